@@ -1,0 +1,1 @@
+"""The application: files, sessions, the guided workflow, reports, the command line and the window."""

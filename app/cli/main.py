@@ -1,0 +1,60 @@
+"""The `slabscope` command: finds each subcommand, and turns failures into a message and an exit status."""
+
+import importlib
+import io
+import sys
+
+import click
+
+from app.errors import StorageError
+from drivers.errors import InstrumentError
+from nrw import InputError
+
+# Each is a module of this folder with a `command`. Only the one asked for is loaded, to start quickly.
+COMMANDS = ("demo", "extract", "measure", "sweep", "doctor", "simulate", "replay", "report", "tds")
+
+EXIT_FAILURE = 1
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return importlib.import_module(f"app.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+
+@click.group(
+    cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(package_name="slabscope")
+@click.pass_context
+def slabscope(context: click.Context) -> None:
+    """Permittivity and permeability of one layer in a stack. With no command, opens the window."""
+    if context.invoked_subcommand is None:
+        importlib.import_module("app.cli.window").open_start_screen()
+
+
+def main(arguments: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A Windows code page has no ε; a pipe gets UTF-8, and a console does what it can.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    try:
+        return slabscope.main(arguments, prog_name="slabscope", standalone_mode=False) or 0
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "slabscope"
+        return _fail(f"{error.format_message()} See '{path} --help'.", EXIT_BAD_INPUT)
+    except InputError as error:
+        return _fail(str(error), EXIT_BAD_INPUT)
+    except (InstrumentError, StorageError) as error:
+        return _fail(str(error), EXIT_FAILURE)
+    except (click.Abort, KeyboardInterrupt):
+        return _fail("Interrupted.", EXIT_INTERRUPTED)
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"Error: {message}", err=True)
+    return status

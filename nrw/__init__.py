@@ -1,0 +1,19 @@
+"""The numbers of slabscope. The names in `__all__` are the public API; modules below it are not."""
+
+from nrw.errors import InputError
+from nrw.fixture import COAX, FREE_SPACE, waveguide
+from nrw.result import Result
+from nrw.settings import Gate, Layer, Tolerances
+from nrw.twoport import TwoPort
+
+__all__ = [
+    "COAX",
+    "FREE_SPACE",
+    "Gate",
+    "InputError",
+    "Layer",
+    "Result",
+    "Tolerances",
+    "TwoPort",
+    "waveguide",
+]

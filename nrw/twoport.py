@@ -1,0 +1,79 @@
+"""One sweep of S-parameters, as it travels through the pipeline."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from nrw.arrays import ComplexArray, Indices, Mask, RealArray
+from nrw.errors import InputError
+
+if TYPE_CHECKING:
+    import skrf
+
+Measured: TypeAlias = "skrf.Network | TwoPort"
+
+
+@dataclass(frozen=True, eq=False)
+class TwoPort:
+    """Immutable S-parameters: `s[:, 1, 0]` is S21. A parameter that was not measured is all zeros."""
+
+    frequency: RealArray
+    s: ComplexArray
+    name: str = ""
+    noise: float | None = None
+    """Rms scatter of one complex value, where repeated sweeps have shown it."""
+    weak_calibration: Mask | None = None
+    """Points at which every TRL line was near 0° or 180°."""
+
+    def __post_init__(self) -> None:
+        frequency, s = np.array(self.frequency, dtype=float), np.array(self.s, dtype=complex)
+        name = self.name or "The sweep"
+        if s.ndim == 3 and s.shape[1:] == (1, 1):
+            raise InputError(f"{name} has one port, so it holds no transmission. Save S11 and S21 (.s2p).")
+        if frequency.ndim != 1 or not frequency.size or s.shape != (frequency.size, 2, 2):
+            raise InputError(f"{name} is not two-port data. Give one 2×2 S-matrix for each frequency.")
+        if not (np.isfinite(s).all() and np.isfinite(frequency).all()):
+            raise InputError(f"{name} holds values that are not numbers. Measure or save it again.")
+        if (np.diff(frequency) <= 0).any():
+            raise InputError(f"The frequencies of {name} do not rise. Give each once, in rising order.")
+        for field, array in (("frequency", frequency), ("s", s)):
+            array.flags.writeable = False
+            object.__setattr__(self, field, array)
+
+    @property
+    def has_reflection(self) -> bool:
+        return bool(self.s[:, 0, 0].any())
+
+    @property
+    def has_reverse(self) -> bool:
+        """Whether both S12 and S22 were measured."""
+        return bool(self.s[:, 0, 1].any() and self.s[:, 1, 1].any())
+
+    def with_s(self, s: ComplexArray) -> "TwoPort":
+        return replace(self, s=s)
+
+    def at(self, points: Mask | Indices | slice) -> "TwoPort":
+        weak = None if self.weak_calibration is None else self.weak_calibration[points]
+        return replace(self, frequency=self.frequency[points], s=self.s[points], weak_calibration=weak)
+
+    def to_network(self) -> "skrf.Network":
+        import skrf  # Slow to load, and most runs never need it.
+
+        frequency = skrf.Frequency.from_f(self.frequency.copy(), unit="Hz")
+        return skrf.Network(frequency=frequency, s=self.s.copy(), name=self.name or None)
+
+
+def as_two_port(measured: Measured) -> TwoPort:
+    if isinstance(measured, TwoPort):
+        return measured
+    if not (hasattr(measured, "f") and hasattr(measured, "s")):
+        raise InputError(
+            f"Expected a skrf.Network, not a {type(measured).__name__}. Read files with app.read_network()."
+        )
+    return TwoPort(measured.f, measured.s, measured.name or "")
+
+
+def same_grid(first: RealArray, second: RealArray) -> bool:
+    """Whether two sweeps share their frequencies, allowing for the digits that files round off."""
+    return first.shape == second.shape and bool(np.all(np.abs(first - second) <= 2e-7 * np.abs(second)))

@@ -1,0 +1,1 @@
+"""A SCPI server with a free-space bench behind it."""
