@@ -1,0 +1,146 @@
+"""Plane waves through layers, by the chain (ABCD) matrices of the transverse fields.
+
+Time goes as exp(+jωt), so loss is a negative imaginary part. Impedances are relative to the empty fixture.
+Nothing here is shared with `nrw`, which makes it an independent check.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+RealArray: TypeAlias = NDArray[np.float64]
+ComplexArray: TypeAlias = NDArray[np.complex128]
+Dispersion: TypeAlias = Callable[[RealArray], ComplexArray]
+Property: TypeAlias = complex | Dispersion
+
+LIGHT_SPEED = 299_792_458.0
+VACUUM_IMPEDANCE = 376.730313412
+
+
+@dataclass(frozen=True)
+class Slab:
+    """A uniform layer. ε and μ are constants, or functions of the frequency in hertz."""
+
+    thickness: float
+    eps: Property
+    mu: Property = 1
+
+
+@dataclass(frozen=True)
+class Film:
+    """A conducting sheet of no thickness, in ohms per square."""
+
+    sheet_impedance: Property
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Layers in order from port 1."""
+
+    layers: Sequence[Slab | Film]
+    gaps: Sequence[float] = ()
+    """The air between each layer and the next: one value fewer than the layers, or none."""
+    offset: float = 0.0
+    """The air between plane 1 and the front face."""
+
+    def __post_init__(self) -> None:
+        if len(self.gaps) not in (0, len(self.layers) - 1):
+            raise ValueError(f"{len(self.gaps)} gaps do not fit between {len(self.layers)} layers.")
+
+    @property
+    def thickness(self) -> float:
+        """From the front face to the back face, gaps included."""
+        return sum(layer.thickness for layer in self.layers if isinstance(layer, Slab)) + sum(self.gaps)
+
+
+def debye(static: float, infinite: float, relaxation_frequency: float) -> Dispersion:
+    """A relaxation from `static` to `infinite`, whose loss peaks at `relaxation_frequency`."""
+    return lambda frequency: infinite + (static - infinite) / (1 + 1j * frequency / relaxation_frequency)
+
+
+def lorentz(background: complex, strength: float, resonance_frequency: float, width: float) -> Dispersion:
+    """A resonance that adds `strength` far below it. `width` is the full width of its loss, in hertz."""
+
+    def dispersion(frequency: RealArray) -> ComplexArray:
+        detuning = resonance_frequency**2 - frequency**2 + 1j * frequency * width
+        return background + strength * resonance_frequency**2 / detuning
+
+    return dispersion
+
+
+def value_at(frequency: RealArray, quantity: Property) -> ComplexArray:
+    """A constant or dispersive property at each frequency."""
+    return np.zeros(frequency.shape, complex) + (quantity(frequency) if callable(quantity) else quantity)
+
+
+def propagation(frequency: RealArray, eps_mu: Property = 1, broad_wall: float | None = None) -> ComplexArray:
+    """β of the forward wave exp(−jβz): TEM, or TE10 in a waveguide with this broad wall."""
+    transverse = 0.0 if broad_wall is None else np.pi / broad_wall
+    beta = np.sqrt((2 * np.pi * frequency / LIGHT_SPEED) ** 2 * value_at(frequency, eps_mu) - transverse**2)
+    return np.where(beta.imag > 0, -beta, beta)
+
+
+def matrices(
+    top_left: ComplexArray | complex,
+    top_right: ComplexArray | complex,
+    bottom_left: ComplexArray | complex,
+    bottom_right: ComplexArray | complex,
+) -> ComplexArray:
+    """One 2×2 matrix for each frequency, from its four elements."""
+    elements = np.broadcast_arrays(top_left, top_right, bottom_left, bottom_right)
+    return np.stack(elements, axis=-1).astype(complex).reshape(-1, 2, 2)
+
+
+def stack_response(
+    frequency: RealArray,
+    stack: Stack,
+    *,
+    planes: Literal["bench", "faces"] = "bench",
+    broad_wall: float | None = None,
+    back_offset: float = 0.0,
+) -> ComplexArray:
+    """S-parameters `s[n, 2, 2]`, with `s[:, 1, 0]` as S21.
+
+    With `bench`, plane 2 lies on plane 1, as after a free-space TRL. With `faces`, it lies `back_offset`
+    behind the back face. Without `broad_wall` the wave is TEM: free space or coax.
+    """
+    if planes not in ("bench", "faces"):
+        raise ValueError(f"The planes are 'bench' or 'faces', not {planes!r}.")
+    frequency = np.asarray(frequency, dtype=float)
+    behind = back_offset if planes == "faces" else -(stack.offset + stack.thickness)
+    sections: list[Slab | Film] = [Slab(stack.offset, 1)]
+    for index, layer in enumerate(stack.layers):
+        sections.append(layer)
+        if index < len(stack.gaps):
+            sections.append(Slab(stack.gaps[index], 1))
+    sections.append(Slab(behind, 1))
+
+    chain, scale = np.eye(2, dtype=complex), np.ones(frequency.shape, complex)
+    for section in sections:
+        matrix, factor = _chain_matrix(frequency, section, broad_wall)
+        chain, scale = chain @ matrix, scale * factor
+    a, b, c, d = chain.reshape(-1, 4).T
+    return matrices(a + b - c - d, 2 * scale, 2 * scale, d + b - c - a) / (a + b + c + d)[:, None, None]
+
+
+def _chain_matrix(
+    frequency: RealArray, section: Slab | Film, broad_wall: float | None
+) -> tuple[ComplexArray, ComplexArray]:
+    """The matrix from (E, H) behind a section to (E, H) before it, times a factor, and that factor.
+
+    The factor is exp(−jβl), which keeps cos βl and sin βl finite in an opaque layer.
+    """
+    empty = propagation(frequency, 1, broad_wall)
+    if isinstance(section, Film):
+        wave_impedance = VACUUM_IMPEDANCE * propagation(frequency) / empty
+        admittance = wave_impedance / value_at(frequency, section.sheet_impedance)
+        return matrices(1, 0, admittance, 1), np.ones_like(empty)
+    eps, mu = value_at(frequency, section.eps), value_at(frequency, section.mu)
+    beta = propagation(frequency, lambda _: eps * mu, broad_wall)
+    impedance = mu * empty / beta
+    factor = np.exp(-1j * beta * section.thickness)
+    cosine, j_sine = (1 + factor**2) / 2, (1 - factor**2) / 2
+    return matrices(cosine, j_sine * impedance, j_sine / impedance, cosine), factor
