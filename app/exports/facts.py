@@ -1,0 +1,159 @@
+"""What a record says of its measurement, as labels and sentences for people."""
+
+import math
+import re
+from datetime import datetime
+
+from app.exports.keys import flag_counts, software_version, u_neighbour_thickness, u_thickness
+from app.exports.readouts import length_plus_minus, plus_minus, rounded
+from app.exports.record import Record
+from nrw.result import Quantity, Result
+from nrw.settings import Layer, Tolerances
+from nrw.wording import band_text, length_text, time_text
+
+Facts = list[tuple[str, str]]
+
+SIMULATED = "Simulated data: these values describe no real sample."
+
+_METHODS = {
+    "nrw": "nrw: ε and μ from reflection and transmission",
+    "nonmagnetic": "nonmagnetic: ε from reflection and transmission, with μ = 1",
+    "transmission": "transmission: ε from transmission alone, with μ = 1",
+    "sheet": "sheet: a thin conducting film, with μ = 1",
+}
+_PLANES = {"bench": "bench: both ports share one plane", "faces": "faces: each port has its own plane"}
+# Control codes, halves of surrogate pairs and non-characters: XML holds none, and a terminal obeys some.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """A user's text as one line that any file, font or terminal can take."""
+    return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
+
+
+def date_text(date: datetime) -> str:
+    offset = f"{date:%z}"
+    zone = "" if not offset else " UTC" if offset == "+0000" else f" UTC{offset[:3]}:{offset[3:5]}"
+    return f"{date:%Y-%m-%d %H:%M}{zone}"
+
+
+def basis_text(result: Result) -> str:
+    """Which points the medians are taken over."""
+    good, points, band = int(result.good.sum()), result.frequency.size, band_text(result.frequency)
+    if not good:
+        return f"Medians of flagged points only, {band}"
+    counted = f"all {points} points" if good == points else f"the {good} good points of {points}"
+    return f"Medians of {counted}, {band}"
+
+
+def flags_text(result: Result) -> str:
+    counts = flag_counts(result).items()
+    return "; ".join(f"{reason} ({count} point{'s' * (count > 1)})" for reason, count in counts) or "none"
+
+
+def branch_text(result: Result) -> str:
+    branch = result.branch
+    if branch is None:
+        return "none for this method"
+    chosen = "chosen automatically" if branch.automatic else "set by the user"
+    other = rounded(branch.runner_up_eps, 0.01 * abs(branch.runner_up_eps))
+    margin = f"{abs(branch.margin):.0f}" if 100 <= abs(branch.margin) < 1e6 else f"{abs(branch.margin):.2g}"
+    fits = f"{'better' if branch.margin < 0 else 'worse'} by χ² = {margin}"
+    return (
+        f"{branch.number}, {chosen}. Runner-up {branch.runner_up} gives ε′ = {other} and "
+        f"{f'fits {fits}' if math.isfinite(branch.margin) else 'cannot be compared'}"
+    )
+
+
+def budget_shares(quantity: Quantity) -> dict[str, float]:
+    """Each input's share of the variance, largest first."""
+    if not 0 < quantity.u_median < math.inf:
+        return {}
+    return {name: (part / quantity.u_median) ** 2 for name, part in quantity.budget.items()}
+
+
+def fitted_facts(result: Result) -> Facts:
+    return [(capitalised(x.name), length_plus_minus(x.value, x.uncertainty)) for x in result.fitted]
+
+
+def capitalised(text: str) -> str:
+    """A Greek letter in front is a symbol, and keeps its case."""
+    return text[:1].upper() + text[1:] if text[:1].isascii() else text
+
+
+def stack_rows(record: Record) -> list[tuple[str, str, str, str]]:
+    """Place, name, thickness and source of each layer, in order from port 1."""
+    result, settings = record.result, record.result.settings
+
+    def side(place: str, layers: tuple[Layer, ...]) -> list[tuple[str, str, str, str]]:
+        return [
+            (
+                f"{place} {number}" if len(layers) > 1 else place,
+                layer.name,
+                length_plus_minus(layer.thickness, u_neighbour_thickness(layer, settings)),
+                _source(layer),
+            )
+            for number, layer in enumerate(layers, 1)
+        ]
+
+    fitted = any(each.name == "thickness" for each in result.fitted)
+    tested = (
+        "Under test",
+        record.layer_name or record.sample,
+        length_plus_minus(result.thickness, u_thickness(result)),
+        f"thickness fitted; stated as {length_text(settings.thickness)}" if fitted else "thickness as stated",
+    )
+    return [*side("Front", settings.front), tested, *side("Back", settings.back)]
+
+
+def analysis_facts(result: Result) -> Facts:
+    settings, gate = result.settings, result.gate
+    facts = [
+        ("Method", _METHODS[settings.method]),
+        ("Band used", f"{band_text(result.frequency)}, {result.frequency.size} points"),
+        ("Fixture", settings.fixture.name),
+        ("Reference planes", _PLANES[settings.convention]),
+    ]
+    offsets = (("Stated offset", settings.offset), ("Stated back offset", settings.back_offset))
+    facts += [(label, length_text(offset)) for label, offset in offsets if offset]
+    facts.append(("Asked to fit", ", ".join(settings.fit) or "nothing"))
+    centre = "" if gate is None or gate.centre is None else f", centred on {time_text(gate.centre)}"
+    facts.append(("Time gate", time_text(gate.span) + centre if gate else "none"))
+    if settings.eps_estimate is not None:
+        facts.append(("Estimate of ε′", f"{settings.eps_estimate:g}"))
+    return [*facts, ("Branch", branch_text(result)), ("Flagged points", flags_text(result))]
+
+
+def tolerance_facts(tolerances: Tolerances) -> Facts:
+    """The standard uncertainties of the inputs."""
+    return [
+        ("Thickness, unless stated for a layer", length_text(tolerances.thickness)),
+        ("Placement", length_text(tolerances.placement)),
+        ("Air gap, unless fitted", length_text(tolerances.gap)),
+        ("Noise", "from the data" if tolerances.noise is None else f"{tolerances.noise:g} rms"),
+        ("Echoes left by the calibration", f"{tolerances.ripple:g} rms"),
+        ("Level", f"{tolerances.magnitude * 100:g} %"),
+        ("Phase", f"{math.degrees(tolerances.phase):.3g}°"),
+        ("ε′ of a given layer", f"{tolerances.known_eps * 100:g} %"),
+    ]
+
+
+def origin_facts(record: Record) -> Facts:
+    return [
+        ("Sample", record.sample),
+        ("Operator", record.operator),
+        ("Date", date_text(record.date)),
+        ("Software", f"slabscope {software_version()}"),
+    ]
+
+
+def _source(layer: Layer) -> str:
+    if layer.capture is not None:
+        return "measured alone"
+    given = f"given as ε = {_complex_text(layer.eps)}"
+    return given if layer.mu == 1 else f"{given}, μ = {_complex_text(layer.mu)}"
+
+
+def _complex_text(value: complex) -> str:
+    loss = -complex(value).imag
+    return plus_minus(complex(value).real, 0) + (f" − {loss:g}j" if loss else "")

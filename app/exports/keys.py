@@ -1,0 +1,218 @@
+"""The JSON keys and the columns of a result. Both are a contract: add to them, never rename."""
+
+import json
+import math
+from collections import Counter
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from app.exports.readouts import READOUTS, Readout, plain_curves, plain_medians
+from app.exports.record import Record, Refusal
+from nrw.influences import u_layer_thickness
+from nrw.result import Result
+from nrw.settings import Layer, Settings
+
+if TYPE_CHECKING:
+    from nrw.checks.holder import CalibrationCheck
+
+FORMAT_VERSION = 1
+
+_FIRST_COLUMNS = (
+    *("frequency_hz", "eps_real", "eps_imag", "mu_real", "mu_imag", "tan_delta"),
+    *("u_eps_real", "u_eps_imag", "u_mu_real", "u_mu_imag", "flag", "sheet_resistance_ohm"),
+)
+
+
+def summary(record: Record | Refusal) -> dict[str, Any]:
+    """All but the curves, as plain values that strict JSON can hold. Uncertainties are standard (k = 1)."""
+    if isinstance(record, Refusal):
+        return {"sample": record.sample, "status": "failed", "error": record.error}
+    result, findings = record.result, record.all_findings
+    checks = [_check(when, check) for when, check in record.calibration_checks]
+    return _strict(
+        {
+            "sample": record.sample,
+            "status": record.status,
+            "simulated": record.simulated,
+            **_medians(result),
+            "warnings": [finding.message for finding in findings],
+            "warning_codes": [list(finding.codes) for finding in findings],
+            "notes": list(record.all_notes),
+            **_points(result),
+            **_lengths(result),
+            "branch": _branch(result),
+            "budget": _budget(result),
+            "plain": _plain(result),
+            "calibration_check": checks[-1] if checks else None,
+            "earlier_calibration_checks": checks[:-1],
+            "method": result.settings.method,
+            "gate": result.gate and {"span_s": result.gate.span, "centre_s": result.gate.centre},
+            "settings": _settings(result.settings),
+            "conditions": dict(record.conditions),
+            "operator": record.operator,
+            "date": record.date.isoformat(timespec="seconds"),
+            "version": software_version(),
+            "format": FORMAT_VERSION,
+        }
+    )
+
+
+def columns(result: Result) -> dict[str, list[Any]]:
+    """One value for each frequency. What is not a number stays NaN."""
+    found: dict[str, Any] = {"frequency_hz": result.frequency, "flag": result.flags}
+    for readout in _readouts(result):
+        quantity = result.quantities[readout.name]
+        found[readout.column] = quantity.values * readout.scale
+        found[f"u_{readout.column}"] = quantity.uncertainty * readout.scale
+    for name, values in plain_curves(result).items():
+        found[f"plain_{READOUTS[name].column}"] = values * READOUTS[name].scale
+    order = dict.fromkeys((*(name for name in _FIRST_COLUMNS if name in found), *found))
+    return {name: found[name].tolist() for name in order}
+
+
+def json_text(content: Any) -> str:
+    """Strict JSON in ASCII, which every code page of a console or a pipe leaves whole."""
+    return json.dumps(_strict(content), allow_nan=False, indent=2)
+
+
+def software_version() -> str:
+    from importlib.metadata import version  # It is slow to load, and a CSV has no need of it.
+
+    return version("slabscope")
+
+
+def flag_counts(result: Result) -> dict[str, int]:
+    """The number of points flagged for each reason, the commonest first."""
+    return dict(Counter(result.flags[~result.good].tolist()).most_common())
+
+
+def u_thickness(result: Result) -> float:
+    fitted = [each.uncertainty for each in result.fitted if each.name == "thickness"]
+    return fitted[0] if fitted else u_layer_thickness(result.settings)
+
+
+def u_neighbour_thickness(layer: Layer, settings: Settings) -> float:
+    return settings.tolerances.thickness if layer.u_thickness is None else layer.u_thickness
+
+
+def _readouts(result: Result) -> list[Readout]:
+    return [readout for name, readout in READOUTS.items() if name in result.quantities]
+
+
+def _medians(result: Result) -> dict[str, float]:
+    found = {}
+    for readout in _readouts(result):
+        quantity = result.quantities[readout.name]
+        found[readout.column] = quantity.median * readout.scale
+        found[f"u_{readout.column}"] = quantity.u_median * readout.scale
+    return found
+
+
+def _points(result: Result) -> dict[str, Any]:
+    return {
+        "start_hz": result.frequency[0],
+        "stop_hz": result.frequency[-1],
+        "points": result.frequency.size,
+        "good_points": result.good.sum(),
+        "flags": flag_counts(result),
+    }
+
+
+def _lengths(result: Result) -> dict[str, Any]:
+    return {
+        "thickness_m": result.thickness,
+        "u_thickness_m": u_thickness(result),
+        "offset_m": result.offset,
+        "gaps_m": list(result.gaps),
+        "fitted": [{"name": x.name, "value_m": x.value, "u_m": x.uncertainty} for x in result.fitted],
+    }
+
+
+def _branch(result: Result) -> dict[str, Any] | None:
+    if result.branch is None:
+        return None
+    return {
+        "number": result.branch.number,
+        "automatic": result.branch.automatic,
+        "margin": result.branch.margin,
+        "runner_up": result.branch.runner_up,
+        "runner_up_eps_real": result.branch.runner_up_eps,
+    }
+
+
+def _budget(result: Result) -> dict[str, dict[str, float]]:
+    return {
+        readout.column: {
+            name: part * readout.scale for name, part in result.quantities[readout.name].budget.items()
+        }
+        for readout in _readouts(result)
+    }
+
+
+def _plain(result: Result) -> dict[str, float] | None:
+    medians = plain_medians(result)
+    return {READOUTS[name].column: value * READOUTS[name].scale for name, value in medians.items()} or None
+
+
+def _check(when: datetime, check: "CalibrationCheck") -> dict[str, Any]:
+    return {
+        "date": when.isoformat(timespec="seconds"),
+        "passed": check.passed,
+        "transmission_db": check.transmission_db,
+        "transmission_deg": check.transmission_deg,
+        "reflection_db": check.reflection_db,
+        "limit_db": check.limit_db,
+        "limit_deg": check.limit_deg,
+        "limit_reflection_db": check.limit_reflection_db,
+    }
+
+
+def _settings(settings: Settings) -> dict[str, Any]:
+    tolerances = settings.tolerances
+    return {
+        "thickness_m": settings.thickness,
+        "offset_m": settings.offset,
+        "back_offset_m": settings.back_offset,
+        "fixture": settings.fixture.name,
+        "planes": settings.convention,
+        "fit": list(settings.fit),
+        "eps_estimate": settings.eps_estimate,
+        "front": [_layer(layer, settings) for layer in settings.front],
+        "back": [_layer(layer, settings) for layer in settings.back],
+        "tolerances": {
+            "thickness_m": tolerances.thickness,
+            "placement_m": tolerances.placement,
+            "gap_m": tolerances.gap,
+            "noise": tolerances.noise,
+            "ripple": tolerances.ripple,
+            "magnitude": tolerances.magnitude,
+            "phase_deg": math.degrees(tolerances.phase),
+            "known_eps": tolerances.known_eps,
+        },
+    }
+
+
+def _layer(layer: Layer, settings: Settings) -> dict[str, Any]:
+    found = {
+        "name": layer.name,
+        "thickness_m": layer.thickness,
+        "u_thickness_m": u_neighbour_thickness(layer, settings),
+        "measured": layer.capture is not None,
+    }
+    if layer.capture is None:
+        for name, value in (("eps", complex(layer.eps)), ("mu", complex(layer.mu))):
+            found |= {f"{name}_real": value.real, f"{name}_imag": 0.0 - value.imag}
+    return found
+
+
+def _strict(content: Any) -> Any:
+    """With Python's own types for numpy's, and null for what is not a number."""
+    if isinstance(content, np.generic):
+        content = content.item()
+    if isinstance(content, float):
+        return content if math.isfinite(content) else None
+    if isinstance(content, dict):
+        return {key: _strict(value) for key, value in content.items()}
+    return [_strict(value) for value in content] if isinstance(content, list) else content

@@ -1,0 +1,1 @@
+"""The report and the plots. They are written through `app.exports.export`."""
