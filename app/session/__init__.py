@@ -1,0 +1,1 @@
+"""What is kept on disk: sessions, the layer library and the user's preferences."""
