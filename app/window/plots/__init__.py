@@ -1,0 +1,1 @@
+"""The plots, all built on one chart."""

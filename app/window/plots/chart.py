@@ -1,0 +1,243 @@
+"""One pyqtgraph plot of lines with their uncertainty bands and flagged points."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QFont, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from app.exports.readouts import COVERAGE
+from app.window import theme
+from app.window.plots.scaling import Limits, SteadyAxis, extremes, outline, visible
+from app.window.plots.trace import Trace, series_colour
+from nrw.arrays import RealArray
+
+_MARK_PIXELS = 9
+_CURSOR_STEPS = 100
+_ZOOM = 0.7
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        """One level of round ticks, far enough apart to be read from the bench."""
+        least = abs(high - low) * (70 if self.orientation == "bottom" else 30) / max(size, 1)
+        if not 0 < least < math.inf:
+            return []
+        decade = 10.0 ** math.floor(math.log10(least))
+        return [(next(each * decade for each in (1, 2, 5, 10) if each * decade >= least), 0)]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        decimals = max(-math.floor(math.log10(spacing) + 1e-9), 0)
+        plain = decimals <= 5 and all(abs(value) < 1e6 for value in values)
+        return [
+            (f"{value:z.{decimals}f}" if plain else f"{value:z.3g}").replace("-", "−") for value in values
+        ]
+
+
+class Chart(pg.PlotWidget):  # type: ignore[misc]
+    """The first trace is the subject: it lies on top, and has the band and the marks."""
+
+    cursor_moved = Signal(object)
+    """The x under the pointer or the arrow keys; None once it has left."""
+    reset_asked = Signal()
+    zoomed = Signal()
+    painted = Signal()
+
+    def __init__(self, least_span: float, fixed: Limits | None = None) -> None:
+        self._traces: Sequence[Trace] = ()
+        self._ready = False
+        super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
+        self._axis, self._fixed, self._held = SteadyAxis(least_span), fixed, False
+        self._extent: Limits | None = None
+        self._box = self.getPlotItem().getViewBox()
+        self._box.disableAutoRange()
+        self._box.setMouseEnabled(x=True, y=False)
+        self._band, self._lines = QGraphicsPathItem(), list[pg.PlotCurveItem]()
+        self._marks = pg.ScatterPlotItem(symbol="x", size=_MARK_PIXELS, pen=None)
+        self._cursor = pg.InfiniteLine()
+        for depth, item in ((-20, self._band), (5, self._marks), (6, self._cursor)):
+            self._box.addItem(item, ignoreBounds=True)
+            item.setZValue(depth)
+        self._cursor.hide()
+        self.getPlotItem().hideButtons()
+        self.getPlotItem().layout.setContentsMargins(0, 8, 14, 0)
+        self.getPlotItem().showGrid(x=True, y=True, alpha=0.16)
+        self.getPlotItem().getAxis("left").setWidth(58)
+        self.setMinimumSize(200, 80)
+        self._box.sigXRangeChanged.connect(self.rescale)
+        self._box.sigXRangeChanged.connect(self.zoomed)
+        self._ready = True
+        self._restyle()
+
+    def show_traces(self, traces: Sequence[Trace]) -> None:
+        self._traces = traces
+        extent = (float(traces[0].x[0]), float(traces[0].x[-1])) if traces else self._extent
+        if extent is not None and extent != self._extent:
+            self._extent = extent
+            low, high = extent if extent[0] < extent[1] else (extent[0] - 1, extent[1] + 1)
+            self._box.setLimits(xMin=low, xMax=high, minXRange=(high - low) * 1e-4)
+            self.zoom_to((low, high))
+        self._draw()
+
+    @property
+    def traces(self) -> Sequence[Trace]:
+        return self._traces
+
+    @property
+    def limits(self) -> tuple[Limits, Limits]:
+        x, y = self._box.viewRange()
+        return (x[0], x[1]), (y[0], y[1])
+
+    def zoom_to(self, limits: Limits | None) -> None:
+        """None shows everything, and gives the vertical axis back to the data."""
+        if limits is None:
+            self._held = False
+            self.rescale()
+        if wanted := limits or self._extent:
+            self._box.setXRange(*wanted, padding=0)
+
+    def rescale(self) -> None:
+        self._axis.forget()
+        self._draw()
+
+    def show_cursor(self, x: float | None) -> None:
+        self._cursor.setVisible(x is not None)
+        if x is not None:
+            self._cursor.setPos(x)
+
+    def _draw(self) -> None:
+        while len(self._lines) < len(self._traces):
+            line = pg.PlotCurveItem(antialias=True)
+            # Qt strokes a wide path very slowly, and separate segments quickly.
+            line.setSegmentedLineMode("on")
+            self._box.addItem(line, ignoreBounds=True)
+            line.setZValue(-len(self._lines) / 100)
+            self._lines.append(line)
+        for index, line in enumerate(self._lines):
+            line.setVisible(index < len(self._traces))
+        self._band.setVisible(bool(self._traces) and self._traces[0].uncertainty is not None)
+        self._marks.hide()
+        if self._traces:
+            shown = [trace.at(visible(trace.x, self.limits[0])) for trace in self._traces]
+            self._fit_height(shown)
+            for line, trace in zip(self._lines, shown, strict=False):
+                self._draw_line(line, trace)
+            self._draw_band_and_marks(shown[0])
+        self.viewport().update()
+
+    def _fit_height(self, shown: Sequence[Trace]) -> None:
+        found = [trace.height() for trace in shown if trace.x.size > 1 or trace is shown[0]]
+        if found and not self._held:
+            low, high = min(each[0] for each in found), max(each[1] for each in found)
+            wanted = self._fixed or self._axis.follow(low, high)
+            if wanted != self.limits[1]:
+                self._box.setYRange(*wanted, padding=0)
+
+    def _near_view(self, y: RealArray, beyond: float = 0.5) -> RealArray:
+        """Drawing far outside the frame costs time and shows nothing."""
+        low, high = self.limits[1]
+        return np.clip(y, low - beyond * (high - low), high + beyond * (high - low))
+
+    def _draw_line(self, line: pg.PlotCurveItem, trace: Trace) -> None:
+        picked = extremes(trace.y, max(int(self._box.width()) // 2, 50))
+        pen = pg.mkPen(series_colour(trace.series), width=1 if trace.thin else 2)
+        line.setData(
+            trace.x[picked], self._near_view(trace.y[picked]), pen=pen, connect="finite", antialias=True
+        )
+
+    def _draw_band_and_marks(self, trace: Trace) -> None:
+        if trace.uncertainty is not None:
+            spread = COVERAGE * trace.uncertainty
+            low, high = self._near_view(trace.y - spread), self._near_view(trace.y + spread)
+            self._band.setPath(
+                pg.arrayToQPath(*outline(trace.x, low, high, max(int(self._box.width()) // 3, 50)))
+            )
+        if trace.flags is not None and (flagged := trace.flags != "").any():
+            (left, right), (bottom, _) = self.limits
+            x, y = trace.x[flagged], np.nan_to_num(trace.y[flagged], nan=bottom)
+            slots = (x - left) / (right - left) * self._box.width() // _MARK_PIXELS
+            _, apart = np.unique(slots, return_index=True)
+            # A flagged point that is off the scale is marked at the frame.
+            self._marks.setData(x[apart], self._near_view(y[apart], beyond=-0.03))
+            self._marks.show()
+
+    def _restyle(self) -> None:
+        colours, font = theme.current(), QFont(self.font())
+        font.setPixelSize(13)
+        self.setBackground(colours.card)
+        for side in ("left", "bottom"):
+            axis = self.getPlotItem().getAxis(side)
+            axis.setPen(colours.metal)
+            axis.setTextPen(colours.muted)
+            axis.setStyle(tickFont=font, hideOverlappingLabels=False)
+        self._band.setPen(pg.mkPen(None))
+        self._band.setBrush(theme.faded(series_colour(0), 0.22))
+        self._marks.setBrush(pg.mkBrush(colours.fault))
+        self._cursor.setPen(pg.mkPen(colours.text, style=Qt.PenStyle.DashLine))
+        self._draw()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if self._ready and event.type() == QEvent.Type.StyleChange:
+            self._restyle()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._ready:
+            self._draw()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.hasFocus():
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(theme.current().accent)
+                painter.drawRect(self.viewport().rect().adjusted(0, 0, -1, -1))
+        self.painted.emit()
+
+    def focusInEvent(self, event: QEvent) -> None:
+        self.viewport().update()
+
+    def focusOutEvent(self, event: QEvent) -> None:
+        self.viewport().update()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        self.cursor_moved.emit(self._box.mapSceneToView(self.mapToScene(event.position().toPoint())).x())
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self.cursor_moved.emit(None)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.reset_asked.emit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._zoom_height(_ZOOM ** (event.angleDelta().y() / 120))
+        else:
+            super().wheelEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        left, right = self.limits[0]
+        x = self._cursor.value() if self._cursor.isVisible() else (left + right) / 2
+        match key := event.key():
+            case Qt.Key.Key_Left | Qt.Key.Key_Right:
+                x += (right - left) / _CURSOR_STEPS * (1 if key == Qt.Key.Key_Right else -1)
+                self._box.translateBy(x=x - min(max(x, left), right))
+                self.cursor_moved.emit(float(np.clip(x, *self.limits[0])))
+            case Qt.Key.Key_Plus | Qt.Key.Key_Equal | Qt.Key.Key_Minus:
+                self._box.scaleBy(x=1 / _ZOOM if key == Qt.Key.Key_Minus else _ZOOM, center=(x, 0))
+            case Qt.Key.Key_Up | Qt.Key.Key_Down:
+                self._zoom_height(_ZOOM if key == Qt.Key.Key_Up else 1 / _ZOOM)
+            case Qt.Key.Key_Home | Qt.Key.Key_0:
+                self.reset_asked.emit()
+            case _:
+                event.ignore()
+
+    def _zoom_height(self, factor: float) -> None:
+        self._held = True
+        self._box.scaleBy(y=factor)
+        self._draw()

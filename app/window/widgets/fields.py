@@ -1,0 +1,115 @@
+"""Fields that hold a value, and keep the user's typing safe from the sweeps that arrive meanwhile."""
+
+from collections.abc import Callable, Mapping
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QWidget
+
+from app.window.widgets.parts import Label, set_tone
+from nrw import InputError
+
+T = TypeVar("T")
+
+
+class Field(QLineEdit, Generic[T]):
+    """Text that stands for a value. `parse` raises InputError for text that does not."""
+
+    committed = Signal()
+    """The user has finished changing it, rightly or not."""
+
+    def __init__(
+        self, name: str, parse: Callable[[str], T], write: Callable[[T], str], hint: str = "", width: int = 0
+    ) -> None:
+        super().__init__()
+        self._parse, self._write = parse, write
+        self._shown: tuple[str, T] | None = None
+        self.setAccessibleName(name)
+        self.setPlaceholderText(hint)
+        if width:
+            self.setFixedWidth(width)
+        self.editingFinished.connect(self._finish)
+        self.textEdited.connect(self._unmark)
+
+    def value(self) -> T:
+        if self._shown is not None and self._shown[0] == self.text():
+            return self._shown[1]  # With the digits that the text rounds off.
+        try:
+            return self._parse(self.text().strip())
+        except InputError as error:
+            set_tone(self, "fault")
+            raise InputError(f"{self.accessibleName()}: {error}") from error
+
+    def show_value(self, value: T) -> None:
+        if self.isModified() and self.hasFocus():
+            return
+        self._shown = (self._write(value), value)
+        self.setText(self._shown[0])
+        self.setCursorPosition(0)
+        self._unmark()
+
+    def _finish(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.committed.emit()
+
+    def _unmark(self) -> None:
+        set_tone(self, "")
+
+
+def text_field(name: str, hint: str = "") -> Field[str]:
+    field = Field(name, str, str, hint)
+    field.setMaxLength(200)
+    return field
+
+
+class Choice(QComboBox, Generic[T]):
+    chosen = Signal()
+    """By the user, not by the program."""
+
+    def __init__(self, name: str, options: Mapping[T, str]) -> None:
+        super().__init__()
+        self._options: Mapping[T, str] = {}
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMaxVisibleItems(20)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.offer(options)
+        self.activated.connect(self.chosen)
+
+    def offer(self, options: Mapping[T, str]) -> None:
+        if list(options.items()) == list(self._options.items()):
+            return
+        kept = [self.value()] if self._options else []
+        self._options = dict(options)
+        self.clear()
+        self.addItems(list(options.values()))
+        widest = max((self.fontMetrics().horizontalAdvance(text) for text in options.values()), default=0)
+        self.view().setMinimumWidth(min(widest + 50, 640))
+        for value in kept:
+            self.show_value(value)
+
+    def value(self) -> T:
+        return list(self._options)[self.currentIndex()]
+
+    def show_value(self, value: T) -> None:
+        if value in self._options and not self.view().isVisible():
+            self.setCurrentIndex(list(self._options).index(value))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling past a list must not change a setting.
+
+
+def form(*rows: tuple[str, QWidget | QLayout]) -> QGridLayout:
+    grid = QGridLayout()
+    grid.setHorizontalSpacing(10)
+    grid.setVerticalSpacing(6)
+    grid.setColumnStretch(1, 1)
+    for index, (name, part) in enumerate(rows):
+        grid.addWidget(Label(name, "muted"), index, 0)
+        if isinstance(part, QLayout):
+            grid.addLayout(part, index, 1)
+        else:
+            grid.addWidget(part, index, 1)
+    return grid
