@@ -1,0 +1,52 @@
+"""A front or back layer as the user names it, before any file is read."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from app.quantities import is_permittivity, parse_length, parse_permittivity, plain_characters
+from nrw import InputError
+
+_COLON = re.compile("[:：]")
+
+
+@dataclass(frozen=True)
+class LayerSource:
+    """A file of the layer alone, or else its ε and μ. With no thickness, the file must state it."""
+
+    thickness: float | None
+    path: Path | None = None
+    eps: complex = 1.0
+    mu: complex = 1.0
+    name: str = ""
+    u_thickness: float | None = None
+
+
+def parse_layer(text: str) -> LayerSource:
+    """`LEN:FILE`, `LEN:EPS`, `LEN:EPS:MU` or `FILE`. Only the first colon counts, so `C:` can follow it."""
+    length, *rest = _COLON.split(text, maxsplit=1)
+    if not re.match(r"\s*[-+]?[.,]?[0-9]", plain_characters(length)) or _is_file(text):
+        return LayerSource(None, _path(text))
+    source = rest[0].strip() if rest else ""
+    if not source:
+        raise InputError(
+            f"'{text}' is neither a file nor a layer. Give its thickness, a colon, and its file or its "
+            "permittivity, as in 0.97mm:front.s2p or 0.97mm:2.85-0.025j."
+        )
+    thickness, material = parse_length(length), _COLON.split(source)
+    if len(material) > 2 or not all(map(is_permittivity, material)):
+        return LayerSource(thickness, _path(source))
+    eps, mu = map(parse_permittivity, [*material, "1"][:2])
+    return LayerSource(thickness, None, eps, mu)
+
+
+def _path(text: str) -> Path:
+    # No shell expands a tilde that follows a colon.
+    return Path.home() / text[2:] if text.startswith(("~/", "~\\")) else Path(text)
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).is_file()
+    except OSError:
+        return False

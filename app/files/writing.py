@@ -1,0 +1,51 @@
+"""S-parameters as Touchstone text, with what is known of the sample in its comments."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+import numpy as np
+
+from nrw import TwoPort
+from nrw.fixture import Fixture, Planes
+
+
+def touchstone_text(
+    capture: TwoPort,
+    comments: Iterable[str] = (),
+    *,
+    sample: str | None = None,
+    thickness: float | None = None,
+    fixture: Fixture | None = None,
+    planes: Planes | None = None,
+    raw: bool = False,
+    simulated: bool = False,
+) -> str:
+    """Touchstone 1, to be saved as UTF-8. `read_file` gives back every number and keyword exactly.
+
+    `thickness` is that of all that stood in the holder. `raw` says that the data still need a calibration.
+    """
+    statements = {
+        "name": sample,
+        "thickness[mm]": f"{Decimal(repr(float(thickness))).scaleb(3):f}" if thickness else None,
+        "fixture": fixture.name if fixture else None,
+        "planes": planes,
+        "raw": "yes" if raw else None,
+        "simulated": "yes" if simulated else None,
+    }
+    header = [f" {comment}" for comment in ([comments] if isinstance(comments, str) else comments)]
+    header += [f"{key}={value}" for key, value in statements.items() if value]
+    # Touchstone 1 goes down the columns of a two-port: S11, S21, S12, S22.
+    parts = np.ascontiguousarray(capture.s.transpose(0, 2, 1)).reshape(-1, 4).view(float)
+    rows = np.column_stack([capture.frequency, parts]).tolist()
+    lines = [
+        *(f"!{_one_line(line)}" for line in header),
+        "# Hz S RI R 50",
+        "!freq ReS11 ImS11 ReS21 ImS21 ReS12 ImS12 ReS22 ImS22",
+        *(" ".join(map(repr, row)) for row in rows),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _one_line(text: str) -> str:
+    """A line break in a user's text would end the comment, and what followed would be taken for data."""
+    return "".join(each if each.isprintable() or each == "\u3000" else " " for each in text)
