@@ -1,0 +1,97 @@
+"""The free-space bench: a holder between two antennas, with noise, a stray echo and drift."""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulated_instrument.antennas import PORT_1, PORT_2, seen_by_receivers
+from simulated_instrument.holder import Content, Recording, Scene, resample, response
+from simulated_instrument.physics import ComplexArray, RealArray, Stack, matrices, propagation
+
+REFERENCE_BANDWIDTH = 1e3
+# The stray paths of S11, S12, S21 and S22 differ in length.
+_ECHO_DELAY_RATIOS = np.array([[1.0, 1.17], [1.17, 1.09]])
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One sweep of the bench."""
+
+    raw: ComplexArray
+    corrected: ComplexArray
+    """The same sweep after a perfect calibration. Noise, the stray echo and drift remain."""
+    switch_terms: tuple[ComplexArray, ComplexArray]
+    """Forward a2/b2 and reverse a1/b1."""
+
+
+class Bench:
+    """Safe to use from several threads. The same seed and the same calls give the same sweeps.
+
+    `noise` is the rms scatter of one corrected complex value at 1 kHz IF bandwidth without averaging.
+    `mismatch` is about how much each antenna reflects back at the holder; TRL removes those echoes.
+    `echo` is what a stack scatters by way of the room, `echo_delay` late; only a time gate removes that.
+    `drift` is the path in metres that port 2 gains with each sweep.
+    """
+
+    def __init__(
+        self,
+        *,
+        seed: int | None = 0,
+        noise: float = 3e-4,
+        mismatch: float = 0.1,
+        echo: float = 5e-4,
+        echo_delay: float = 1.5e-9,
+        drift: float = 0.0,
+        broad_wall: float | None = None,
+    ) -> None:
+        self._random = np.random.default_rng(seed)
+        self._noise, self._mismatch, self._broad_wall = noise, mismatch, broad_wall
+        phases = self._random.uniform(0, 2 * np.pi, (2, 2))
+        self._echoes = echo * np.exp(1j * (phases + phases.T))
+        self._echo_delays = echo_delay * _ECHO_DELAY_RATIOS
+        self._drift_per_sweep, self._drifted_path, self._drifted_db = drift, 0.0, 0.0
+        self._scene = Scene()
+        self._lock = threading.Lock()
+
+    @property
+    def scene(self) -> Scene:
+        return self._scene
+
+    def place(self, content: Content, travel: float = 0.0) -> None:
+        """Put this in the holder (None empties it), with the port 2 antenna `travel` metres back."""
+        self._scene = Scene(content, travel)
+
+    def drift_by(self, path: float, gain_db: float = 0.0) -> None:
+        """Lengthen the path of port 2 and change its level for good, as a bent or warmed cable does."""
+        with self._lock:
+            self._drifted_path += path
+            self._drifted_db += gain_db
+
+    def measure(
+        self, frequency: RealArray, *, if_bandwidth: float = REFERENCE_BANDWIDTH, averages: int = 1
+    ) -> Reading:
+        """Sweep what is in the holder at this moment."""
+        scene = self._scene
+        s = response(frequency, scene.content, self._broad_wall)
+        if isinstance(scene.content, Recording):
+            return Reading(s, s, _recorded_switch_terms(scene.content, frequency))
+        if isinstance(scene.content, Stack):
+            s = s + self._echoes * np.exp(-2j * np.pi * np.multiply.outer(frequency, self._echo_delays))
+        with self._lock:
+            path, gain_db = scene.travel + self._drifted_path, self._drifted_db
+            self._drifted_path += self._drift_per_sweep
+            scatter = self._random.standard_normal((frequency.size, 12)).view(complex)
+        scatter *= self._noise * np.sqrt(if_bandwidth / REFERENCE_BANDWIDTH / averages / 2)
+        line = 10 ** (gain_db / 20) * np.exp(-1j * propagation(frequency, 1, self._broad_wall) * path)
+        s = s * matrices(1, line, line, line**2) + scatter[:, :4].reshape(-1, 2, 2)
+        forward, reverse = PORT_2.switch_term(frequency), PORT_1.switch_term(frequency)
+        raw = seen_by_receivers(frequency, s, self._mismatch)
+        return Reading(raw, s, (forward + scatter[:, 4], reverse + scatter[:, 5]))
+
+
+def _recorded_switch_terms(recording: Recording, frequency: RealArray) -> tuple[ComplexArray, ComplexArray]:
+    if recording.switch_terms is None:
+        return np.zeros(frequency.size, complex), np.zeros(frequency.size, complex)
+    forward, reverse = (resample(recording.frequency, term, frequency) for term in recording.switch_terms)
+    return forward, reverse

@@ -1,0 +1,67 @@
+"""What can stand in the holder besides a stack, and what each thing does to the wave."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from simulated_instrument.physics import ComplexArray, RealArray, Stack, matrices, propagation, stack_response
+
+
+@dataclass(frozen=True)
+class Plate:
+    """The metal reflect standard, with its front face `offset` behind the plane."""
+
+    thickness: float = 0.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredSample:
+    """Calibrated S-parameters `s[n, 2, 2]` that stand between the planes, and are measured afresh."""
+
+    frequency: RealArray
+    s: ComplexArray
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """An earlier sweep, served bit for bit as both raw and corrected data: no antennas, noise or drift."""
+
+    frequency: RealArray
+    s: ComplexArray
+    switch_terms: tuple[ComplexArray, ComplexArray] | None = None
+    """Forward a2/b2 and reverse a1/b1."""
+
+
+Content: TypeAlias = Plate | Stack | MeasuredSample | Recording | None
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What is in the holder, and how far the port 2 antenna has been moved back."""
+
+    content: Content = None
+    travel: float = 0.0
+
+
+def response(frequency: RealArray, content: Content, broad_wall: float | None) -> ComplexArray:
+    """S-parameters at the one plane that both ports share."""
+    if isinstance(content, MeasuredSample | Recording):
+        return resample(content.frequency, content.s, frequency)
+    if isinstance(content, Plate):
+        beta = propagation(frequency, 1, broad_wall)
+        back_face = content.offset + content.thickness
+        return matrices(-np.exp(-2j * beta * content.offset), 0, 0, -np.exp(2j * beta * back_face))
+    return stack_response(frequency, content or Stack(()), broad_wall=broad_wall)
+
+
+def resample(known: RealArray, values: ComplexArray, wanted: RealArray) -> ComplexArray:
+    """`values` on other frequencies. Outside the known band there is no signal."""
+    if known.shape == wanted.shape and np.allclose(known, wanted, rtol=1e-9, atol=0):
+        return np.array(values, dtype=complex)
+    if known.size == 1:
+        return np.multiply.outer(np.isclose(wanted, known[0], rtol=1e-9), values[0])
+    from scipy.interpolate import CubicSpline  # Slow to load, and seldom needed.
+
+    return np.nan_to_num(CubicSpline(known, values, extrapolate=False)(wanted))
