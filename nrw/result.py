@@ -29,7 +29,7 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Finding:
-    """A warning: `message` names the likely cause and the remedy; `codes` lists the causes, likeliest first."""
+    """A warning: `message` gives the likely cause and the remedy; `codes` the causes, likeliest first."""
 
     codes: tuple[str, ...]
     message: str

@@ -21,8 +21,8 @@ class TwoPort:
     frequency: RealArray
     s: ComplexArray
     name: str = ""
-    noise: float | None = None
-    """Rms scatter of one complex value, where repeated sweeps have shown it."""
+    noise: float | RealArray | None = None
+    """Rms scatter of one complex value, for the sweep or for each point, where the source knows it."""
     weak_calibration: Mask | None = None
     """Points at which every TRL line was near 0° or 180°."""
 
@@ -55,7 +55,8 @@ class TwoPort:
 
     def at(self, points: Mask | Indices | slice) -> "TwoPort":
         weak = None if self.weak_calibration is None else self.weak_calibration[points]
-        return replace(self, frequency=self.frequency[points], s=self.s[points], weak_calibration=weak)
+        noise = self.noise[points] if isinstance(self.noise, np.ndarray) else self.noise
+        return TwoPort(self.frequency[points], self.s[points], self.name, noise, weak)
 
     def to_network(self) -> "skrf.Network":
         import skrf  # Slow to load, and most runs never need it.
@@ -77,3 +78,13 @@ def as_two_port(measured: Measured) -> TwoPort:
 def same_grid(first: RealArray, second: RealArray) -> bool:
     """Whether two sweeps share their frequencies, allowing for the digits that files round off."""
     return first.shape == second.shape and bool(np.all(np.abs(first - second) <= 2e-7 * np.abs(second)))
+
+
+def evenly_spaced(frequency: RealArray) -> bool:
+    even = np.linspace(frequency[0], frequency[-1], frequency.size)
+    return frequency.size > 1 and bool(np.abs(frequency - even).max() <= 0.02 * (even[1] - even[0]))
+
+
+def phase_step(trace: ComplexArray) -> float:
+    """The usual lag from one point to the next, within ±π radians. A delay makes it positive."""
+    return float(-np.angle(np.vdot(trace[:-1], trace[1:])))

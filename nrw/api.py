@@ -1,0 +1,73 @@
+"""The public way to extract ε and μ."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from nrw.fixture import FREE_SPACE, Fixture, Planes
+from nrw.pipeline import analyse
+from nrw.result import Result
+from nrw.settings import Gate, Layer, Method, Settings, Tolerances, Unknown
+from nrw.twoport import Measured, as_two_port
+
+
+def extract(
+    network: Measured,
+    thickness: float,
+    *,
+    front: Layer | Iterable[Layer] = (),
+    back: Layer | Iterable[Layer] = (),
+    fixture: Fixture = FREE_SPACE,
+    planes: Planes | None = None,
+    offset: float = 0.0,
+    back_offset: float = 0.0,
+    method: Method = "nrw",
+    fit: Unknown | Iterable[Unknown] = (),
+    eps_estimate: float | None = None,
+    branch: int | None = None,
+    band: tuple[float | None, float | None] = (None, None),
+    gate: Gate | float | Literal["auto"] | None = None,
+    u_thickness: float | None = None,
+    tolerances: Tolerances | None = None,
+) -> Result:
+    """ε and μ of one layer, from calibrated S-parameters of the whole stack. Metres, hertz and seconds.
+
+    Args:
+        network: The stack, as a `skrf.Network` or a `TwoPort`.
+        thickness: Of the layer under test.
+        front, back: The layers before and behind it, each in order from port 1 to port 2.
+        fixture: `FREE_SPACE`, `COAX` or `waveguide(...)`.
+        planes: "bench" if both ports share the plane of the front face, "faces" if each port has its own.
+            It holds for every capture. The default is "bench" in free space and "faces" elsewhere.
+        offset: Air between plane 1 and the stack's front face.
+        back_offset: With "faces", air between the stack's back face and plane 2.
+        method: "nrw" for ε and μ; "nonmagnetic" for μ = 1; "transmission" for μ = 1 from S21 alone;
+            "sheet" for a thin conducting film.
+        fit: Any of "gaps", "offset" and "thickness", to be found from the data.
+        eps_estimate: A rough ε′ (ε′μ′ for a magnetic layer), which then chooses the branch.
+        branch: The whole turns of phase in the layer at the lowest frequency.
+        band: The lowest and the highest frequency to use.
+        gate: A time gate: its span, a `Gate`, or "auto".
+        u_thickness: Standard uncertainty of `thickness`, where it is not that of `tolerances`.
+        tolerances: Standard uncertainties of the inputs.
+
+    Raises:
+        InputError: With a message that names the cause and the remedy.
+    """
+    settings = Settings(
+        thickness=thickness,
+        u_thickness=u_thickness,
+        front=(front,) if isinstance(front, Layer) else tuple(front),
+        back=(back,) if isinstance(back, Layer) else tuple(back),
+        fixture=fixture,
+        planes=planes,
+        offset=offset,
+        back_offset=back_offset,
+        method=method,
+        fit=(fit,) if isinstance(fit, str) else tuple(fit),
+        eps_estimate=eps_estimate,
+        branch=branch,
+        band=band,
+        gate=Gate(gate) if isinstance(gate, int | float) else gate,
+        tolerances=tolerances or Tolerances(),
+    )
+    return analyse(as_two_port(network), settings)

@@ -1,0 +1,83 @@
+"""Faults that show in one corrected capture, or between two, with no model of the material."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+
+from nrw.arrays import ComplexArray
+from nrw.noise import noise_of
+from nrw.result import Finding
+from nrw.scattering import S21, Scattering
+from nrw.settings import Gate, Tolerances
+from nrw.twoport import TwoPort, same_grid
+
+# Two sweeps of one object differ by their noise, the calibration's ripple and a little drift.
+_SAME = 0.008
+# A metal plate reflects nearly all. The best conducting film that can be measured still passes 0.1 %.
+_PLATE_REFLECTS, _PLATE_PASSES = 0.9, 1e-3
+# A passive stack passes the same in both directions. The two paths of a raw analyser differ by far more.
+_NONRECIPROCAL = 0.15
+
+
+def check_neighbour(
+    capture: TwoPort, thickness: float, *, gate: Gate | Literal["auto"] | None = None
+) -> tuple[Finding, ...]:
+    """A front or back capture on the bench, as soon as it is taken. It may hold several sheets."""
+    return obvious_fault(capture, "this capture", thru=1.0)
+
+
+def check_repeat(capture: TwoPort, earlier: Mapping[str, TwoPort]) -> tuple[Finding, ...]:
+    """Whether `capture` shows the same object as an earlier one. The keys name them, as in "front layer"."""
+    for label, other in earlier.items():
+        if same_object(capture, other):
+            message = (
+                f"This is the same as the capture of the {label}: the same object is still in the holder. "
+                "Put in what the step asks for, and capture again. Only two like sheets may rightly be the "
+                "same."
+            )
+            return (Finding(("same-object",), message),)
+    return ()
+
+
+def same_object(one: TwoPort, other: TwoPort) -> bool:
+    """By transmission, which does not change when the object is taken out and put back."""
+    if not same_grid(one.frequency, other.frequency):
+        return False
+    noise = np.hypot(_noise(one), _noise(other))
+    level = _usual(one.s[:, 1, 0])
+    return level > 5 * noise and _usual(one.s[:, 1, 0] - other.s[:, 1, 0]) < _SAME * level + 1.5 * noise
+
+
+def obvious_fault(capture: TwoPort, label: str, thru: ComplexArray | float) -> tuple[Finding, ...]:
+    """The plate, nothing at all, or no calibration. `thru` is S21 of the empty holder at these planes."""
+    s, noise = Scattering.from_matrices(capture.s), _noise(capture)
+    passed, reflected = _usual(s.s21), _usual(s.s11)
+    floor = 2 * np.hypot(noise, Tolerances().ripple)
+    if passed < _PLATE_PASSES + floor and reflected > _PLATE_REFLECTS:
+        message = (
+            f"In {label} everything is reflected and nothing passes: the metal plate is still in the "
+            "holder, or the sample is a metal. Take the plate out, and capture again."
+        )
+        return (Finding(("plate-left-in",), message),)
+    if _usual(s.s21 - thru) < _SAME + floor and reflected < _SAME + floor:
+        message = (
+            f"In {label} the holder looks empty. Put the sample in, and capture again. If it is in, it is "
+            "too thin or too much like air to be seen in this band."
+        )
+        return (Finding(("empty-holder",), message),)
+    if s.s12.any() and _usual(s.s21 - s.s12) > _NONRECIPROCAL * passed + 2 * floor:
+        message = (
+            f"In {label} S21 and S12 differ, as they do in uncalibrated data. Switch the analyser's "
+            "correction on, or give the thru, reflect and line so that the data are calibrated here."
+        )
+        return (Finding(("uncalibrated",), message),)
+    return ()
+
+
+def _usual(trace: ComplexArray) -> float:
+    return float(np.median(np.abs(trace)))
+
+
+def _noise(capture: TwoPort) -> float:
+    return float(np.median(noise_of(capture)[S21]))

@@ -1,0 +1,51 @@
+"""What a result says of itself: how many points are flagged, and how sure the branch is."""
+
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nrw import flags as reasons
+from nrw.result import Branch, Finding
+
+_SURE_BRANCH = 6.0  # In χ²: odds of 20 to 1.
+_MOST_FLAGGED = 0.5  # Beyond this, the median stands for the lesser part of the band.
+
+_REMEDIES = {
+    reasons.WEAK_LINE: "Calibrate again with a line of a quarter wave, or with several lines.",
+    reasons.IN_THE_NOISE: "Lower the IF bandwidth, average more, or measure a thinner sample.",
+    reasons.RESONANCE: "Use the nonmagnetic method if μ = 1, or measure another thickness.",
+    reasons.GAIN: "Check the calibration, the thickness and the placement.",
+    reasons.UNRESOLVED: "Use a method with fewer unknowns, a thicker sample or a higher band.",
+}
+
+
+def check_flags(flags: NDArray[np.str_]) -> tuple[Finding, ...]:
+    flagged = flags[flags != ""]
+    if flagged.size <= _MOST_FLAGGED * flags.size:
+        return ()
+    reason = Counter(flagged.tolist()).most_common(1)[0][0]
+    if flagged.size == flags.size:
+        count = f"No point can be trusted (mostly: {reason}), so the summary is over flagged points."
+    else:
+        count = f"{flagged.size} of {flags.size} points cannot be trusted (mostly: {reason})."
+    return (Finding(("flagged",), f"{count} {_REMEDIES[reason]}"),)
+
+
+def check_branch(branch: Branch | None, eps: float) -> tuple[Finding, ...]:
+    if branch is None or branch.margin >= (_SURE_BRANCH if branch.automatic else -_SURE_BRANCH):
+        return ()
+    both = (
+        f"branch {branch.number} gives ε′ = {eps:.3g}, and branch {branch.runner_up} gives "
+        f"{branch.runner_up_eps:.3g}"
+    )
+    if branch.automatic:
+        message = (
+            f"The branch is not certain: {both} and fits nearly as well. Give an estimate of ε′, or measure "
+            "a wider band or a thinner sample."
+        )
+        return (Finding(("ambiguous-branch",), message),)
+    message = (
+        f"The branch that was asked for fits the data badly: {both} and fits far better. Check the choice."
+    )
+    return (Finding(("unlikely-branch",), message),)

@@ -1,0 +1,118 @@
+"""All the checks of a result: a slow review of one sweep, and a quick one of each sweep after it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nrw.arrays import RealArray
+from nrw.branch import BranchRule
+from nrw.checks.captures import obvious_fault, same_object
+from nrw.checks.diagnosis import diagnose
+from nrw.checks.ranking import rank
+from nrw.checks.results import check_branch, check_flags
+from nrw.checks.sweeps import check_gate, check_points, check_reflection
+from nrw.fitting import Fit
+from nrw.influences import neighbour_errors
+from nrw.preparation import Sweep, centred_sheet
+from nrw.result import Branch, Finding, Quantity
+from nrw.wording import length_text
+
+_FEWEST_POINTS = 10  # A smooth material has six unknowns, and explains fewer points whatever they hold.
+
+
+@dataclass(frozen=True)
+class Review:
+    findings: tuple[Finding, ...]
+    notes: tuple[str, ...] = ()
+
+
+def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
+    """A fault that spoils everything is reported alone, since all that follows from it would only mislead."""
+    settings, problem = sweep.bench.settings, sweep.problem
+    if spoiled := _obvious_faults(sweep) or _repeats(sweep) or check_points(sweep):
+        return Review(spoiled)
+    poor_reflection = check_reflection(sweep)
+    by_transmission = settings.method in ("transmission", "sheet")
+    if poor_reflection and not by_transmission:
+        return Review(poor_reflection)
+    findings = check_gate(sweep) + _misplaced_neighbours(sweep)
+    if problem.size < _FEWEST_POINTS:
+        return Review(findings, ("There are too few frequencies to check the data for mistakes.",))
+    weight, transmission = _weight(sweep), problem.transmission_only().used
+    used = transmission if poor_reflection else problem.used
+    found = diagnose(rank(sweep, fit, rule, weight, used), settings)
+    if by_transmission and used != transmission and found and found[0].codes[0] == "misfit":
+        # The fault may lie in the reflection alone, which this method does not use.
+        found = diagnose(rank(sweep, fit, rule, weight, transmission), settings)
+    return Review(findings + found)
+
+
+def review_again(
+    earlier: Review,
+    sweep: Sweep,
+    flags: NDArray[np.str_],
+    branch: Branch | None,
+    quantities: Mapping[str, Quantity],
+) -> tuple[Finding, ...]:
+    return earlier.findings + check_flags(flags) + check_branch(branch, quantities["eps_real"].median)
+
+
+def _obvious_faults(sweep: Sweep) -> tuple[Finding, ...]:
+    wave, settings = sweep.bench.wave, sweep.bench.settings
+    total = settings.thickness + sum(layer.thickness for layer in settings.neighbours)
+    findings = obvious_fault(
+        sweep.gated, "the stack's capture" if settings.neighbours else "this capture", wave.air(total)
+    )
+    for each in sweep.bench.neighbours:
+        if each.layer.capture is not None:
+            capture = sweep.gated.with_s(each.scattering.matrices())
+            findings += obvious_fault(capture, f"the {each.label}'s capture", wave.air(each.layer.thickness))
+    return findings
+
+
+def _repeats(sweep: Sweep) -> tuple[Finding, ...]:
+    captures = [("stack", sweep.captured, np.nan)]
+    captures += [
+        (e.label, e.layer.capture, e.layer.thickness) for e in sweep.bench.neighbours if e.layer.capture
+    ]
+    for (label, one, thickness), (other_label, other, other_thickness) in combinations(captures, 2):
+        # Two sheets of one thickness may well be alike.
+        if not np.isclose(thickness, other_thickness, rtol=0.03, atol=0) and same_object(one, other):
+            message = (
+                f"The captures of the {label} and of the {other_label} are the same: one object was captured "
+                "twice, or one file is given twice. Capture the one that is missing."
+            )
+            return (Finding(("same-object",), message),)
+    return ()
+
+
+def _misplaced_neighbours(sweep: Sweep) -> tuple[Finding, ...]:
+    """Sheets whose own captures stood off the plane by four sigma, where no fit has put that right."""
+    bench, findings = sweep.bench, []
+    for each in bench.neighbours:
+        if each.offset is None and each.layer.capture is not None and not each.one_way:
+            found = centred_sheet(each, bench.wave, bench.settings.tolerances)
+            if abs(found.offset or 0.0) > 4 * np.hypot(bench.settings.tolerances.placement, found.u_offset):
+                message = (
+                    f"The {each.label} stood {length_text(abs(found.offset or 0.0))} off the plane when it "
+                    "was captured, or its thickness is wrong by twice that. Check both, or fit the offset."
+                )
+                findings.append(Finding(("off-plane", "wrong-thickness"), message))
+    return tuple(findings)
+
+
+def _weight(sweep: Sweep) -> RealArray:
+    """One over the scatter to expect, with the errors that no length of the model can take up."""
+    bench, problem = sweep.bench, sweep.problem
+    tolerances = bench.settings.tolerances
+    variance = np.full(problem.size, (tolerances.magnitude**2 + tolerances.phase**2) / 2)
+    for each in bench.neighbours:
+        if each.layer.capture is not None and not each.one_way:
+            each = centred_sheet(each, bench.wave, tolerances)
+        for name, change, _ in neighbour_errors(each, problem, tolerances):
+            if each.layer.capture is None or not name.startswith("thickness") or each.one_way:
+                variance += np.mean(np.abs(change) ** 2, axis=0)
+    return problem.weight / np.sqrt(1 + variance * problem.weight**2)

@@ -1,0 +1,89 @@
+"""Whether the sweep itself can carry the method: its points, its reflection and its gate."""
+
+import numpy as np
+
+from nrw import gating
+from nrw.fixture import SPEED_OF_LIGHT
+from nrw.flags import excess_power, power_allowance
+from nrw.preparation import Sweep
+from nrw.result import Finding
+from nrw.twoport import phase_step
+from nrw.wording import length_text, time_text
+
+# At half a turn a point the phase cannot be followed. The sample's echoes need some room below that.
+_LARGEST_STEP = 2.0
+# Indices this far apart give the same phase steps. Under 8, a layer of ε′ up to 16 may be taken for another.
+_LEAST_ALIAS = 8.0
+# 5 % more power out than in is 0.2 dB, twice what the check of a calibration allows.
+_MOST_EXCESS_POWER = 0.05
+_SHARE_WITH_EXCESS = 0.05
+# An echo of this size that the gate cuts off does as much harm as the ripple that is allowed for.
+_ECHO_TO_KEEP = 3e-3
+
+
+def check_points(sweep: Sweep) -> tuple[Finding, ...]:
+    settings, frequency = sweep.bench.settings, sweep.bench.wave.frequency
+    if settings.eps_estimate is not None or settings.method == "sheet":
+        return ()
+    if frequency.size < 3:
+        if settings.branch is not None:
+            return ()
+        message = "So few frequencies cannot show the branch. Measure over a band, or give an estimate of ε′."
+        return (Finding(("too-few-points",), message),)
+    spacing = float(np.diff(frequency).max())
+    alias = SPEED_OF_LIGHT / (spacing * settings.thickness)
+    layer = sweep.problem.measured.s21 / np.prod(
+        [each.scattering.s21 for each in sweep.bench.neighbours], axis=0
+    )
+    if alias >= _LEAST_ALIAS and not (abs(phase_step(layer)) > _LARGEST_STEP and alias < 4 * _LEAST_ALIAS):
+        return ()
+    needed = int(np.ptp(frequency) * settings.thickness * 4 * _LEAST_ALIAS / SPEED_OF_LIGHT) + 2
+    message = (
+        f"{frequency.size} points are too few for a layer of {length_text(settings.thickness)}: whole turns "
+        f"of phase may pass unseen between them. Sweep at least {needed} evenly spaced points, or give an "
+        "estimate of ε′."
+    )
+    return (Finding(("too-few-points",), message),)
+
+
+def check_reflection(sweep: Sweep) -> tuple[Finding, ...]:
+    measured = sweep.problem.measured
+    allowed = np.maximum(power_allowance(sweep), _MOST_EXCESS_POWER)
+    excess = excess_power(measured)
+    if np.mean(excess > allowed) < _SHARE_WITH_EXCESS:
+        return ()
+    if np.mean(excess_power(measured, with_reflection=False) > allowed) >= _SHARE_WITH_EXCESS:
+        message = (
+            f"More comes out than went in (up to {1 + excess.max():.2f} times the power): the data are not "
+            "calibrated, or strong echoes ripple them. Calibrate again, or set the time gate to auto."
+        )
+        return (Finding(("uncalibrated", "echoes"), message),)
+    message = (
+        f"S11 is too poor for the {sweep.bench.settings.method} method: |S11|² + |S21|² reaches "
+        f"{1 + excess.max():.2f}, and cannot pass 1. Use the transmission method, which needs no S11, or "
+        "calibrate the reflection again."
+    )
+    return (Finding(("poor-reflection",), message),)
+
+
+def check_gate(sweep: Sweep) -> tuple[Finding, ...]:
+    gate, frequency = sweep.bench.gate, sweep.bench.wave.frequency
+    if gate is None:
+        return ()
+    if gating.kept_fraction(frequency, gate) > 0.9:
+        message = (
+            f"The gate of {time_text(gate.span)} is as long as the whole time record, so it removes nothing. "
+            "Sweep more points, or shorten the gate."
+        )
+        return (Finding(("gate-too-long",), message),)
+    end = gating.ringing_time(sweep.ungated, _ECHO_TO_KEEP)
+    if (
+        sweep.bench.settings.gate != "auto"
+        and gating.gate_window(frequency, gate, np.array([0.0, end])).min() < 0.9
+    ):
+        message = (
+            f"The gate cuts into the sample's own response, which lasts from 0 to {time_text(end)}. Widen "
+            "it, or set it to auto."
+        )
+        return (Finding(("gate-too-short",), message),)
+    return ()

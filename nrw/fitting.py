@@ -1,0 +1,175 @@
+"""Finding gaps, offset and thickness from the data, and saying which of them the data cannot give."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nrw.arrays import ComplexArray, Indices, RealArray
+from nrw.branch import BranchRule
+from nrw.methods import solve
+from nrw.preparation import Sweep, independent_cells
+from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem
+from nrw.refinement import Shape, Trial, refine
+from nrw.result import Finding
+from nrw.scattering import S12
+from nrw.search import best_trial
+from nrw.settings import Settings
+
+_SEARCH_POINTS = 100
+_FIT_POINTS = 800  # Beyond this, ripple and not noise limits the fit.
+_ORDERS = (1, 3, 5, 8)
+_LOOSE = 1 / 0.1  # Per metre: a tie that only keeps a length which the data do not see from running away.
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    geometry: RealArray
+    free: Indices
+    gain: ComplexArray
+    """An error e of the model, [4, n], moves free length g by −Re Σ conj(gain[g])·e."""
+    points: int
+    excess: RealArray
+    """Further uncertainty of each free length, from a misfit that the stated inputs do not explain."""
+    findings: tuple[Finding, ...] = ()
+    trial: Trial | None = None
+
+    @classmethod
+    def nothing(cls, problem: Problem, findings: tuple[Finding, ...] = ()) -> "Fit":
+        gain = np.zeros((0, 4, problem.size), dtype=complex)
+        return cls(problem.stated, np.zeros(0, dtype=np.intp), gain, problem.size, np.zeros(0), findings)
+
+
+def length_name(index: int, settings: Settings) -> str:
+    if index < FIRST_GAP:
+        return "offset" if index == OFFSET else "thickness"
+    return "gap" if len(settings.neighbours) == 1 else f"gap {index - FIRST_GAP + 1}"
+
+
+def fit_geometry(sweep: Sweep, rule: BranchRule, previous: Fit | None = None) -> Fit:
+    settings = sweep.bench.settings
+    whole = sweep.problem.transmission_only() if settings.method == "transmission" else sweep.problem
+    free, findings = _askable(whole, settings)
+    points = whole.spread(_FIT_POINTS)
+    problem = whole.at(points)
+    undetermined: list[int] = []
+    while free.size:
+        trial = _resume(problem, free, previous) or _fit_afresh(problem, settings, rule, free)
+        flat = trial.leverage.reshape(free.size, -1)
+        inverse = np.linalg.inv((flat.conj() @ flat.T).real + _LOOSE**2 * np.eye(free.size))
+        # Ripple repeats from point to point, and a misfit beyond it is smoother still.
+        from_scatter = np.diag(inverse) / 2 * problem.size / independent_cells(problem.size)
+        from_misfit = np.diag(inverse) / 2 * problem.size / 4 * max(trial.misfit - 2, 0.0)
+        doubt = np.sqrt(from_scatter + from_misfit) / _useful_limits(problem, settings, trial.geometry)[free]
+        if doubt.max() <= 1:
+            gain = np.zeros((free.size, 4, whole.size), dtype=complex)
+            gain[np.ix_(np.arange(free.size), np.array(whole.used), points)] = (
+                np.tensordot(inverse, trial.leverage, 1) * problem.weight
+            )
+            findings += _cannot_determine(undetermined, settings)
+            return Fit(trial.geometry, free, gain, problem.size, np.sqrt(from_misfit), findings, trial)
+        # The thickness has at least been measured, so it is the first to be left as stated.
+        worst = THICKNESS if THICKNESS in free[doubt > 1] else int(free[np.argmax(doubt)])
+        undetermined.append(worst)
+        free = free[free != worst]
+    return Fit.nothing(whole, findings + _cannot_determine(undetermined, settings))
+
+
+def _askable(problem: Problem, settings: Settings) -> tuple[Indices, tuple[Finding, ...]]:
+    """The lengths that were asked for, less those that no data of this kind can give."""
+    asked = {
+        "offset": [OFFSET],
+        "thickness": [THICKNESS],
+        "gaps": list(range(FIRST_GAP, problem.stated.size)),
+    }
+    asked = {name: lengths for name, lengths in asked.items() if name in settings.fit and lengths}
+    if settings.method == "transmission":
+        # Transmission does not depend on where the stack stands, so nothing is lost.
+        asked.pop("offset", None)
+    free = np.array([each for lengths in asked.values() for each in lengths], dtype=np.intp)
+    if free.size and settings.method == "nrw" and not problem.both_ways:
+        message = (
+            f"The {' and '.join(asked)} cannot be fitted: S22 was not measured, and ε and μ use up S11 and "
+            "S21. The stated geometry is used. Measure both directions, or use the nonmagnetic method."
+        )
+        return free[:0], (Finding(("not-fitted",), message),)
+    if free.size and problem.size < 10:
+        message = "Nothing was fitted: a fit needs at least ten frequencies. The stated geometry is used."
+        return free[:0], (Finding(("not-fitted",), message),)
+    return free, ()
+
+
+def _cannot_determine(lengths: list[int], settings: Settings) -> tuple[Finding, ...]:
+    if not lengths:
+        return ()
+    names = " and ".join(length_name(each, settings) for each in sorted(lengths))
+    remedy = (
+        "use the nonmagnetic method if μ = 1" if settings.method == "nrw" else "measure all four parameters"
+    )
+    message = (
+        f"These data cannot determine the {names}, so the stated value is used. Fit fewer unknowns, measure "
+        f"over a wider or higher band, or {remedy}."
+    )
+    return (Finding(("not-fitted",), message),)
+
+
+def _useful_limits(problem: Problem, settings: Settings, geometry: RealArray) -> RealArray:
+    """A fitted length is kept if it is known better than a user knows it, or is plainly not as stated."""
+    limits = np.full(geometry.size, max(50e-6, problem.wave.shortest_wavelength / 300))
+    limits[THICKNESS] = min(max(limits[THICKNESS], 0.01 * settings.thickness), 0.05 * settings.thickness)
+    return np.maximum(limits, np.minimum(np.abs(geometry - problem.stated) / 5, 4 * limits))
+
+
+def _resume(problem: Problem, free: Indices, previous: Fit | None) -> Trial | None:
+    """The last answer, refined, if it still fits as well as it did."""
+    last = None if previous is None else previous.trial
+    if previous is None or last is None or not np.array_equal(previous.free, free):
+        return None
+    if last.geometry.size != problem.stated.size or last.residual.shape != (len(problem.used), problem.size):
+        return None
+    trial = refine(problem, last.shape, last.geometry, last.values, free, np.full(free.size, _LOOSE))
+    moved = np.abs(trial.geometry - last.geometry).max() > problem.wave.shortest_wavelength / 50
+    return None if moved or trial.misfit > 1.2 * last.misfit + 0.02 else trial
+
+
+def _fit_afresh(problem: Problem, settings: Settings, rule: BranchRule, free: Indices) -> Trial:
+    """The lowest order of polynomial that a higher one does not beat, or else a free material."""
+    method, magnetic = settings.method, settings.method == "nrw"
+    stiffness = np.full(free.size, _LOOSE)
+    coarse = problem.at(problem.spread(_SEARCH_POINTS))
+
+    def search(shape: Shape) -> Trial:
+        return best_trial(coarse, method, rule, shape, free, stiffness, list(free))
+
+    def polish(shape: Shape, geometry: RealArray) -> Trial:
+        material = solve(problem, geometry, method, rule).material
+        return refine(
+            problem, shape, geometry, shape.start(problem, geometry[THICKNESS], material), free, stiffness
+        )
+
+    # A free material needs data to spare: more kinds of parameter than it has unknowns. S12 repeats S21.
+    spare = len(set(problem.used) - {S12}) - (2 if magnetic else 1)
+    found = search(Shape(magnetic, 2))
+    if spare > 0 and found.misfit > 1:
+        found = min(found, search(Shape(magnetic, None)), key=lambda trial: trial.cost)
+
+    best = polish(Shape(magnetic, _ORDERS[0]), found.geometry)
+    samples = 2 * len(problem.used) * independent_cells(problem.size)
+    for order in (each for each in _ORDERS[1:] if each < problem.size // 4):
+        shape = replace(best.shape, order=order)
+        richer = min(
+            refine(problem, shape, best.geometry, best.values, free, stiffness),
+            *([polish(shape, found.geometry)] if best.misfit > 1 else []),
+            best,
+            key=lambda trial: trial.cost,
+        )
+        added = 2 * len(best.values) * (order - (best.shape.order or 0))
+        if (best.misfit - richer.misfit) * samples < 2 * added * (richer.misfit + 1e-9):
+            break
+        best = richer
+    if spare > 0 and best.misfit > 1e-6:
+        loose = polish(Shape(magnetic, None), found.geometry)
+        # A free material takes its share of the noise with it; only a gain well beyond that counts.
+        share = 1 - len(loose.values) / len(problem.used)
+        if loose.misfit / share < best.misfit / 2:
+            return loose
+    return best

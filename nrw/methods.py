@@ -1,0 +1,149 @@
+"""The methods: each turns a problem with a given geometry into a material, point by point."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nrw.arrays import ComplexArray, RealArray
+from nrw.branch import TURN, BranchRule, Choice, choose_branch, electrical_length
+from nrw.problem import THICKNESS, Problem, Surroundings
+from nrw.scattering import Scattering
+from nrw.settings import Method
+from nrw.slab import impedance_and_transmission
+from nrw.slopes import material_slopes, pseudo_inverse
+
+_MOST_ITERATIONS = 40
+_LARGEST_PHASE_STEP = 0.4  # Radians in one iteration: short enough to stay on the branch.
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    material: ComplexArray
+    choice: Choice | None
+
+    @property
+    def eps(self) -> ComplexArray:
+        return self.material[0]
+
+    @property
+    def mu(self) -> ComplexArray:
+        return self.material[1] if len(self.material) > 1 else np.ones_like(self.eps)
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    problem: Problem
+    around: Surroundings
+    thickness: float
+    rule: BranchRule
+    iterations: int
+
+
+def solve(
+    problem: Problem, geometry: RealArray, method: Method, rule: BranchRule, *, rough: bool = False
+) -> Solution:
+    """`rough` stops early, for the start of a fit."""
+    problem = as_used_by(problem, method)
+    iterations = 3 if rough else _MOST_ITERATIONS
+    task = _Task(problem, problem.surroundings(geometry), float(geometry[THICKNESS]), rule, iterations)
+    return _METHODS[method](task)
+
+
+def as_used_by(problem: Problem, method: Method) -> Problem:
+    return problem.transmission_only() if method in ("transmission", "sheet") else problem
+
+
+def inverse_slopes(slopes: ComplexArray, method: Method) -> ComplexArray:
+    """How the method's answer moves with each parameter that it uses, as [p, k, n]."""
+    if method == "nrw" and slopes.shape[1] == 4:
+        return np.concatenate([pseudo_inverse(slopes[:, :2]), pseudo_inverse(slopes[:, 2:])], axis=1) / 2
+    return pseudo_inverse(slopes)
+
+
+def _nrw(task: _Task) -> Solution:
+    z, beta, choice = _impedance_and_beta(task, nonmagnetic=False)
+    mu = z * beta / task.problem.wave.beta0
+    return Solution(np.stack([task.problem.wave.eps_mu(beta) / mu, mu]), choice)
+
+
+def _nonmagnetic(task: _Task) -> Solution:
+    """ε = n² (Boughriet et al. 1997), refined over all parameters (after Baker-Jarvis et al. 1990)."""
+    _, beta, choice = _impedance_and_beta(task, nonmagnetic=True)
+    return Solution(_settle(task, task.problem.wave.eps_mu(beta)[None]), choice)
+
+
+def _transmission(task: _Task) -> Solution:
+    problem, wave, thickness, rule = task.problem, task.problem.wave, task.thickness, task.rule
+    # Reflections aside, the layer passes what the stack passes less its neighbours.
+    rough = problem.observed().mean(axis=0) / (task.around.front.s21 * task.around.back.s21)
+    length = electrical_length(rough, wave, thickness, rule)
+    choice = choose_branch(length, wave, thickness, rule)
+    # The reflections ripple that phase, so the branch is judged again on the solved one.
+    for _ in range(2):
+        tried = choice.number
+        start = wave.eps_mu((length + TURN * tried) / thickness)
+        material = _settle(task, start[None])
+        choice = choose_branch(wave.beta(material[0]) * thickness - TURN * tried, wave, thickness, rule)
+        if choice.number == tried:
+            return Solution(material, choice)
+    # The two branches point at each other.
+    return Solution(material, Choice(tried, choice.number, 0.0))
+
+
+def _sheet(task: _Task) -> Solution:
+    """A film is nearly a shunt admittance y, and 1/S21 of the stack is linear in y."""
+    problem, around, thickness = task.problem, task.around, task.thickness
+    ones = np.ones(problem.size, dtype=complex)
+    bare, unit = (
+        1
+        / problem.response(around, Scattering.symmetric(-y / (2 + y) * ones, 2 / (2 + y) * ones)).mean(axis=0)
+        for y in (0, 1)
+    )
+    admittance = (1 / problem.observed().mean(axis=0) - bare) / (unit - bare)
+    start = 1 + admittance * problem.wave.beta0 / (1j * problem.wave.k0**2 * thickness)
+    return Solution(_settle(task, start[None]), None)
+
+
+_METHODS: dict[Method, Callable[[_Task], Solution]] = {
+    "nrw": _nrw,
+    "nonmagnetic": _nonmagnetic,
+    "transmission": _transmission,
+    "sheet": _sheet,
+}
+
+
+def _impedance_and_beta(task: _Task, *, nonmagnetic: bool) -> tuple[ComplexArray, ComplexArray, Choice]:
+    problem, around, thickness, rule = task.problem, task.around, task.thickness, task.rule
+    stack = problem.measured
+    z, transmission = impedance_and_transmission(stack.s11, stack.s21, *around)
+    if problem.both_ways:
+        reverse = impedance_and_transmission(
+            stack.s22, stack.s12, around.back.turned(), around.front.turned()
+        )
+        z, transmission = (z + reverse[0]) / 2, (transmission + reverse[1]) / 2
+    length = electrical_length(transmission, problem.wave, thickness, rule)
+    choice = choose_branch(length, problem.wave, thickness, rule, z, nonmagnetic=nonmagnetic)
+    return z, (length + TURN * choice.number) / thickness, choice
+
+
+def _settle(task: _Task, material: ComplexArray) -> ComplexArray:
+    """Gauss-Newton at each frequency alone, from `material`."""
+    problem, around, thickness = task.problem, task.around, task.thickness
+
+    def predict(trial: ComplexArray) -> ComplexArray:
+        return problem.response(around, problem.layer(thickness, trial))
+
+    observed, wave = problem.observed(), problem.wave
+    for _ in range(task.iterations):
+        base = predict(material)
+        step = (pseudo_inverse(material_slopes(predict, material, base)) * (observed - base)).sum(axis=1)
+        relative = (np.abs(step) / (np.abs(material) + 1)).max(axis=0)
+        turned = relative * np.abs(wave.beta(material.prod(axis=0))) * thickness / 2
+        material = material + np.nan_to_num(
+            step / np.maximum(1, np.maximum(turned / _LARGEST_PHASE_STEP, 2 * relative))
+        )
+        # Convergence is fast, so the error left is far below the last step.
+        if not (relative > 1e-7).any():
+            break
+    return material

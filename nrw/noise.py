@@ -1,0 +1,58 @@
+"""The scatter of S-parameters: from repeated sweeps, or from one trace."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from nrw.arrays import RealArray
+from nrw.errors import InputError
+from nrw.scattering import Scattering
+from nrw.twoport import TwoPort, same_grid
+
+_FEWEST_POINTS = 32  # With fewer, the signal itself fills the time axis.
+_POINTS_IN_A_BLOCK = 128
+_MOST_BLOCKS = 8
+
+
+def noise_of(capture: TwoPort, stated: float | None = None) -> RealArray:
+    """Rms noise of S11, S21, S12 and S22 at each point, as [4, n]."""
+    if stated is not None:
+        return np.full((4, capture.frequency.size), stated)
+    # Repeats miss the noise frozen into the calibration; a trace misses noise that has been smoothed.
+    return np.maximum(_trace_noise(capture), 0.0 if capture.noise is None else capture.noise)
+
+
+def _trace_noise(capture: TwoPort) -> RealArray:
+    """The floor of the time response. The signal and its echoes are a few peaks, which a median ignores."""
+    size = capture.frequency.size
+    if size < _FEWEST_POINTS:
+        return np.zeros((4, size))
+    blocks = min(max(size // _POINTS_IN_A_BLOCK, 1), _MOST_BLOCKS)
+    length = size // blocks
+    traces = np.stack(Scattering.from_matrices(capture.s))[:, : blocks * length].reshape(4, blocks, length)
+    window = np.blackman(length)
+    floor = np.median(np.abs(np.fft.fft(traces * window)), axis=-1) / np.sqrt(np.log(2) * (window @ window))
+    centres = (np.arange(blocks) + 0.5) * length
+    return np.stack([np.interp(np.arange(size), centres, each) for each in floor])
+
+
+def average(sweeps: Sequence[TwoPort]) -> TwoPort:
+    """The mean of repeated sweeps, with the noise of that mean."""
+    first = sweeps[0]
+    if not all(same_grid(first.frequency, sweep.frequency) for sweep in sweeps):
+        raise InputError("These sweeps are on different frequencies. Repeat them with one set of settings.")
+    if len(sweeps) == 1:
+        return first
+    values = np.stack([sweep.s for sweep in sweeps])
+    variance = values.var(axis=0, ddof=1)[:, first.s.any(axis=0)].mean()
+    return replace(first, s=values.mean(axis=0), noise=float(np.sqrt(variance / len(sweeps))))
+
+
+def settled(earlier: TwoPort, later: TwoPort) -> bool:
+    """Whether two sweeps differ by no more than their noise."""
+    if not same_grid(earlier.frequency, later.frequency):
+        return False
+    change = np.mean(np.abs(later.s - earlier.s) ** 2)
+    # Noise alone gives twice its variance. A thousandth of the signal is too little to wait for.
+    return bool(change <= 4 * np.mean(noise_of(later) ** 2) + 1e-6 * np.mean(np.abs(later.s) ** 2))

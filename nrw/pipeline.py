@@ -1,0 +1,142 @@
+"""The one way of a corrected sweep: gate, move planes, fit, de-embed and extract, then check."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nrw.arrays import ComplexArray, Mask
+from nrw.branch import TURN, BranchRule
+from nrw.checks.review import Review, review, review_again
+from nrw.fitting import Fit, fit_geometry, length_name
+from nrw.flags import flag_points
+from nrw.methods import Solution, solve
+from nrw.noise import settled
+from nrw.preparation import Bench, Sweep, prepare_bench, prepare_sweep
+from nrw.problem import FIRST_GAP, OFFSET, THICKNESS
+from nrw.quantities import film_curves, material_curves
+from nrw.result import Branch, Curves, FittedLength, Result
+from nrw.scattering import Scattering, deembed, to_transfer
+from nrw.settings import Settings
+from nrw.twoport import TwoPort, same_grid
+from nrw.uncertainty import propagate
+
+
+@dataclass(frozen=True, eq=False)
+class Groundwork:
+    """The slow work done on one sweep, which the sweeps after it can share."""
+
+    sweep: Sweep
+    fit: Fit
+    review: Review
+    plain: Bench | None
+
+
+# Bad data divide by zero here and there. Such points end as NaN and are flagged, not warned of one by one.
+@np.errstate(all="ignore")
+def analyse(stack: TwoPort, settings: Settings, previous: Result | None = None) -> Result:
+    """Everything, with the fit and the search for mistakes. The fit starts from that of `previous`."""
+    sweep = prepare_sweep(stack, prepare_bench(stack, settings))
+    resumable = previous is not None and previous.settings == settings
+    fit = fit_geometry(sweep, _rule(settings), previous.groundwork.fit if previous and resumable else None)
+    corrected = fit.free.size or any(each.offset is not None for each in sweep.bench.neighbours)
+    groundwork = Groundwork(
+        sweep, fit, review(sweep, fit, _rule(settings)), sweep.bench.as_stated() if corrected else None
+    )
+    return _finish(sweep, groundwork, provisional=False)
+
+
+@np.errstate(all="ignore")
+def follow(stack: TwoPort, previous: Result) -> Result:
+    """A live sweep, with the geometry and the diagnosis that were found for `previous`."""
+    groundwork = previous.groundwork
+    if not same_grid(stack.frequency, groundwork.sweep.bench.swept):
+        return analyse(stack, previous.settings)
+    sweep = prepare_sweep(stack, groundwork.sweep.bench)
+    return _finish(sweep, groundwork, provisional=not settled(groundwork.sweep.ungated, sweep.ungated))
+
+
+def _rule(settings: Settings) -> BranchRule:
+    return BranchRule(settings.branch, settings.eps_estimate)
+
+
+def _finish(sweep: Sweep, groundwork: Groundwork, *, provisional: bool) -> Result:
+    bench, problem, fit = sweep.bench, sweep.problem, groundwork.fit
+    settings, wave, thickness = bench.settings, bench.wave, float(fit.geometry[THICKNESS])
+    solution = solve(problem, fit.geometry, settings.method, _rule(settings))
+    curves = material_curves(wave.k0, solution.eps, solution.mu)
+    if settings.method == "sheet":
+        curves |= film_curves(wave.k0, solution.eps, thickness)
+    spread = propagate(sweep, fit, solution.material)
+    flags = flag_points(sweep, solution, thickness, curves, spread)
+    # With no good point the summary falls back on all of them, and a warning says so.
+    counted = np.asarray(flags == "" if (flags == "").any() else np.isfinite(solution.material).all(axis=0))
+    branch = _branch(sweep, solution, thickness, counted)
+    geometry = fit.geometry + settings.offset * (np.arange(fit.geometry.size) == OFFSET)
+    fitted = [
+        FittedLength(length_name(int(each), settings), float(geometry[each]), float(u))
+        for each, u in zip(fit.free, spread.u_fitted, strict=True)
+    ]
+    fitted += [
+        FittedLength(f"offset of the {each.label}'s capture", each.offset, each.u_offset)
+        for each in bench.neighbours
+        if each.offset is not None
+    ]
+    quantities = {name: spread.quantity(curve, counted) for name, curve in curves.items()}
+    return Result(
+        frequency=wave.frequency,
+        eps=solution.eps,
+        mu=solution.mu,
+        quantities=quantities,
+        flags=flags,
+        findings=review_again(groundwork.review, sweep, flags, branch, quantities) + fit.findings,
+        notes=bench.notes + groundwork.review.notes,
+        thickness=thickness,
+        offset=float(geometry[OFFSET]),
+        gaps=tuple(float(gap) for gap in geometry[FIRST_GAP:]),
+        fitted=tuple(fitted),
+        plain=None if groundwork.plain is None else _plain(sweep, groundwork.plain),
+        branch=branch,
+        gate=bench.gate,
+        stack=sweep.gated,
+        ungated=sweep.ungated,
+        layer=TwoPort(wave.frequency, _layer_alone(sweep, fit, solution), sweep.gated.name),
+        settings=settings,
+        provisional=provisional,
+        groundwork=groundwork,
+    )
+
+
+def _plain(sweep: Sweep, bench: Bench) -> Curves:
+    problem = sweep.problem.forward_only().between([each.scattering for each in bench.neighbours])
+    solution = solve(problem, problem.stated, bench.settings.method, _rule(bench.settings))
+    return Curves(bench.wave.frequency, solution.eps, solution.mu)
+
+
+def _branch(sweep: Sweep, solution: Solution, thickness: float, counted: Mask) -> Branch | None:
+    choice, wave, settings = solution.choice, sweep.bench.wave, sweep.bench.settings
+    if choice is None:
+        return None
+    beta = wave.beta(solution.eps * solution.mu)
+    other = beta + TURN * (choice.runner_up - choice.number) / thickness
+    # NRW keeps the impedance, so μ grows with β.
+    eps = wave.eps_mu(other) / (solution.mu * other / beta if settings.method == "nrw" else 1)
+    median = float(np.median(eps.real[counted])) if counted.any() else np.nan
+    return Branch(choice.number, choice.runner_up, median, choice.margin, _rule(settings).automatic)
+
+
+def _layer_alone(sweep: Sweep, fit: Fit, solution: Solution) -> ComplexArray:
+    """The de-embedded data. Where only one direction was measured, the layer is taken to be symmetric."""
+    problem = sweep.problem
+    front, back = problem.surroundings(fit.geometry)
+    if problem.both_ways:
+        layer = deembed(problem.measured, front, back)
+    elif sweep.gated.has_reflection:
+        a1, b1 = to_transfer(front).apply(1.0, problem.measured.s11)
+        leaving = problem.measured.s21 / back.s21
+        returning = leaving * back.s11
+        even, odd = (b1 + leaving) / (a1 + returning), (b1 - leaving) / (a1 - returning)
+        layer = Scattering.symmetric((even + odd) / 2, (even - odd) / 2)
+    else:
+        passed = problem.layer(fit.geometry[THICKNESS], solution.material).s21
+        layer = Scattering.line(passed)
+    return np.nan_to_num(layer.matrices(), posinf=0.0, neginf=0.0)

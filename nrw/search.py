@@ -1,0 +1,111 @@
+"""Starting points for a fit, since a length that is wrong by a good part of a wave has false minima."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from nrw.arrays import ComplexArray, Indices, RealArray
+from nrw.branch import BranchRule
+from nrw.methods import solve
+from nrw.planes import FARTHEST_OFFSET
+from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
+from nrw.refinement import Shape, Trial, refine
+from nrw.scattering import S11, deembed
+from nrw.settings import Method
+
+_WIDEST_GAP = 0.6e-3  # Metres. Sheets laid together are not further apart unnoticed.
+_THICKNESS_FACTORS = (0.97, 1.03, 0.93, 1.07, 0.85, 1.15, 0.7, 1.4)
+
+
+def best_trial(
+    problem: Problem,
+    method: Method,
+    rule: BranchRule,
+    shape: Shape,
+    free: Indices,
+    stiffness: RealArray,
+    roaming: Sequence[int],
+    hints: Sequence[RealArray] = (),
+    *,
+    good_enough: float = 1.0,
+    precision: float = 1e-3,
+) -> Trial:
+    """The best fit from many starts in the `roaming` lengths, or the first with a `good_enough` misfit."""
+    best = None
+    for geometry in chain(hints, _starts(problem, roaming)):
+        values = shape.start(
+            problem, geometry[THICKNESS], _first_material(problem, geometry, method, rule, shape)
+        )
+        trial = refine(problem, shape, geometry, values, free, stiffness, precision)
+        if best is None or trial.cost < best.cost:
+            best = trial
+        if best.misfit <= good_enough:
+            break
+    assert best is not None
+    return best
+
+
+def _first_material(
+    problem: Problem, geometry: RealArray, method: Method, rule: BranchRule, shape: Shape
+) -> ComplexArray:
+    if method != "sheet" and S11 in problem.used:
+        # The closed form is quick. Without μ, transmission is the safer start: placement does not touch it.
+        method = "nrw" if shape.magnetic else "transmission"
+    return solve(problem, geometry, method, rule, rough=True).material
+
+
+def _starts(problem: Problem, roaming: Sequence[int]) -> Iterator[RealArray]:
+    stated, wavelength = problem.stated, problem.wave.shortest_wavelength
+    yield stated
+    gaps = [each for each in roaming if each >= FIRST_GAP]
+    base = stated
+    if problem.both_ways and (gaps or OFFSET in roaming):
+        found = _most_symmetric(problem, OFFSET in roaming, gaps)
+        yield from (each for each in found if np.abs(each - stated).max() > wavelength / 100)
+        base = found[0]
+    else:
+        if OFFSET in roaming:
+            yield from (
+                _moved(stated, [OFFSET], eighths * wavelength / 8) for eighths in (1, -1, 2, -2, 4, -4)
+            )
+        if gaps:
+            sizes = [each * min(wavelength / 10, _WIDEST_GAP / 2) for each in (1, 2)]
+            choices = [gaps, *([gap] for gap in gaps if len(gaps) > 1)]
+            yield from (_moved(stated, which, size) for size in sizes for which in choices)
+    if THICKNESS in roaming:
+        yield from (_moved(base, [THICKNESS], (each - 1) * problem.thickness) for each in _THICKNESS_FACTORS)
+    if PATH in roaming:
+        yield from (_moved(base, [PATH], eighths * wavelength / 8) for eighths in (2, -2, 4, -4))
+
+
+def _moved(geometry: RealArray, which: list[int], by: float) -> RealArray:
+    moved = geometry.copy()
+    moved[which] += by
+    return moved
+
+
+def _most_symmetric(problem: Problem, offset: bool, gaps: list[int]) -> list[RealArray]:
+    """Geometries that leave the de-embedded layer most nearly symmetric, whatever it is made of."""
+    wavelength = problem.wave.shortest_wavelength
+    few = problem.at(np.arange(0, problem.size, max(problem.size // 24, 1)))
+
+    def ranked(trials: RealArray) -> RealArray:
+        layer = deembed(few.measured, *few.surroundings(trials[:, :, None]))
+        asymmetry = np.mean((np.abs(layer.s11 - layer.s22) * few.weight) ** 2, axis=-1)
+        return trials[:, np.argsort(np.nan_to_num(asymmetry, nan=np.inf))]
+
+    trials = problem.stated[:, None]
+    if offset:
+        count = int(min(FARTHEST_OFFSET / wavelength * 24, 300))
+        trials = np.repeat(trials, 2 * count + 1, axis=1)
+        trials[OFFSET] = np.arange(-count, count + 1) * wavelength / 24
+        trials = ranked(trials)[:, :1]
+    if gaps:
+        # Seeded, so that the same data always give the same answer.
+        random, count = np.random.default_rng(0), 150 * (1 + len(gaps))
+        centres = np.repeat(np.column_stack([trials[:, 0], problem.stated]), count // 2, axis=1)
+        centres[gaps] = min(wavelength / 2, _WIDEST_GAP) * random.random((len(gaps), count)) ** 1.5
+        centres[OFFSET] += offset * min(wavelength / 10, _WIDEST_GAP) * random.uniform(-1, 1, count)
+        trials = np.column_stack([ranked(centres)[:, :4], trials])
+    return list(trials.T)

@@ -1,0 +1,149 @@
+"""The law of propagation of uncertainty (GUM, JCGM 100:2008, clause 5), through the fit and the method."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from nrw.arrays import ComplexArray, Mask, RealArray
+from nrw.fitting import Fit
+from nrw.influences import Scatter, influences
+from nrw.methods import as_used_by, inverse_slopes
+from nrw.preparation import Sweep, independent_cells
+from nrw.problem import THICKNESS
+from nrw.quantities import Curve
+from nrw.result import Quantity
+from nrw.slopes import material_slopes
+
+
+@dataclass(frozen=True, eq=False)
+class _Pointwise:
+    """Circular complex errors of the material, new at each point: the covariance of its rows, [p, p, n]."""
+
+    name: str
+    covariance: ComplexArray
+    kept: float
+    """The part of it that a gate leaves at one point. A band average is the same with and without."""
+    cells: int
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """What one standard uncertainty of each input does to the material."""
+
+    names: list[str]
+    material: ComplexArray
+    """For the inputs common to all frequencies, as [m, p, n]."""
+    thickness: RealArray
+    pointwise: list[_Pointwise]
+    u_fitted: RealArray
+    residual: ComplexArray
+    """Model less measurement, for the parameters that the method uses."""
+
+    def shifts(self, curve: Curve) -> RealArray:
+        """How each common input moves the curve, as [m, n]."""
+        moved = sum((slope * self.material[:, row]).real for row, slope in self._rows(curve))
+        return moved + self.thickness[:, None] * curve.by_thickness + np.zeros(curve.values.size)
+
+    def variances(self, curve: Curve) -> list[RealArray]:
+        rows, nothing = self._rows(curve), np.zeros(curve.values.size)
+        return [
+            sum(((a * np.conj(b) * each.covariance[p, q]).real for p, a in rows for q, b in rows), nothing)
+            / 2
+            for each in self.pointwise
+        ]
+
+    def at_each_point(self, curve: Curve) -> RealArray:
+        return self._combine(self.shifts(curve), self.variances(curve))
+
+    def quantity(self, curve: Curve, counted: Mask) -> Quantity:
+        """The curve with its uncertainty, and the median over the `counted` points with its budget."""
+        shifts, variances = self.shifts(curve), self.variances(curve)
+        uncertainty = self._combine(shifts, variances)
+        count = int(np.count_nonzero(counted))
+        if not count:
+            return Quantity(curve.values, uncertainty, np.nan, np.nan, {})
+        # A median leans on the points whose errors are small, so each counts by one over its uncertainty.
+        # An error common to the band then stays whole, and one that changes sign over it averages out.
+        share = 1 / (uncertainty[counted] + 1e-30)
+        share /= share.sum()
+        parts: dict[str, float] = defaultdict(float)
+        for name, shift in zip(self.names, shifts[:, counted] @ share, strict=True):
+            parts[name] += shift**2
+        for each, variance in zip(self.pointwise, variances, strict=True):
+            # The variance of a median is π/2 times that of a mean.
+            repeats = max(curve.values.size / each.cells, 1.0)
+            parts[each.name] += np.pi / 2 * min(repeats, count) * float(variance[counted] @ share**2)
+        budget = {
+            name: float(np.sqrt(part))
+            for name, part in sorted(parts.items(), key=lambda x: -x[1])
+            if part > 0
+        }
+        median = float(np.median(curve.values[counted]))
+        return Quantity(curve.values, uncertainty, median, float(np.sqrt(sum(parts.values()))), budget)
+
+    def _rows(self, curve: Curve) -> list[tuple[int, ComplexArray | complex]]:
+        slopes = (curve.by_eps, curve.by_mu)[: self.material.shape[1]]
+        return [(row, slope) for row, slope in enumerate(slopes) if np.any(slope)]
+
+    def _combine(self, shifts: RealArray, variances: list[RealArray]) -> RealArray:
+        scatter = sum(each.kept * variance for each, variance in zip(self.pointwise, variances, strict=True))
+        return np.sqrt(np.einsum("mn,mn->n", shifts, shifts) + np.maximum(scatter, 0))
+
+
+def propagate(sweep: Sweep, fit: Fit, material: ComplexArray) -> Spread:
+    problem, settings = sweep.problem, sweep.bench.settings
+    around, thickness = problem.surroundings(fit.geometry), fit.geometry[THICKNESS]
+
+    def predict(trial: ComplexArray) -> ComplexArray:
+        return problem.response(around, problem.layer(thickness, trial))
+
+    base = predict(material)
+    inputs = influences(sweep, fit, material, base)
+    chosen = [problem.used.index(each) for each in as_used_by(problem, settings.method).used]
+    inverse = np.zeros((len(material), *base.shape), dtype=complex)
+    inverse[:, chosen] = inverse_slopes(material_slopes(predict, material, base)[:, chosen], settings.method)
+
+    def material_change(errors: ComplexArray) -> ComplexArray:
+        return -np.einsum("pkn,mkn->mpn", inverse, errors)
+
+    # Each common error first moves the fitted lengths; what they do not take up moves the material.
+    gain = np.nan_to_num(fit.gain[:, list(problem.used)])
+    errors = np.stack([each.error for each in inputs.common])
+    names = [each.name for each in inputs.common]
+    lengths = -np.tensordot(np.nan_to_num(errors), gain.conj(), ((1, 2), (1, 2))).real
+    changes, thicker = material_change(errors), np.array([each.thickness for each in inputs.common])
+
+    # Scatter moves the fitted lengths as well, and through them every frequency alike.
+    pointwise, by_scatter = [], [("misfit of the model", np.diag(fit.excess))]
+    ripple, cells = settings.tolerances.ripple, independent_cells(problem.size)
+    for capture in inputs.scatter:
+        on_material, on_lengths = _through(capture, inverse), np.nan_to_num(_through(capture, gain.conj()))
+        for name, rms, kept, own_cells in (
+            (capture.noise_name, capture.noise, sweep.bench.kept_noise**2, problem.size),
+            (capture.ripple_name, ripple, 1.0, cells),
+        ):
+            scaled = on_material * rms
+            pointwise.append(
+                _Pointwise(name, np.einsum("pjn,qjn->pqn", scaled, scaled.conj()), kept, own_cells)
+            )
+            flat = (on_lengths * rms).reshape(len(gain), on_material[0].size)
+            sizes, directions = np.linalg.eigh(
+                (flat @ flat.conj().T).real / 2 * max(fit.points / own_cells, 1)
+            )
+            by_scatter.append((name, (directions * np.sqrt(np.maximum(sizes, 0))).T))
+
+    if fit.free.size:
+        names += [name for name, moves in by_scatter for _ in moves]
+        lengths = np.concatenate([lengths, *(moves for _, moves in by_scatter)])
+        through_lengths = np.tensordot(lengths, material_change(inputs.by_length[fit.free]), 1)
+        through_lengths[: len(changes)] += changes
+        changes = through_lengths
+        thicker = np.pad(thicker, (0, len(lengths) - len(thicker))) + lengths @ (fit.free == THICKNESS)
+    u_fitted = np.sqrt((lengths**2).sum(axis=0))
+    return Spread(names, changes, thicker, pointwise, u_fitted, (base - problem.observed())[chosen])
+
+
+def _through(capture: Scatter, operator: ComplexArray) -> ComplexArray:
+    """An operator on the model's errors, [a, k, n], as one on the capture's own parameters, [a, j, n]."""
+    return operator if capture.slopes is None else np.einsum("akn,jkn->ajn", operator, capture.slopes)
