@@ -1,6 +1,5 @@
 """A result in the terminal: values on standard output, warnings and notes on standard error."""
 
-import unicodedata
 from collections.abc import Sequence
 
 import click
@@ -13,10 +12,10 @@ from app.exports.facts import (
     budget_shares,
     fitted_facts,
     flags_text,
-    printable,
 )
 from app.exports.keys import u_thickness
-from app.exports.readouts import COVERAGE, Readout, headline, length_plus_minus, plain_medians, rounded
+from app.exports.plain_text import printable, text_width
+from app.exports.readouts import COVERAGE, Readout, headline, length_plus_minus, plain_texts
 
 _COLOURS = {"ok": None, "warned": "yellow", "unusable": "red"}
 _PLUS_MINUS = f"± is the expanded uncertainty, k = {COVERAGE} (about 95 %)."
@@ -66,13 +65,12 @@ def _headline(record: Record) -> tuple[Readout, ...]:
 
 
 def _values(record: Record) -> list[list[str]]:
-    plain, rows = plain_medians(record.result), []
+    plain, rows = plain_texts(record.result), []
     for readout in _headline(record):
         quantity = record.result.quantities[readout.name]
         rows.append([readout.symbol, readout.text(quantity)])
         if plain:
-            expanded = COVERAGE * quantity.u_median * readout.scale
-            rows[-1].append(f"(plain, with no fit: {rounded(plain[readout.name] * readout.scale, expanded)})")
+            rows[-1].append(f"(plain, with no fit: {plain[readout.name]})")
     return rows
 
 
@@ -120,18 +118,10 @@ def _remark(kind: str, text: str, colour: str | None) -> None:
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(text_width, column)) for column in zip(*rows, strict=True)]
     return [
         "  ".join(
-            cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)
+            cell + " " * (width - text_width(cell)) for cell, width in zip(row, widths, strict=True)
         ).rstrip()
         for row in rows
     ]
-
-
-def _width(text: str) -> int:
-    """A Japanese character takes two cells of a terminal, and an accent none."""
-    return sum(
-        0 if unicodedata.combining(each) else 2 if unicodedata.east_asian_width(each) in "WF" else 1
-        for each in text
-    )

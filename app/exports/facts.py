@@ -1,11 +1,12 @@
 """What a record says of its measurement, as labels and sentences for people."""
 
 import math
-import re
+from collections.abc import Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from app.exports.keys import flag_counts, software_version, u_neighbour_thickness, u_thickness
-from app.exports.readouts import length_plus_minus, plus_minus, rounded
+from app.exports.readouts import Readout, length_plus_minus, plus_minus, rounded
 from app.exports.record import Record
 from nrw.result import Quantity, Result
 from nrw.settings import Layer, Tolerances
@@ -22,13 +23,14 @@ _METHODS = {
     "sheet": "sheet: a thin conducting film, with μ = 1",
 }
 _PLANES = {"bench": "bench: both ports share one plane", "faces": "faces: each port has its own plane"}
-# Control codes, halves of surrogate pairs and non-characters: XML holds none, and a terminal obeys some.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 
-def printable(text: str) -> str:
-    """A user's text as one line that any file, font or terminal can take."""
-    return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
+class StackRow(NamedTuple):
+    place: str
+    name: str
+    thickness: float
+    u_thickness: float
+    source: str
 
 
 def date_text(date: datetime) -> str:
@@ -72,6 +74,11 @@ def budget_shares(quantity: Quantity) -> dict[str, float]:
     return {name: (part / quantity.u_median) ** 2 for name, part in quantity.budget.items()}
 
 
+def budget_inputs(result: Result, readouts: Sequence[Readout]) -> list[str]:
+    """Every input that counts for any of `readouts`, in their order of size for the first."""
+    return list(dict.fromkeys(name for each in readouts for name in result.quantities[each.name].budget))
+
+
 def fitted_facts(result: Result) -> Facts:
     return [(capitalised(x.name), length_plus_minus(x.value, x.uncertainty)) for x in result.fitted]
 
@@ -81,28 +88,26 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:] if text[:1].isascii() else text
 
 
-def stack_rows(record: Record) -> list[tuple[str, str, str, str]]:
-    """Place, name, thickness and source of each layer, in order from port 1."""
+def stack_rows(record: Record) -> list[StackRow]:
+    """The layers in order from port 1."""
     result, settings = record.result, record.result.settings
 
-    def side(place: str, layers: tuple[Layer, ...]) -> list[tuple[str, str, str, str]]:
+    def side(place: str, layers: tuple[Layer, ...]) -> list[StackRow]:
         return [
-            (
+            StackRow(
                 f"{place} {number}" if len(layers) > 1 else place,
                 layer.name,
-                length_plus_minus(layer.thickness, u_neighbour_thickness(layer, settings)),
+                layer.thickness,
+                u_neighbour_thickness(layer, settings),
                 _source(layer),
             )
             for number, layer in enumerate(layers, 1)
         ]
 
     fitted = any(each.name == "thickness" for each in result.fitted)
-    tested = (
-        "Under test",
-        record.layer_name or record.sample,
-        length_plus_minus(result.thickness, u_thickness(result)),
-        f"thickness fitted; stated as {length_text(settings.thickness)}" if fitted else "thickness as stated",
-    )
+    source = f"thickness fitted; stated as {length_text(settings.thickness)}" if fitted else "this result"
+    name = record.layer_name or record.sample
+    tested = StackRow("Under test", name, result.thickness, u_thickness(result), source)
     return [*side("Front", settings.front), tested, *side("Back", settings.back)]
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 from collections import Counter
+from collections.abc import Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -70,6 +71,26 @@ def columns(result: Result) -> dict[str, list[Any]]:
         found[f"plain_{READOUTS[name].column}"] = values * READOUTS[name].scale
     order = dict.fromkeys((*(name for name in _FIRST_COLUMNS if name in found), *found))
     return {name: found[name].tolist() for name in order}
+
+
+def standing(record: Record) -> dict[str, Any]:
+    """How far the whole result can be trusted: columns for every row, so that a copied row keeps them."""
+    return {
+        "status": record.status,
+        "warning_codes": " ".join("|".join(each.codes) for each in record.all_findings),
+        "simulated": int(record.simulated),
+    }
+
+
+def table_rows(entries: Sequence[Record | Refusal]) -> list[list[Any]]:
+    """A header, then the medians of each of several results."""
+    summaries = [summary(entry) for entry in entries]
+    measured = [each.column for each in READOUTS.values() if any(each.column in row for row in summaries)]
+    header = ["sample", "status", "simulated", *(name for each in measured for name in (each, f"u_{each}"))]
+    header += ["thickness_m", "u_thickness_m", "start_hz", "stop_hz", "points", "good_points", "method"]
+    header += ["warnings", "error"]
+    flat = [row | {"warnings": " ".join(row.get("warnings", ()))} for row in summaries]
+    return [header, *([row.get(key) for key in header] for row in flat)]
 
 
 def json_text(content: Any) -> str:

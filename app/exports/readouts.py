@@ -86,6 +86,16 @@ def plain_medians(result: Result) -> dict[str, float]:
     return {name: float(np.median(values)) if values.size else math.nan for name, values in counted.items()}
 
 
+def plain_texts(result: Result) -> dict[str, str]:
+    """Those medians in the unit, and to the place, of the corrected ones."""
+    return {
+        name: rounded(
+            value * READOUTS[name].scale, COVERAGE * result.quantities[name].u_median * READOUTS[name].scale
+        )
+        for name, value in plain_medians(result).items()
+    }
+
+
 def plus_minus(value: float, uncertainty: float, unit: str = "") -> str:
     """Two digits of the uncertainty, and the value to the same place (GUM 7.2.6)."""
     if not math.isfinite(value):
@@ -109,7 +119,8 @@ def rounded(value: float, uncertainty: float) -> str:
 
 def length_plus_minus(metres: float, standard_uncertainty: float) -> str:
     """A length with its expanded uncertainty: `50.3 ± 1.2 µm`."""
-    unit, scale = ("mm", 1e3) if abs(metres) >= 0.2e-3 else ("µm", 1e6)
+    size = max(abs(metres), standard_uncertainty)
+    unit, scale = ("mm", 1e3) if size >= 0.2e-3 else ("nm", 1e9) if 0 < metres <= size < 1e-6 else ("µm", 1e6)
     return plus_minus(metres * scale, COVERAGE * standard_uncertainty * scale, unit)
 
 

@@ -6,19 +6,16 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from app.exports.facts import SIMULATED, origin_facts, printable
-from app.exports.keys import columns, json_text, summary, u_thickness
-from app.exports.readouts import READOUTS, headline
+from app.exports.facts import SIMULATED, origin_facts
+from app.exports.keys import columns, json_text, standing, summary, table_rows, u_thickness
+from app.exports.plain_text import looks_like_formula, printable
+from app.exports.readouts import headline
 from app.exports.record import Record, Refusal
-
-_FORMULA_STARTS = ("=", "+", "-", "@")
+from app.files import touchstone_text
 
 
 def csv_file(record: Record) -> bytes:
-    """ASCII with no quotes, no comments and none of the user's text, so that any program reads it alike.
-
-    What holds for the whole result is repeated on every row, so a row that is copied keeps its warnings.
-    """
+    """ASCII with no quotes, no comments and none of the user's text, so that any program reads it alike."""
     curves, constants = columns(record.result), _constant_columns(record)
     curves["flag"] = [flag.replace("°", " deg").replace(",", ";") for flag in curves["flag"]]
     ending = ",".join(f"{x:.6g}" if isinstance(x, float) else str(x) for x in constants.values())
@@ -35,27 +32,21 @@ def json_file(record: Record) -> bytes:
 
 
 def touchstone_file(record: Record) -> bytes:
-    from app.files import touchstone_text
-
     result = record.result
     comments = ["The layer under test alone, de-embedded, with the planes on its faces."]
     comments += [SIMULATED] if record.simulated else []
     comments += [f"{label}: {text}" for label, text in origin_facts(record) if text]
     comments += [record.verdict, *(f"Warning: {each.message}" for each in record.all_findings)]
-    return touchstone_text(result.layer, [printable(line) for line in comments]).encode()
-
-
-def table_rows(entries: Sequence[Record | Refusal]) -> list[list[Any]]:
-    """A header, then the medians of each of several results."""
-    summaries = [summary(entry) for entry in entries]
-    measured = [each.column for each in READOUTS.values() if any(each.column in row for row in summaries)]
-    header = ["sample", "status", "simulated", *(name for each in measured for name in (each, f"u_{each}"))]
-    header += ["thickness_m", "u_thickness_m", "start_hz", "stop_hz", "points", "good_points", "method"]
-    rows = [
-        [*(row.get(key) for key in header), " ".join(row.get("warnings", ())), row.get("error", "")]
-        for row in summaries
-    ]
-    return [[*header, "warnings", "error"], *rows]
+    text = touchstone_text(
+        result.layer,
+        [printable(line) for line in comments],
+        sample=printable(record.layer_name or record.sample),
+        thickness=result.thickness,
+        fixture=result.settings.fixture,
+        planes="faces",
+        simulated=record.simulated,
+    )
+    return text.encode()
 
 
 def csv_table(entries: Sequence[Record | Refusal]) -> bytes:
@@ -73,18 +64,12 @@ def _as_text(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     text = printable(cell)
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    return f"'{text}" if looks_like_formula(text) else text
 
 
 def _constant_columns(record: Record) -> dict[str, Any]:
     result, branch, check = record.result, record.result.branch, record.calibration_check
-    found: dict[str, Any] = {
-        "status": record.status,
-        "warning_codes": " ".join("|".join(each.codes) for each in record.all_findings),
-        "simulated": int(record.simulated),
-        "thickness_m": result.thickness,
-        "u_thickness_m": u_thickness(result),
-    }
+    found = standing(record) | {"thickness_m": result.thickness, "u_thickness_m": u_thickness(result)}
     for length in result.fitted:
         name = f"fitted_{_slug(length.name)}_m"
         found |= {name: length.value, f"u_{name}": length.uncertainty}
