@@ -1,0 +1,90 @@
+"""What a column's name means, in the spellings of Keysight, Rohde & Schwarz, Anritsu and METAS."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from app.files.hints import UNIT_NAMES, Ports
+from app.files.table import column_names
+from app.files.text import Line, words
+
+# The first part with a word in the name wins, so that "Mag (dB)" is in dB and "Phase (rad)" in radians.
+_PARTS = {
+    "db": {"db", "logmag", "log", "mlog", "logm"},
+    "radians": {"rad", "radian", "radians"},
+    "degrees": {"deg", "degree", "degrees", "°", "ang", "angle", "phase", "phas", "pha", "arg", "位相"},
+    "magnitude": {"mag", "magnitude", "lin", "linmag", "mlin", "linm", "abs"},
+    "real": {"re", "real", "r", "実部"},
+    "imaginary": {"im", "imag", "imaginary", "i", "虚部"},
+}
+_FREQUENCY = re.compile(r"freq|fréq|stimulus|周波数|^f(?![a-z])|^[kmgt]?hz$")
+# A name may have its part joined on, as in ReS11. Any other letter before the S makes it another word.
+_PARAMETER = re.compile(
+    r"(?:(?<![a-z])|(?<=re)|(?<=im)|(?<=db)|(?<=ang)|(?<=mag))s[_ ]?[\[(]?"
+    r"(?:([1-9]\d?)[,_] ?([1-9]\d?)|([1-9])([1-9]))(?!\d)"
+)
+# Uncertainties, correlations, memory traces and converted or derived quantities.
+_NOT_DATA = re.compile(r"(?<![a-z])(?:[ur] ?\((?:mag|ph|re|im|s)|u_|unc|std|cv\[|mem\d*|delay|v?swr)|<-")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str = ""
+    part: str | None = None
+    """"frequency", "other", a key of `_PARTS`, or None if the name does not say."""
+    parameter: Ports | None = None
+    unit: str | None = None
+
+
+def find_header(head: Sequence[Line], width: int) -> tuple[int, list[Column]] | None:
+    """The number of the line that names the columns, and their meanings."""
+    for index in reversed(range(max(0, len(head) - 50), len(head))):
+        names = column_names(head[index][1], width)
+        if not names or not is_header(head[index][1]):
+            continue
+        below = column_names(head[index + 1][1], width) if index + 1 < len(head) else None
+        if below and _is_units(below):
+            names = [f"{name} {unit}" for name, unit in zip(names, below, strict=True)]
+        columns = [_column(name) for name in names]
+        if not _is_units(names) and any(column.part == "frequency" for column in columns):
+            return head[index][0], _with_listed_parameters(columns, head)
+    return None
+
+
+def is_header(text: str) -> bool:
+    return bool(_FREQUENCY.search(words(text).lstrip("!#% ")))
+
+
+def parameters_in(text: str) -> list[Ports]:
+    found = ([int(number) for number in match if number] for match in _PARAMETER.findall(words(text)))
+    return [(to, source) for to, source in found]
+
+
+def _column(name: str) -> Column:
+    text = words(name)
+    if text in ("pnt", "point", "index", "no", "no.", "") or _NOT_DATA.search(text):
+        return Column(name, "other")
+    found = set(re.findall(r"[^\W\d_]+|°", re.sub(r"trc\d+", " ", _PARAMETER.sub(" ", text))))
+    parameters = parameters_in(name)
+    if _FREQUENCY.search(text) and not parameters:
+        unit = re.search(r"[kmgt]?hz", text)
+        return Column(name, "frequency", unit=unit[0] if unit else None)
+    part = next((part for part, spellings in _PARTS.items() if found & spellings), None)
+    # A name with two parameters is a ratio or a difference.
+    return Column(name, part, parameters[0] if len(set(parameters)) == 1 else None)
+
+
+def _is_units(names: Sequence[str]) -> bool:
+    known = set(UNIT_NAMES).union(*_PARTS.values(), {"u", ""})
+    return all(words(name).strip("()[]-") in known for name in names)
+
+
+def _with_listed_parameters(columns: list[Column], head: Sequence[Line]) -> list[Column]:
+    """Anritsu gives each trace its own frequency column, and lists the parameters on a line above."""
+    listed = next((parameters_in(text) for _, text in head if re.match(r"!? ?parameter\b", words(text))), [])
+    starts = [index for index, column in enumerate(columns) if column.part == "frequency"]
+    if len(listed) != len(starts) or any(column.parameter for column in columns):
+        return columns
+    for parameter, start, stop in zip(listed, starts, [*starts[1:], len(columns)], strict=True):
+        columns[start + 1 : stop] = [replace(each, parameter=parameter) for each in columns[start + 1 : stop]]
+    return columns
