@@ -13,6 +13,10 @@ TURN = 2 * np.pi
 # Loss and dispersion come together (Kramers-Kronig): a constant loss tangent moves the phase's intercept
 # by 2/π radians for each neper of attenuation.
 _INTERCEPT_PER_NEPER = 2 / np.pi
+# Whatever bends the phase tilts it too, and a tilt looks like another branch. A disturbance that takes three
+# bandwidths to repeat tilts it four times as much as it bends it.
+_TILT_PER_BEND = 4.0
+SURE_BRANCH = 6.0  # In χ²: odds of 20 to 1.
 _PHASE_FLOOR = 0.01  # Radians: what even a good calibration leaves in the shape of the phase.
 # The reflection gives n = 1/z to a few per cent if μ = 1. It may tip the choice by at most this much χ²:
 # decisively when the user has said that μ = 1, and only between near equals otherwise.
@@ -38,6 +42,8 @@ class Choice:
     number: int
     runner_up: int
     margin: float
+    rivals: tuple[int, ...] = ()
+    """The branches that fit nearly as well, or better."""
 
 
 def electrical_length(
@@ -85,8 +91,10 @@ def choose_branch(
 
     chosen = int(np.argmin(scores) if overruled is None else np.flatnonzero(numbers == overruled)[0])
     others = np.delete(np.arange(numbers.size), chosen)
-    second = others[np.argmin(scores[others])]
-    return Choice(int(numbers[chosen]), int(numbers[second]), float(scores[second] - scores[chosen]))
+    others = others[np.argsort(scores[others])][:2]
+    margins = scores[others] - scores[chosen]
+    rivals = tuple(int(each) for each in numbers[others[margins < SURE_BRANCH]])
+    return Choice(int(numbers[chosen]), int(numbers[others[0]]), float(margins[0]), rivals)
 
 
 def _candidates(phase: RealArray, wave: Wave, overruled: int | None) -> RealArray:
@@ -113,8 +121,19 @@ def _dispersion_scores(phases: RealArray, nepers: RealArray, wave: Wave, thickne
     # How much of an intercept shows as misfit; little, in a narrow band.
     leverage = max(1 - (weight @ k0l) ** 2 / (weight @ k0l**2), 0.0)
     dispersion = leverage * (_INTERCEPT_PER_NEPER * max(float(weight @ nepers), 0.0)) ** 2
-    allowed = max(float(misfit.min()), float(dispersion)) + _PHASE_FLOOR**2
+    best = np.argmin(misfit)
+    tilt = _TILT_PER_BEND * _bend(phases[best] - constant[best] + 1j * nepers, k0l, weight)
+    allowed = max(float(misfit[best]), float(dispersion), tilt**2) + _PHASE_FLOOR**2
     return misfit / allowed + _FASTER_THAN_LIGHT * ((1 - index) * k0l.mean() > 1) * (index < 0.8)
+
+
+def _bend(curve: ComplexArray, along: RealArray, weight: RealArray) -> float:
+    """Rms of the part of a curve that a parabola follows and a line does not."""
+    if curve.size < 4:
+        return 0.0
+    root = np.sqrt(weight)
+    orthogonal, _ = np.linalg.qr(np.vander(along / along.mean() - 1, 3, increasing=True) * root[:, None])
+    return float(np.abs(orthogonal[:, 2] @ (root * curve)))
 
 
 def _reflection_scores(phases: RealArray, from_reflection: RealArray) -> RealArray:

@@ -88,7 +88,7 @@ def _transmission(task: _Task) -> Solution:
         if choice.number == tried:
             return Solution(material, choice)
     # The two branches point at each other.
-    return Solution(material, Choice(tried, choice.number, 0.0))
+    return Solution(material, Choice(tried, choice.number, 0.0, (choice.number,)))
 
 
 def _sheet(task: _Task) -> Solution:

@@ -66,7 +66,9 @@ def _finish(sweep: Sweep, groundwork: Groundwork, *, provisional: bool) -> Resul
     curves = material_curves(wave.k0, solution.eps, solution.mu)
     if settings.method == "sheet":
         curves |= film_curves(wave.k0, solution.eps, thickness)
-    spread = propagate(sweep, fit, solution.material)
+    spread = propagate(
+        sweep, fit, solution.material, max(settings.tolerances.ripple, groundwork.review.ripple)
+    )
     flags = flag_points(sweep, solution, thickness, curves, spread)
     # With no good point the summary falls back on all of them, and a warning says so.
     counted = np.asarray(flags == "" if (flags == "").any() else np.isfinite(solution.material).all(axis=0))
@@ -117,11 +119,16 @@ def _branch(sweep: Sweep, solution: Solution, thickness: float, counted: Mask) -
     if choice is None:
         return None
     beta = wave.beta(solution.eps * solution.mu)
-    other = beta + TURN * (choice.runner_up - choice.number) / thickness
-    # NRW keeps the impedance, so μ grows with β.
-    eps = wave.eps_mu(other) / (solution.mu * other / beta if settings.method == "nrw" else 1)
-    median = float(np.median(eps.real[counted])) if counted.any() else np.nan
-    return Branch(choice.number, choice.runner_up, median, choice.margin, _rule(settings).automatic)
+
+    def eps_on(number: int) -> float:
+        other = beta + TURN * (number - choice.number) / thickness
+        # NRW keeps the impedance, so μ grows with β.
+        eps = wave.eps_mu(other) / (solution.mu * other / beta if settings.method == "nrw" else 1)
+        return float(np.median(eps.real[counted])) if counted.any() else np.nan
+
+    rivals = {number: eps_on(number) for number in choice.rivals}
+    automatic = _rule(settings).automatic
+    return Branch(choice.number, choice.runner_up, eps_on(choice.runner_up), choice.margin, automatic, rivals)
 
 
 def _layer_alone(sweep: Sweep, fit: Fit, solution: Solution) -> ComplexArray:

@@ -82,6 +82,7 @@ def refine(
     free: Indices,
     stiffness: RealArray,
     precision: float = 1e-4,
+    steps: int = 30,
 ) -> Trial:
     """Damped Gauss-Newton with the material projected out (variable projection, Golub and Pereyra 1973).
 
@@ -113,7 +114,7 @@ def refine(
     residual = residual_at(geometry, values)
     cost = cost_of(geometry, residual)
     leverage = np.zeros((free.size, *residual.shape), dtype=complex)
-    for _ in range(30 if np.isfinite(cost) else 0):
+    for _ in range(steps if np.isfinite(cost) else 0):
         slopes = slopes_at(geometry, values, residual)
         changes = residual[None]
         if free.size:

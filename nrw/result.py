@@ -53,6 +53,8 @@ class Branch:
     margin: float
     """How much worse the runner-up fits, in χ². Negative where an overruled branch fits worse."""
     automatic: bool
+    rivals: Mapping[int, float] = field(default_factory=dict)
+    """The median ε′ of each branch that fits nearly as well, or better. Empty when the choice is sure."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from nrw.scattering import S11, deembed
 from nrw.settings import Method
 
 _WIDEST_GAP = 0.6e-3  # Metres. Sheets laid together are not further apart unnoticed.
+_SCREENING_STEPS = 4  # A start in the right valley is near its floor by then.
 _THICKNESS_FACTORS = (0.97, 1.03, 0.93, 1.07, 0.85, 1.15, 0.7, 1.4)
 
 
@@ -27,23 +28,17 @@ def best_trial(
     stiffness: RealArray,
     roaming: Sequence[int],
     hints: Sequence[RealArray] = (),
-    *,
-    good_enough: float = 1.0,
-    precision: float = 1e-3,
 ) -> Trial:
-    """The best fit from many starts in the `roaming` lengths, or the first with a `good_enough` misfit."""
-    best = None
+    """The best fit from many starts in the `roaming` lengths, or the first that fits within the scatter."""
+    found: list[Trial] = []
     for geometry in chain(hints, _starts(problem, roaming)):
-        values = shape.start(
-            problem, geometry[THICKNESS], _first_material(problem, geometry, method, rule, shape)
-        )
-        trial = refine(problem, shape, geometry, values, free, stiffness, precision)
-        if best is None or trial.cost < best.cost:
-            best = trial
-        if best.misfit <= good_enough:
+        material = _first_material(problem, geometry, method, rule, shape)
+        values = shape.start(problem, geometry[THICKNESS], material)
+        found.append(refine(problem, shape, geometry, values, free, stiffness, 0.05, _SCREENING_STEPS))
+        if found[-1].misfit <= 1:
             break
-    assert best is not None
-    return best
+    best = min(found, key=lambda trial: trial.cost)
+    return refine(problem, shape, best.geometry, best.values, free, stiffness, 3e-3, 12)
 
 
 def _first_material(
@@ -74,6 +69,11 @@ def _starts(problem: Problem, roaming: Sequence[int]) -> Iterator[RealArray]:
             choices = [gaps, *([gap] for gap in gaps if len(gaps) > 1)]
             yield from (_moved(stated, which, size) for size in sizes for which in choices)
     if THICKNESS in roaming:
+        if problem.both_ways and problem.fixed_antennas:
+            # With its front face on the plane, a layer thicker than stated seems off by half the excess.
+            excess = 2 * _most_symmetric(problem, True, [])[0][OFFSET]
+            if excess > -0.9 * problem.thickness:
+                yield _moved(stated, [THICKNESS], excess)
         yield from (_moved(base, [THICKNESS], (each - 1) * problem.thickness) for each in _THICKNESS_FACTORS)
     if PATH in roaming:
         yield from (_moved(base, [PATH], eighths * wavelength / 8) for eighths in (2, -2, 4, -4))

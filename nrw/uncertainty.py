@@ -91,7 +91,7 @@ class Spread:
         return np.sqrt(np.einsum("mn,mn->n", shifts, shifts) + np.maximum(scatter, 0))
 
 
-def propagate(sweep: Sweep, fit: Fit, material: ComplexArray) -> Spread:
+def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, ripple: float) -> Spread:
     problem, settings = sweep.problem, sweep.bench.settings
     around, thickness = problem.surroundings(fit.geometry), fit.geometry[THICKNESS]
 
@@ -116,7 +116,7 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray) -> Spread:
 
     # Scatter moves the fitted lengths as well, and through them every frequency alike.
     pointwise, by_scatter = [], [("misfit of the model", np.diag(fit.excess))]
-    ripple, cells = settings.tolerances.ripple, independent_cells(problem.size)
+    cells = independent_cells(problem.size)
     for capture in inputs.scatter:
         on_material, on_lengths = _through(capture, inverse), np.nan_to_num(_through(capture, gain.conj()))
         for name, rms, kept, own_cells in (

@@ -1,7 +1,6 @@
 """Faults that show in one corrected capture, or between two, with no model of the material."""
 
 from collections.abc import Mapping
-from typing import Literal
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from nrw.arrays import ComplexArray
 from nrw.noise import noise_of
 from nrw.result import Finding
 from nrw.scattering import S21, Scattering
-from nrw.settings import Gate, Tolerances
+from nrw.settings import Tolerances
 from nrw.twoport import TwoPort, same_grid
 
 # Two sweeps of one object differ by their noise, the calibration's ripple and a little drift.
@@ -20,9 +19,7 @@ _PLATE_REFLECTS, _PLATE_PASSES = 0.9, 1e-3
 _NONRECIPROCAL = 0.15
 
 
-def check_neighbour(
-    capture: TwoPort, thickness: float, *, gate: Gate | Literal["auto"] | None = None
-) -> tuple[Finding, ...]:
+def check_neighbour(capture: TwoPort) -> tuple[Finding, ...]:
     """A front or back capture on the bench, as soon as it is taken. It may hold several sheets."""
     return obvious_fault(capture, "this capture", thru=1.0)
 

@@ -2,63 +2,112 @@
 
 import numpy as np
 
-from nrw.checks.ranking import Explanation, Ranking
+from nrw.branch import BranchRule
+from nrw.checks.ranking import TIE, Explanation, Ranking, transmission_scatter
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS
 from nrw.result import Finding
+from nrw.scattering import S11
 from nrw.settings import Settings
 from nrw.wording import length_text
 
-# A misfit of twice the expected scatter, in amplitude. Good data stay under 1.
-_EXPLAINED = 4.0
+# A misfit of twice the expected scatter, in amplitude. Data that keep the stated tolerances stay under 1.
+_WITHIN_TOLERANCE = 4.0
+# Sound measurements in coax and waveguide leave about 0.01 in S. Up to this limit that widens the
+# uncertainty; more is a fault.
+FAIR_BENCH = 0.015
 # A cause is named, though it leaves a misfit, if it takes nine tenths of the misfit away.
 _MOSTLY = 0.1
 _MOST_NAMED = 3
+_LEAST_MAGNETISM = 0.02  # A real bench's reflection is good to about 1 %, and μ with it.
 # No micrometer is wrong by this much; so large an excess may as well be one more sheet.
 _ANOTHER_SHEET = 0.2e-3
 
 
-def diagnose(ranking: Ranking, settings: Settings) -> tuple[Finding, ...]:
+def diagnose(ranking: Ranking, settings: Settings, rule: BranchRule) -> tuple[Finding, ...]:
     contenders = ranking.contenders
     best = contenders[0]
     blameless = [each for each in ranking.explanations if not _causes(each, settings)]
-    as_stated = min(each.misfit for each in blameless if each.trial.shape.order is not None)
-    if not _causes(best, settings) or best.misfit > max(_EXPLAINED, _MOSTLY * as_stated):
-        return () if best.misfit <= _EXPLAINED else (_unexplained(blameless[0]),)
+    if not _is_believed(best, blameless, ranking, settings):
+        return () if _explains(blameless[0]) else (_unexplained(blameless[0], settings, rule),)
 
     codes: list[str] = []
     told: list[str] = []
-    for each in contenders:
+    for place, each in enumerate(contenders):
         causes = _causes(each, settings)
-        # A cause that only adds to one already named is no rival to it.
-        if causes and not set(causes) & set(codes) and len(told) < _MOST_NAMED:
+        if (
+            causes
+            and len(told) < _MOST_NAMED
+            and not any(_adds_to(e, each, settings) for e in contenders[:place])
+        ):
             parts = [_describe(cause, each, settings) for cause in causes]
             codes += [code for named, _ in parts for code in named]
             told.append(" Also: ".join(text for _, text in parts))
     message = " Or, since the data cannot tell these apart: ".join(told)
     if settings.method == "nrw" and any(
-        each.trial.shape.magnetic and each.misfit < best.misfit + 1 for each in blameless
+        each.trial.shape.magnetic and each.misfit < 1.2 * best.misfit + 1 for each in blameless
     ):
         message += " If all that is right as stated, the layer is magnetic and the curves stand."
-    if best.misfit > _EXPLAINED:
+    if not _explains(best):
         message += " That does not explain all of it: check too that every layer in the holder is listed."
         codes.append("layer-left-out")
     return (Finding(tuple(dict.fromkeys(codes)), message),)
 
 
+def unexpected_scatter(ranking: Ranking) -> float | None:
+    """The rms in S that even the best explanation leaves, if the stated tolerances do not cover it."""
+    best = ranking.explanations[0]
+    return best.scatter if best.misfit > _WITHIN_TOLERANCE / 2 else None
+
+
 def _causes(found: Explanation, settings: Settings) -> tuple[str, ...]:
-    magnetic = found.trial.shape.magnetic and settings.method != "nrw"
-    return ("magnetic",) * magnetic + found.hypothesis.causes
+    shape, values = found.trial.shape, found.trial.values
+    magnetic = shape.magnetic and (shape.any_symmetric or np.median(np.abs(values[1] - 1)) > _LEAST_MAGNETISM)
+    return ("magnetic",) * bool(magnetic and settings.method != "nrw") + found.hypothesis.causes
 
 
-def _unexplained(found: Explanation) -> Finding:
-    size = np.sqrt(found.misfit / np.mean(found.problem.weight**2))
-    message = (
-        f"The data do not fit this stack: they miss it by {size:.2g} in S, {np.sqrt(found.misfit):.0f} "
-        "times what the uncertainty allows for. Check that every layer in the holder is listed, that the "
-        "data are calibrated, and that the sample is uniform, flat and wider than the beam. If all is "
-        "right, raise the uncertainty of the ripple to that size."
+def _adds_to(better: Explanation, other: Explanation, settings: Settings) -> bool:
+    """An explanation that assumes all that a better one does is no rival to it."""
+    causes, loose = set(_causes(better, settings)), set(better.hypothesis.loose)
+    return bool(causes and causes <= set(_causes(other, settings))) or bool(
+        loose and loose <= set(other.hypothesis.loose)
     )
-    return Finding(("misfit", "layer-left-out", "uncalibrated"), message)
+
+
+def _explains(found: Explanation) -> bool:
+    return found.misfit <= _WITHIN_TOLERANCE or found.scatter <= FAIR_BENCH
+
+
+def _is_believed(
+    best: Explanation, blameless: list[Explanation], ranking: Ranking, settings: Settings
+) -> bool:
+    """Where nothing fits well, some mistake always fits best by chance, so it must do more than win."""
+    if not _causes(best, settings):
+        return False
+    plain = [
+        each for each in blameless if each.trial.shape.order is not None and not each.trial.shape.magnetic
+    ]
+    if best.misfit <= _WITHIN_TOLERANCE or best.misfit <= _MOSTLY * plain[0].misfit:
+        return True
+    lead = plain[0].score(ranking.scale) - best.score(ranking.scale)
+    return _explains(best) and S11 in best.problem.used and lead > TIE
+
+
+def _unexplained(found: Explanation, settings: Settings, rule: BranchRule) -> Finding:
+    missed = f"by {found.scatter:.2g} in S, {np.sqrt(found.misfit):.0f} times what the tolerances allow for"
+    checks = (
+        "that every layer in the holder is listed, that the data are calibrated, and that the sample is "
+        "uniform, flat and wider than the beam"
+    )
+    if settings.method in ("nrw", "nonmagnetic") and transmission_scatter(found, rule) < found.scatter / 5:
+        message = (
+            f"S11 is too poor for the {settings.method} method: S21 fits a plain layer, but with S11 the "
+            f"data miss it {missed}. Check {checks}. If all is right, use the transmission method, which "
+            "needs no S11."
+        )
+        return Finding(("poor-reflection", "layer-left-out", "uncalibrated"), message)
+    return Finding(
+        ("misfit", "layer-left-out", "uncalibrated"), f"The data miss this stack {missed}. Check {checks}."
+    )
 
 
 def _describe(cause: str, found: Explanation, settings: Settings) -> tuple[tuple[str, ...], str]:

@@ -26,21 +26,29 @@ class Hypothesis:
 
     @property
     def penalty(self) -> float:
-        return sum(_ECHOES if cause == "echoes" else MISTAKE for cause in self.causes)
+        # The holder's length frees two lengths, and must not outrank the offset, which frees one of them.
+        either_side = MISTAKE / 3 * ({PATH, OFFSET} <= set(self.loose))
+        return either_side + sum(_ECHOES if cause == "echoes" else MISTAKE for cause in self.causes)
 
 
-def mistakes(stack: TwoPort, settings: Settings, labels: list[str], fitted: set[int]) -> Iterator[Hypothesis]:
+def mistakes(
+    stack: TwoPort, settings: Settings, labels: list[str], fitted: set[int], *, reflection: bool
+) -> Iterator[Hypothesis]:
     """Single mistakes first, then the pairs that often come together."""
     gaps = tuple(range(FIRST_GAP, FIRST_GAP + len(settings.neighbours)))
     lengths = {
         "off-plane": (OFFSET,),
         "air-gaps": gaps,
         "wrong-thickness": (THICKNESS,),
-        "extra-path": (PATH,),
+        # A holder that is not as long as stated may have the difference on either side.
+        "extra-path": (PATH,) if settings.convention == "bench" else (PATH, OFFSET),
     }
     if settings.method == "sheet":
         # Only the product of a film's thickness and conductivity shows.
         del lengths["wrong-thickness"]
+    if settings.convention == "faces" and not reflection:
+        # In transmission alone, the holder's length is one more way to bend a smooth material.
+        del lengths["extra-path"]
     lengths = {cause: loose for cause, loose in lengths.items() if not set(loose) <= fitted}
     for cause, loose in lengths.items():
         yield Hypothesis((cause,), stack, settings, loose)

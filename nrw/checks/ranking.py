@@ -34,6 +34,10 @@ _MATERIALS = (
     (Shape(magnetic=False, order=None), 2 * MISTAKE + 1),
     (Shape(magnetic=True, order=None), 5 * MISTAKE),
 )
+# A free material also takes up much of a real bench's errors: 2.7 and 2.9 times its share on the measured
+# Rexolite and the empty waveguide. Only a gain beyond that shows how good the data are.
+_FREE_MATERIAL_GAIN = 3.0
+_MOST_ALTERNATIVES = 2  # Mistakes that are tried again with a free material, the likeliest so far.
 _ANY_LENGTH = 0.02  # Metres: the tie on a loose length, which only keeps it on the bench.
 
 
@@ -51,6 +55,11 @@ class Explanation:
         """Per degree of freedom, since a free material takes its share of the scatter with it."""
         taken = len(self.trial.values) if self.trial.shape.order is None else 0
         return self.trial.misfit / (1 - taken / len(self.problem.used))
+
+    @property
+    def scatter(self) -> float:
+        """The misfit as an rms of S."""
+        return float(np.sqrt(self.misfit / np.mean(self.problem.weight**2)))
 
     @property
     def moved(self) -> RealArray:
@@ -85,11 +94,14 @@ def rank(sweep: Sweep, fit: Fit, rule: BranchRule, weight: RealArray, used: tupl
     labels = [each.label for each in sweep.bench.neighbours]
     hypotheses = [
         Hypothesis((), sweep.captured, settings),
-        *mistakes(sweep.captured, settings, labels, fitted),
+        *mistakes(sweep.captured, settings, labels, fitted, reflection=S11 in used),
     ]
     kinds = len(set(used) - {S12})
+    # Over several octaves even an ordinary material bends more than a parabola.
+    frequency = sweep.bench.wave.frequency
+    order = 2 if frequency[-1] < 3 * frequency[0] else 4
     materials = [
-        (shape, penalty)
+        (replace(shape, order=shape.order and order), penalty)
         for shape, penalty in _MATERIALS
         if (shape.order is not None or kinds > 1 + shape.magnetic) and (kinds > 1 or not shape.magnetic)
     ]
@@ -104,16 +116,35 @@ def rank(sweep: Sweep, fit: Fit, rule: BranchRule, weight: RealArray, used: tupl
         # No score is below its penalty. A rival to "as stated" matters only if it wins outright.
         if best is not None and penalty > best.score(1.0) + (TIE if best.hypothesis.causes else 0.0):
             break
+        if shape.order is None and hypothesis.causes and hypothesis not in _likeliest(found):
+            continue
         key = id(hypothesis.settings)
         if key not in problems:
             problems[key] = _problem(hypothesis, points, weight, used)
         if (problem := problems[key]) is not None:
             found.append(_explain(hypothesis, problem, shape, penalty, rule, fitted, fit))
 
-    scale = max(min(each.misfit for each in found if "echoes" not in each.hypothesis.causes), 1.0)
+    floors = [
+        each.misfit * (_FREE_MATERIAL_GAIN if each.trial.shape.order is None else 1.0)
+        for each in found
+        if "echoes" not in each.hypothesis.causes
+    ]
+    scale = max(min(floors), 1.0)
     if scale > 2:
         found = [_rebalanced(each, scale) if each.misfit < 10 * scale else each for each in found]
     return Ranking(sorted(found, key=lambda each: each.score(scale)), scale)
+
+
+def transmission_scatter(found: Explanation, rule: BranchRule) -> float:
+    """What is left of S21 alone by a smooth layer of the stated geometry that is not magnetic."""
+    problem, nothing = found.problem.transmission_only(), np.zeros(0, dtype=np.intp)
+    trial = best_trial(problem, "transmission", rule, _MATERIALS[0][0], nothing, np.zeros(0), [])
+    return replace(found, problem=problem, trial=trial).scatter
+
+
+def _likeliest(found: list[Explanation]) -> list[Hypothesis]:
+    ordered = sorted((each for each in found if each.hypothesis.causes), key=lambda each: each.score(1.0))
+    return list(dict.fromkeys(each.hypothesis for each in ordered))[:_MOST_ALTERNATIVES]
 
 
 def _problem(

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nrw import flags as reasons
+from nrw.branch import SURE_BRANCH
 from nrw.result import Branch, Finding
 
-_SURE_BRANCH = 6.0  # In χ²: odds of 20 to 1.
 _MOST_FLAGGED = 0.5  # Beyond this, the median stands for the lesser part of the band.
 
 _REMEDIES = {
@@ -33,19 +33,18 @@ def check_flags(flags: NDArray[np.str_]) -> tuple[Finding, ...]:
 
 
 def check_branch(branch: Branch | None, eps: float) -> tuple[Finding, ...]:
-    if branch is None or branch.margin >= (_SURE_BRANCH if branch.automatic else -_SURE_BRANCH):
+    if branch is None or branch.margin >= (SURE_BRANCH if branch.automatic else -SURE_BRANCH):
         return ()
-    both = (
-        f"branch {branch.number} gives ε′ = {eps:.3g}, and branch {branch.runner_up} gives "
-        f"{branch.runner_up_eps:.3g}"
-    )
+    used = f"Branch {branch.number} gives ε′ = {eps:.2f}"
     if branch.automatic:
+        rivals = " or ".join(f"{value:.2f} (branch {number})" for number, value in branch.rivals.items())
         message = (
-            f"The branch is not certain: {both} and fits nearly as well. Give an estimate of ε′, or measure "
-            "a wider band or a thinner sample."
+            f"The branch is not certain. {used}, but {rivals} fits nearly as well. Give an estimate of ε′, "
+            "or measure a wider band or a thinner sample."
         )
         return (Finding(("ambiguous-branch",), message),)
     message = (
-        f"The branch that was asked for fits the data badly: {both} and fits far better. Check the choice."
+        f"{used} as was asked, but {branch.runner_up_eps:.2f} (branch {branch.runner_up}) fits the data far "
+        "better. Check the branch or the estimate of ε′."
     )
     return (Finding(("unlikely-branch",), message),)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from nrw.arrays import RealArray
 from nrw.branch import BranchRule
 from nrw.checks.captures import obvious_fault, same_object
-from nrw.checks.diagnosis import diagnose
+from nrw.checks.diagnosis import FAIR_BENCH, diagnose, unexpected_scatter
 from nrw.checks.ranking import rank
 from nrw.checks.results import check_branch, check_flags
 from nrw.checks.sweeps import check_gate, check_points, check_reflection
@@ -27,6 +27,8 @@ _FEWEST_POINTS = 10  # A smooth material has six unknowns, and explains fewer po
 class Review:
     findings: tuple[Finding, ...]
     notes: tuple[str, ...] = ()
+    ripple: float = 0.0
+    """The rms in S by which the data were seen to miss the model, if the tolerances do not cover it."""
 
 
 def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
@@ -43,11 +45,21 @@ def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
         return Review(findings, ("There are too few frequencies to check the data for mistakes.",))
     weight, transmission = _weight(sweep), problem.transmission_only().used
     used = transmission if poor_reflection else problem.used
-    found = diagnose(rank(sweep, fit, rule, weight, used), settings)
-    if by_transmission and used != transmission and found and found[0].codes[0] == "misfit":
+    ranking = rank(sweep, fit, rule, weight, used)
+    found = diagnose(ranking, settings, rule)
+    unexplained = found[0].codes[0] == "misfit" if found else unexpected_scatter(ranking) is not None
+    if by_transmission and used != transmission and unexplained:
         # The fault may lie in the reflection alone, which this method does not use.
-        found = diagnose(rank(sweep, fit, rule, weight, transmission), settings)
-    return Review(findings + found)
+        ranking = rank(sweep, fit, rule, weight, transmission)
+        found = diagnose(ranking, settings, rule)
+    scatter = unexpected_scatter(ranking)
+    if scatter is None or scatter > FAIR_BENCH:
+        return Review(findings + found)
+    note = (
+        f"The data scatter about the model by {scatter:.2g} in S, more than the ripple of "
+        f"{settings.tolerances.ripple:g} that was stated. The uncertainty uses the larger figure."
+    )
+    return Review(findings + found, (note,), scatter)
 
 
 def review_again(
