@@ -12,6 +12,7 @@ from app.exports.facts import (
     budget_shares,
     fitted_facts,
     flags_text,
+    variation_text,
 )
 from app.exports.keys import u_thickness
 from app.exports.plain_text import printable, text_width
@@ -33,6 +34,8 @@ def print_summary(record: Record, *, as_json: bool = False) -> None:
         click.echo(f"{basis_text(record.result)}. {_PLUS_MINUS}\n")
         click.echo("\n".join(f"  {line}" for line in _aligned(_values(record))) + "\n")
         click.echo("\n".join(f"  {line}" for line in _aligned(_details(record))) + "\n")
+        if variation := variation_text(record.result):
+            click.echo(variation)
         click.secho(record.verdict, fg=_COLOURS[record.status], bold=record.status != "ok")
     _print_remarks(record)
 
@@ -88,7 +91,7 @@ def _details(record: Record) -> list[list[str]]:
         rows.append(["Flagged", flags_text(result)])
     shares = list(budget_shares(result.quantities[chief.name]).items())[:3]
     if shares:
-        largest = ", ".join(f"{name} {share * 100:.0f} %" for name, share in shares if share >= 0.005)
+        largest = ", ".join(f"{name} ({share * 100:.0f} %)" for name, share in shares if share >= 0.005)
         rows.append([f"Budget of {chief.symbol}", largest])
     if record.calibration_check:
         rows.append(["Calibration", record.calibration_check.summary])

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+import numpy as np
+
 from app.exports.keys import flag_counts, software_version, u_neighbour_thickness, u_thickness
-from app.exports.readouts import Readout, length_plus_minus, plus_minus, rounded
+from app.exports.readouts import COVERAGE, Readout, headline, length_plus_minus, plus_minus, rounded
 from app.exports.record import Record
 from nrw.result import Quantity, Result
 from nrw.settings import Layer, Tolerances
@@ -22,6 +24,9 @@ _METHODS = {
     "transmission": "transmission: ε from transmission alone, with μ = 1",
     "sheet": "sheet: a thin conducting film, with μ = 1",
 }
+# Chance leaves one point in twenty outside its k = 2 interval around a constant. A quarter is no chance.
+_DISPERSIVE_SHARE = 0.25
+_STAMPS = {"ok": "", "warned": "SEE THE WARNINGS", "unusable": "DO NOT USE"}
 _PLANES = {"bench": "bench: both ports share one plane", "faces": "faces: each port has its own plane"}
 
 
@@ -39,6 +44,12 @@ def date_text(date: datetime) -> str:
     return f"{date:%Y-%m-%d %H:%M}{zone}"
 
 
+def stamp_text(record: Record) -> str:
+    """For each page and plot, which may be passed on without the rest. Empty if there is nothing to say."""
+    marks = ("SIMULATED DATA" if record.simulated else "", _STAMPS[record.status])
+    return " · ".join(mark for mark in marks if mark)
+
+
 def basis_text(result: Result) -> str:
     """Which points the medians are taken over."""
     good, points, band = int(result.good.sum()), result.frequency.size, band_text(result.frequency)
@@ -46,6 +57,21 @@ def basis_text(result: Result) -> str:
         return f"Medians of flagged points only, {band}"
     counted = f"all {points} points" if good == points else f"the {good} good points of {points}"
     return f"Medians of {counted}, {band}"
+
+
+def variation_text(result: Result) -> str:
+    """A caution where one number does not describe the band; otherwise empty."""
+    chief = headline(result)[0]
+    quantity = result.quantities[chief.name]
+    values, expanded = quantity.values[result.good], COVERAGE * quantity.uncertainty[result.good]
+    if np.count_nonzero(np.abs(values - quantity.median) > expanded) <= _DISPERSIVE_SHARE * values.size:
+        return ""
+    ends = np.percentile(values, [2, 98])
+    low, high = (rounded(end, float(np.ptp(ends)) / 2) for end in ends)
+    return (
+        f"{chief.symbol} varies over the band by more than its uncertainty, from about {low} to "
+        f"{f'{high} {chief.unit}'.rstrip()}: read the curves, not only the median."
+    )
 
 
 def flags_text(result: Result) -> str:
@@ -60,7 +86,7 @@ def branch_text(result: Result) -> str:
     chosen = "chosen automatically" if branch.automatic else "set by the user"
     other = rounded(branch.runner_up_eps, 0.01 * abs(branch.runner_up_eps))
     margin = f"{abs(branch.margin):.0f}" if 100 <= abs(branch.margin) < 1e6 else f"{abs(branch.margin):.2g}"
-    fits = f"{'better' if branch.margin < 0 else 'worse'} by χ² = {margin}"
+    fits = f"{'better' if branch.margin < 0 else 'worse'}, by a margin of {margin} in χ²"
     return (
         f"{branch.number}, {chosen}. Runner-up {branch.runner_up} gives ε′ = {other} and "
         f"{f'fits {fits}' if math.isfinite(branch.margin) else 'cannot be compared'}"
@@ -132,9 +158,9 @@ def analysis_facts(result: Result) -> Facts:
 def tolerance_facts(tolerances: Tolerances) -> Facts:
     """The standard uncertainties of the inputs."""
     return [
-        ("Thickness, unless stated for a layer", length_text(tolerances.thickness)),
+        ("Thickness (unless stated for a layer)", length_text(tolerances.thickness)),
         ("Placement", length_text(tolerances.placement)),
-        ("Air gap, unless fitted", length_text(tolerances.gap)),
+        ("Air gap (unless fitted)", length_text(tolerances.gap)),
         ("Noise", "from the data" if tolerances.noise is None else f"{tolerances.noise:g} rms"),
         ("Echoes left by the calibration", f"{tolerances.ripple:g} rms"),
         ("Level", f"{tolerances.magnitude * 100:g} %"),

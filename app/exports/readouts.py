@@ -137,13 +137,13 @@ def axis_limits(values: RealArray, uncertainty: RealArray, good: Mask) -> tuple[
     usable = _usable(values, good)
     if not usable.any():
         return 0.0, 1.0
-    values, expanded = values[usable], COVERAGE * np.nan_to_num(uncertainty[usable], posinf=1e300)
-    usual = float(np.median(expanded))
+    values, expanded = values[usable], COVERAGE * np.nan_to_num(uncertainty[usable], posinf=0.0)
+    usual, band = np.percentile(expanded, [50, 75], method="lower")
     excess = np.maximum(expanded - usual, 0)
     low, high = np.percentile(values, [10, 90], method="nearest")
-    low = min(low, _running_median(values + excess).min()) - usual
-    high = max(high, _running_median(values - excess).max()) + usual
-    margin = max(0.15 * (high - low), 1e-6 * max(abs(low), abs(high))) or 0.01
+    low = min(low - band, _running_median(values + excess).min() - usual)
+    high = max(high + band, _running_median(values - excess).max() + usual)
+    margin = max(0.12 * (high - low), 1e-6 * max(abs(low), abs(high))) or 0.01
     return float(low - margin), float(high + margin)
 
 

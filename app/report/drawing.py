@@ -6,6 +6,7 @@ import numpy as np
 
 from app.exports.facts import stack_rows
 from app.exports.plain_text import shortened
+from app.exports.readouts import length_plus_minus
 from app.exports.record import Record
 from nrw.fitting import length_name
 from nrw.problem import FIRST_GAP
@@ -13,7 +14,8 @@ from nrw.wording import length_text
 
 WIDTH = 680
 _WIDEST_STACK, _WIDEST_LAYER, _WIDEST_GAP = 330.0, 70.0, 7.0
-_WIDEST_LABEL, _LABEL_ROW = 150.0, 640.0
+_WIDEST_LABEL, _LABEL_ROW, _NUMBER_ROW = 130.0, 640.0, 400.0
+_MOST_WORDY_LABELS = 6
 _LETTER = 6.2  # The width of a narrow character in a label; a Japanese one takes two.
 
 
@@ -58,13 +60,13 @@ def stack_drawing(record: Record) -> Drawing:
     tested = len(result.settings.front)
     sheets = [Sheet(lefts[n], widths[n], n == tested, label) for n, label in enumerate(labels)]
 
-    fitted = {each.name for each in result.fitted}
+    fitted = {each.name: length_plus_minus(each.value, each.uncertainty) for each in result.fitted}
     gap_names = {n: length_name(FIRST_GAP + n, result.settings) for n in range(len(result.gaps))}
     found = {n: name for n, name in gap_names.items() if name in fitted}
     gaps = _row_of_labels(
         [lefts[n + 1] - gap / 2 for n in found],
-        [(name, length_text(result.gaps[n]).replace("-", "−")) for n, name in found.items()],
-        [str(n + 1) for n in found],
+        [(name, fitted[name]) for name in found.values()],
+        [f"gap {n + 1}" if len(found) < 12 else str(n + 1) for n in found],
     )
     ends = ("Emitter", "Detector") if record.terahertz else ("Port 1", "Port 2")
     return Drawing(sheets, gaps, result.settings.fixture.usual_planes == "faces", ends)
@@ -74,16 +76,14 @@ def _row_of_labels(targets: list[float], texts: list[tuple[str, str]], numbers: 
     """Evenly spaced, so that none can overlap. Where there is no room for words, the tables have them."""
     if not targets:
         return []
-    pitch = min(_WIDEST_LABEL, _LABEL_ROW / len(targets))
-    room, middle = int(pitch / _LETTER) - 1, (len(targets) - 1) / 2
-    if len(targets) == 1:
-        room *= 3
-    centre = targets[0] if len(targets) == 1 else WIDTH / 2
+    wordy = len(targets) <= _MOST_WORDY_LABELS
+    pitch = min(_WIDEST_LABEL, _LABEL_ROW / len(targets)) if wordy else _NUMBER_ROW / len(targets)
+    room = int((pitch if len(targets) > 1 else _NUMBER_ROW) / _LETTER) - 1
+    centre = min(
+        max((targets[0] + targets[-1]) / 2, pitch * len(targets) / 2), WIDTH - pitch * len(targets) / 2
+    )
+    first = centre - pitch * (len(targets) - 1) / 2
     return [
-        Label(
-            centre + (n - middle) * pitch,
-            target,
-            (shortened(name, room), size) if room >= 8 else (number,),
-        )
+        Label(first + n * pitch, target, (shortened(name, room), size) if wordy else (number,))
         for n, (target, (name, size), number) in enumerate(zip(targets, texts, numbers, strict=True))
     ]

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
@@ -12,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
-from app.exports.facts import SIMULATED, date_text
+from app.exports.facts import SIMULATED, date_text, stamp_text
 from app.exports.plain_text import printable, shortened
 from app.exports.readouts import COVERAGE, frequency_unit, headline, plain_curves
 from app.exports.record import Record
@@ -22,7 +23,7 @@ from app.report.panels import draw_panel, legend_entries, off_scale_entry
 _WIDTH = 7.1  # Inches: that of the text on an A4 page.
 _INK, _FAINT = "#1B2430", "#566170"
 _STATUS_COLOURS = {"ok": _FAINT, "warned": "#8A4B00", "unusable": "#A3200B"}
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 7.5,
     "text.color": _INK,
     "text.parse_math": False,
@@ -33,7 +34,8 @@ _STYLE = {
     "axes.linewidth": 0.6,
     "axes.grid": True,
     "axes.formatter.useoffset": False,
-    "grid.color": "#E3E7EC",
+    "grid.color": _INK,
+    "grid.alpha": 0.1,
     "grid.linewidth": 0.5,
     "xtick.color": _FAINT,
     "ytick.color": _FAINT,
@@ -42,6 +44,8 @@ _STYLE = {
     "legend.frameon": False,
     "svg.hashsalt": "slabscope",
 }
+# The Japanese font has no bold, and matplotlib would complain of that.
+_BOLD = {"family": "DejaVu Sans", "weight": "bold"}
 # matplotlib's settings and fonts are shared by all threads.
 _DRAWING = threading.Lock()
 
@@ -65,11 +69,15 @@ def draw_figure(record: Record, *, titled: bool) -> Figure:
     # The chief quantity has the top row to itself where that leaves no hole.
     names = [each.name for each in readouts]
     names = names[:1] * (len(names) % 2) + names
-    rows = [names[start : start + 2] for start in range(0, len(names), 2)]
-    height = (1.85 if len(rows) < 3 else 1.5) * len(rows) + 0.45
+    rows: list[Any] = [names[start : start + 2] for start in range(0, len(names), 2)]
+    height = (1.8 if len(rows) < 3 else 1.36) * len(rows) + 0.45
     heading = 0.62 if titled else 0.0
     figure = Figure(figsize=(_WIDTH, height + heading), layout="constrained")
-    above, below = figure.subfigures(2, height_ratios=[heading, height]) if titled else (None, figure)
+    below: Figure | SubFigure = figure
+    if titled:
+        grid = figure.add_gridspec(2, height_ratios=[heading, height])
+        _write_heading(figure.add_subfigure(grid[0]), record)
+        below = figure.add_subfigure(grid[1])
     panels, plain = below.subplot_mosaic(rows), plain_curves(result)
     for readout in readouts:
         axes = panels[readout.name]
@@ -81,12 +89,7 @@ def draw_figure(record: Record, *, titled: bool) -> Figure:
     entries = legend_entries(result) + off_scale_entry(list(panels.values()))
     below.legend(handles=entries, loc="outside lower center", ncols=len(entries))
 
-    stamps = ["SIMULATED"] * record.simulated + ["DO NOT USE"] * (record.status == "unusable")
-    panels[names[0]].set_title(
-        " · ".join(stamps), loc="right", color=_STATUS_COLOURS["unusable"], weight="bold"
-    )
-    if above:
-        _write_heading(above, record)
+    panels[names[0]].set_title(stamp_text(record), _BOLD, "right", color=_STATUS_COLOURS["unusable"], size=7)
     return figure
 
 
@@ -103,8 +106,11 @@ def _write_heading(area: SubFigure, record: Record) -> None:
     area.text(0.01, 0.62, _drawable(shortened(record.sample, 58)), size=11)
     area.text(0.99, 0.62, date_text(record.date), ha="right", color=_FAINT)
     area.text(0.01, 0.34, f"{value}.  {SIMULATED if record.simulated else ''}")
-    weight = "normal" if record.status == "ok" else "bold"
-    area.text(0.01, 0.1, record.verdict, color=_STATUS_COLOURS[record.status], weight=weight)
+    codes = ", ".join(each.codes[0] for each in record.all_findings)
+    verdict = shortened(f"{record.verdict}  [{codes}]" if codes else record.verdict, 105)
+    area.text(
+        0.01, 0.1, verdict, None if record.status == "ok" else _BOLD, color=_STATUS_COLOURS[record.status]
+    )
 
 
 def _rendered(record: Record, kind: str, *, titled: bool) -> bytes:

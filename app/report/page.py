@@ -1,5 +1,6 @@
 """The report: one HTML file that needs nothing else, and prints on A4."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -27,6 +28,8 @@ from app.report.fonts import embedded_font
 from nrw.result import Result
 
 _SPOT_FREQUENCIES = 5
+# Inputs with less than this share of the variance of every quantity stand together in one row.
+_SMALL_SHARE = 0.01
 
 
 class _Part(NamedTuple):
@@ -67,8 +70,10 @@ def _content(record: Record) -> dict[str, Any]:
         "k": COVERAGE,
         "version": software_version(),
         "simulated_text": facts.SIMULATED,
-        "running_title": shortened(record.sample, 50),
+        "running_title": shortened(record.sample, 40),
+        "stamp": facts.stamp_text(record),
         "basis": facts.basis_text(result),
+        "variation": facts.variation_text(result),
         "plain": plain_texts(result),
         "flags": flag_counts(result),
         "flags_text": facts.flags_text(result),
@@ -100,23 +105,25 @@ def _spots(result: Result, readouts: Sequence[Readout]) -> list[list[str]]:
             f"{result.frequency[at] * scale:.5g} {unit}",
             *(plus_minus(x.values[at] * by, COVERAGE * x.uncertainty[at] * by) for x, by in curves),
         ]
-        for at in points
+        for at in points.tolist()
     ]
 
 
 def _budget(result: Result, readouts: Sequence[Readout]) -> list[tuple[str, list[_Part]]]:
-    def part(readout: Readout, name: str) -> _Part:
+    def part(readout: Readout, names: list[str]) -> _Part:
         quantity = result.quantities[readout.name]
-        size, share = quantity.budget.get(name, 0.0), facts.budget_shares(quantity).get(name, 0.0)
-        # To the place of the total, so that the large parts stand out and the column adds up by eye.
-        return _Part(
-            rounded(size * readout.scale, quantity.u_median * readout.scale),
-            share,
-            name == next(iter(quantity.budget), None),
-        )
+        size = math.hypot(*(quantity.budget.get(name, 0.0) for name in names))
+        share = sum(facts.budget_shares(quantity).get(name, 0.0) for name in names)
+        # To the place of the total, so that the large parts stand out.
+        text = rounded(size * readout.scale, quantity.u_median * readout.scale)
+        return _Part(text, share, next(iter(quantity.budget), None) in names)
 
-    names = facts.budget_inputs(result, readouts)
-    return [(facts.capitalised(name), [part(each, name) for each in readouts]) for name in names]
+    inputs = facts.budget_inputs(result, readouts)
+    small = [name for name in inputs if all(part(each, [name]).share < _SMALL_SHARE for each in readouts)]
+    rows = {facts.capitalised(name): [name] for name in inputs if name not in small or len(small) == 1}
+    if len(small) > 1:
+        rows[f"{len(small)} smaller inputs together"] = small
+    return [(label, [part(each, names) for each in readouts]) for label, names in rows.items()]
 
 
 def _totals(result: Result, readouts: Sequence[Readout]) -> dict[str, list[str]]:

@@ -14,7 +14,7 @@ from nrw.result import Result
 CURVE, BAND, FLAGGED, FLAGGED_BAND, PLAIN = "#0072B2", "#C4DFEF", "#D55E00", "#FBEBDF", "#666666"
 
 _DASHES = (0, (4, 2))
-_MOST_POINTS = 1600
+_MOST_POINTS = 1000
 _MOST_MARKS = 90
 # The plain result may widen an axis by this many of its spans; any more would flatten the result itself.
 _ROOM_FOR_PLAIN = 4.0
@@ -32,7 +32,7 @@ def draw_panel(axes: Axes, result: Result, readout: Readout, plain: RealArray | 
     with np.errstate(invalid="ignore"):
         edges = (values - COVERAGE * standard, values + COVERAGE * standard)
     lower, upper = (_near(np.where(good, edge, np.nan), limits)[shown] for edge in edges)
-    axes.fill_between(frequency[shown], lower, upper, color=BAND, linewidth=0, zorder=1.6)
+    axes.fill_between(frequency[shown], lower, upper, color=BAND, linewidth=0, zorder=1)
     curve = _near(np.where(good, values, np.nan), limits)[shown]
     # A good point between two flagged ones has no line to stand on.
     beside = np.pad(np.isfinite(curve), 1)
@@ -75,8 +75,8 @@ def _draw_plain(
     if not finite.size:
         return limits
     room = _ROOM_FOR_PLAIN * (high - low)
-    least, most = np.percentile(finite, [10, 90], method="nearest")
-    margin = 0.2 * (min(max(high, most), high + room) - max(min(low, least), low - room))
+    least, most = np.percentile(finite, [5, 95], method="nearest")
+    margin = 0.12 * (min(max(high, most), high + room) - max(min(low, least), low - room))
     limits = (min(low, max(least - margin, low - room)), max(high, min(most + margin, high + room)))
     shown = _outline(plain, good)
     axes.plot(frequency[shown], _near(plain, limits)[shown], color=PLAIN, lw=0.8, linestyle=_DASHES, zorder=2)
