@@ -13,7 +13,7 @@ from app.files.traces import Pair, Traces, likely_options, merged, traces_of
 from nrw.arrays import RealArray
 from nrw.twoport import same_grid
 
-_NO_PHASE = "Extraction needs the phase: save the data as Touchstone, or as real and imaginary parts."
+_NO_PHASE = "Save the data as Touchstone, or as real and imaginary parts."
 _PAIRINGS: tuple[tuple[DataFormat, str, str], ...] = (
     ("ri", "real", "imaginary"),
     ("db", "db", "degrees"),
@@ -127,7 +127,11 @@ def _unnamed_pairs(
 ) -> dict[Ports, Pair]:
     data = [index for index, column in enumerate(columns) if column.part not in ("frequency", "other")]
     parts = {columns[index].part for index in data}
-    if len(data) == 1 or (parts and parts <= {"db", "magnitude"}):
+    if len(data) < 2 and not parts & {"db", "magnitude"}:
+        raise file.fault(
+            line, f"it holds one number a point at most: no S-parameter with its phase. {_NO_PHASE}"
+        )
+    if parts <= {"db", "magnitude"}:
         raise file.fault(line, f"it holds magnitudes with no phase. {_NO_PHASE}")
     names = hints.columns or (TOUCHSTONE_ORDER if len(data) == 8 and not columns[0].name else ())
     if not names or len(data) != 2 * len(names):

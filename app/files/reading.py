@@ -14,7 +14,7 @@ from app.files.table import split_head
 from app.files.text import open_text
 from app.files.touchstone import read_touchstone
 from app.files.touchstone_header import is_touchstone
-from app.files.traces import Traces
+from app.files.traces import USUAL_BAND, Traces
 from nrw import InputError, TwoPort
 
 if TYPE_CHECKING:
@@ -37,6 +37,18 @@ def read_file(path: str | Path, hints: Hints | None = None, *, ports: Ports | No
     traces, stated = read_traces(Path(path), hints)
     capture, notes = _two_port(Path(path), traces, hints.ports)
     return Reading(capture=capture, notes=traces.notes + notes, **vars(stated))
+
+
+def read_capture(path: Path, hints: Hints) -> Reading:
+    """A file that is meant to show a sample or a standard, and so must reach radio frequencies."""
+    reading = read_file(path, hints)
+    top = reading.capture.frequency[-1]
+    if top < USUAL_BAND[0] and not hints.frequency_unit:
+        raise InputError(
+            f"{path} ends at {top / 1e3:.4g} kHz, far too low to show a sheet's ε. If its unit is wrong, "
+            "give the true one with --frequency-unit."
+        )
+    return reading
 
 
 def read_network(

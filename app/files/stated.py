@@ -29,6 +29,11 @@ class Stated:
     """The data still need a calibration."""
     simulated: bool = False
 
+    @property
+    def calibrated(self) -> bool:
+        """Only calibrated data have planes to state."""
+        return self.planes is not None and not self.raw
+
 
 def _length(text: str) -> float:
     return parse_length(text.replace(",", "."))  # No program groups thousands here.

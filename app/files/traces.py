@@ -12,8 +12,8 @@ from nrw.arrays import ComplexArray, Indices, Mask, RealArray
 from nrw.twoport import same_grid
 
 # Of the highest frequency, in hertz. Analysers with extenders stop short of 2 THz; spectrometers go on.
-_USUAL = (1e6, 2e12)
-_POSSIBLE = (1e3, 30e12)
+USUAL_BAND = (1e6, 2e12)
+_POSSIBLE_BAND = (1e3, 30e12)
 _LARGEST_VALUE = 1e6  # Instruments write 9.9e37 for a point that they could not measure.
 _FILLER = 2e-10  # Analysers fill a parameter that was not measured with a constant -200 dB.
 _MOST_REPEATS = 0.05  # The segments of a sweep may share their ends. More than this is something else.
@@ -121,25 +121,25 @@ def _to_hertz(
 ) -> tuple[RealArray, list[str]]:
     hinted = hints.frequency_unit.lower() if hints.frequency_unit else None
     line, highest, notes = int(lines[frequency.argmax()]), f"{frequency.max():.10g}", []
-    if stated and (not hinted or _USUAL[0] <= _top(frequency, stated) <= _USUAL[1]):
+    if stated and (not hinted or USUAL_BAND[0] <= _top(frequency, stated) <= USUAL_BAND[1]):
         unit = stated
         if hinted not in (None, stated):
             notes.append(
                 f"{file.path.name} states its own frequency unit, {UNIT_NAMES[unit]}, which is used."
             )
-    elif hinted or _top(frequency, "khz") > _USUAL[1]:
+    elif hinted or _top(frequency, "khz") > USUAL_BAND[1]:
         unit = hinted or "hz"
         notes.append(f"The frequencies of {file.path.name} are taken to be in {UNIT_NAMES[unit]}.")
     else:
         raise file.fault(line, f"the frequency {highest} has no unit. Give it with --frequency-unit.")
     top = _top(frequency, unit)
-    if top > _POSSIBLE[1] or (top < _POSSIBLE[0] and not unit == stated == hinted):
+    if top > _POSSIBLE_BAND[1] or (top < _POSSIBLE_BAND[0] and not unit == stated == hinted):
         raise file.fault(
             line,
             f"a sweep up to {highest} {UNIT_NAMES[unit]} cannot be right, so the unit is wrong. "
             "Give the true one with --frequency-unit.",
         )
-    if top > _USUAL[1] and not hinted:
+    if top > USUAL_BAND[1] and not hinted:
         notes.append(
             f"{file.path.name} reaches {top / 1e12:.4g} THz, beyond any network analyser. "
             "If its unit is wrong, give --frequency-unit."

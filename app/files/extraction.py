@@ -1,0 +1,134 @@
+"""From saved files and the user's choices to a record: the one way for `extract` and for the window."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from app.exports import Record
+from app.files.choices import Choices
+from app.files.geometry import Geometry, geometry_of, layer_at_planes, millimetres
+from app.files.hints import Hints
+from app.files.layers import LayerSource
+from app.files.reading import Reading, read_capture
+from app.files.standards import Solved, Standards, solve
+from nrw import InputError, Layer
+from nrw.pipeline import analyse
+from nrw.settings import Settings
+
+__all__ = ["Choices", "Extraction", "Hints", "LayerSource", "Standards", "record_from_file"]
+
+
+@dataclass(frozen=True, eq=False)
+class _Neighbour:
+    source: LayerSource
+    thickness: float
+    reading: Reading | None = None
+
+
+class Extraction:
+    """Reads and solves, once, all that several samples share: the calibration and the other layers.
+
+    `earlier` lends its calibration, which is slow to solve, if the choices leave that as it was.
+    """
+
+    def __init__(self, choices: Choices, earlier: "Extraction | None" = None) -> None:
+        self._choices = choices
+        self._basis = (choices.standards, choices.hints, choices.fixture)
+        self._solved: Solved | None = None
+        if earlier and earlier._basis == self._basis:
+            self._solved = earlier._solved
+        elif choices.standards:
+            self._solved = solve(choices.standards, choices.hints, choices.fixture)
+        self._neighbours = [self._neighbour(source) for source in choices.front + choices.back]
+
+    def record(self, path: Path) -> Record:
+        choices, solved, stack = self._choices, self._solved, self._corrected(path)
+        others = sum(each.thickness for each in self._neighbours)
+        geometry = geometry_of(stack, choices, others, solved.fixture if solved else None)
+        readings = [stack, *(each.reading for each in self._neighbours if each.reading)]
+        notes = [*geometry.notes, *(note for reading in readings for note in reading.notes)]
+        conditions = {"Files": ", ".join(dict.fromkeys(reading.capture.name for reading in readings))}
+        if choices.standards:
+            conditions["Calibration"] = choices.standards.description
+        settings = self._settings(geometry)
+        if settings.gate != choices.gate:
+            notes.append("Thru and plate alone leave the antennas' echoes in, so an automatic gate is used.")
+        return Record(
+            analyse(stack.capture, settings),
+            sample=choices.sample or stack.sample or path.stem,
+            operator=choices.operator,
+            simulated=any(each.simulated for each in readings) or bool(solved and solved.simulated),
+            conditions=conditions,
+            findings=solved.findings if solved else (),
+            notes=(*notes, *(solved.notes if solved else ())),
+        )
+
+    def _corrected(self, path: Path) -> Reading:
+        reading, solved = read_capture(path, self._choices.hints), self._solved
+        if not solved:
+            if reading.raw:
+                raise InputError(
+                    f"{path} holds raw data, which need a calibration. Give its standards with --thru, "
+                    "--reflect and --line."
+                )
+            return reading
+        if reading.calibrated and solved.for_raw_data:
+            note = f"{path.name} says that it is calibrated already, so the standards are not applied to it."
+            return replace(reading, notes=(*reading.notes, note))
+        return replace(reading, capture=solved.calibration.correct(reading.capture))
+
+    def _neighbour(self, source: LayerSource) -> _Neighbour:
+        reading = self._corrected(source.path) if source.path else None
+        stated = reading.thickness if reading else None
+        thickness = stated if source.thickness is None else source.thickness
+        if thickness is None:
+            name = source.path or source.name or "A layer"
+            raise InputError(f"{name} does not state a thickness. Put it first, as in 0.97mm:{name}.")
+        if reading and stated and millimetres(stated) != millimetres(source.thickness or 0):
+            note = f"Taken from {reading.capture.name}: thickness {millimetres(stated)}."
+            if source.thickness is not None:
+                note = (
+                    f"{reading.capture.name} states thickness {millimetres(stated)}, "
+                    "but what you gave is used."
+                )
+            reading = replace(reading, notes=(*reading.notes, note))
+        if reading and self._choices.planes and reading.planes not in (None, self._choices.planes):
+            note = f"{reading.capture.name} states planes '{reading.planes}', and is moved from them."
+            reading = replace(reading, notes=(*reading.notes, note))
+        return _Neighbour(source, thickness, reading)
+
+    def _settings(self, geometry: Geometry) -> Settings:
+        choices = self._choices
+        layers = tuple(_layer(each, geometry) for each in self._neighbours)
+        needs_gate = self._solved and self._solved.calibration.needs_gate
+        return Settings(
+            thickness=geometry.thickness,
+            u_thickness=choices.u_thickness,
+            front=layers[: len(choices.front)],
+            back=layers[len(choices.front) :],
+            fixture=geometry.fixture,
+            planes=geometry.planes,
+            offset=geometry.offset,
+            back_offset=geometry.back_offset,
+            method=choices.method,
+            fit=choices.fit,
+            eps_estimate=choices.eps_estimate,
+            branch=choices.branch,
+            band=choices.band,
+            gate=choices.gate or ("auto" if needs_gate else None),
+            tolerances=choices.tolerances,
+        )
+
+
+def record_from_file(path: str | Path, choices: Choices) -> Record:
+    """Raises InputError, with a message for the user."""
+    return Extraction(choices).record(Path(path))
+
+
+def _layer(neighbour: _Neighbour, geometry: Geometry) -> Layer:
+    source, thickness, reading = neighbour.source, neighbour.thickness, neighbour.reading
+    if not reading:
+        return Layer.known(
+            source.eps, thickness, mu=source.mu, name=source.name, u_thickness=source.u_thickness
+        )
+    capture = layer_at_planes(reading, thickness, geometry.fixture, geometry.planes)
+    return Layer.measured(capture, thickness, name=source.name, u_thickness=source.u_thickness)
