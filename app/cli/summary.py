@@ -34,7 +34,7 @@ def print_summary(record: Record, *, as_json: bool = False) -> None:
         click.echo(f"{basis_text(record.result)}. {_PLUS_MINUS}\n")
         click.echo("\n".join(f"  {line}" for line in _aligned(_values(record))) + "\n")
         click.echo("\n".join(f"  {line}" for line in _aligned(_details(record))) + "\n")
-        if variation := variation_text(record.result):
+        if variation := variation_text(record.result, terahertz=record.terahertz):
             click.echo(variation)
         click.secho(record.verdict, fg=_COLOURS[record.status], bold=record.status != "ok")
     _print_remarks(record)
@@ -103,7 +103,7 @@ def _row(entry: Record | Refusal, shown: list[Readout]) -> list[str]:
         return [printable(entry.sample), *([""] * (len(shown) + 1)), "failed"]
     result, own, count = entry.result, _headline(entry), len(entry.all_findings)
     values = [x.text(result.quantities[x.name]).removesuffix(f" {x.unit}") if x in own else "" for x in shown]
-    warned = f"{count} warning{'s' * (count > 1)}" if count else "warned"
+    warned = f"{count} warning{'s' * (count > 1)}"
     status = {"ok": "ok", "warned": warned, "unusable": "DO NOT USE"}[entry.status]
     good = f"{result.good.sum()} of {result.frequency.size}"
     return [printable(entry.sample), *values, good, f"{status}, simulated" if entry.simulated else status]

@@ -59,19 +59,19 @@ def basis_text(result: Result) -> str:
     return f"Medians of {counted}, {band}"
 
 
-def variation_text(result: Result) -> str:
+def variation_text(result: Result, *, terahertz: bool = False) -> str:
     """A caution where one number does not describe the band; otherwise empty."""
-    chief = headline(result)[0]
-    quantity = result.quantities[chief.name]
-    values, expanded = quantity.values[result.good], COVERAGE * quantity.uncertainty[result.good]
-    if np.count_nonzero(np.abs(values - quantity.median) > expanded) <= _DISPERSIVE_SHARE * values.size:
+    ranges = []
+    for readout in headline(result, terahertz=terahertz):
+        quantity = result.quantities[readout.name]
+        values, expanded = quantity.values[result.good], COVERAGE * quantity.uncertainty[result.good]
+        if np.count_nonzero(np.abs(values - quantity.median) > expanded) > _DISPERSIVE_SHARE * values.size:
+            ends = np.percentile(values, [2, 98]) * readout.scale
+            low, high = (rounded(end, float(np.ptp(ends)) / 2) for end in ends)
+            ranges.append(f"{readout.symbol} from {low} to {high} {readout.unit}".rstrip())
+    if not ranges:
         return ""
-    ends = np.percentile(values, [2, 98])
-    low, high = (rounded(end, float(np.ptp(ends)) / 2) for end in ends)
-    return (
-        f"{chief.symbol} varies over the band by more than its uncertainty, from about {low} to "
-        f"{f'{high} {chief.unit}'.rstrip()}: read the curves, not only the median."
-    )
+    return f"The curves vary by more than their uncertainty: {', '.join(ranges)}."
 
 
 def flags_text(result: Result) -> str:

@@ -49,7 +49,7 @@ READOUTS = {
         Readout("mu_imag", "μ″", "Magnetic loss", "mu_imag"),
         Readout("tan_delta", "tan δ", "Loss tangent", "tan_delta"),
         Readout("refractive_index", "n", "Refractive index", "refractive_index"),
-        Readout("absorption", "α", "Absorption coefficient", "absorption_per_cm", "1/cm", 0.01),
+        Readout("absorption", "α", "Absorption coefficient", "absorption_per_cm", "cm⁻¹", 0.01),
         Readout("sheet_resistance", "Rs", "Sheet resistance", "sheet_resistance_ohm", "Ω/sq"),
         Readout("sheet_reactance", "Xs", "Sheet reactance", "sheet_reactance_ohm", "Ω/sq"),
         Readout("conductivity", "σ", "Conductivity", "conductivity_s_per_m", "S/m"),
@@ -143,7 +143,11 @@ def axis_limits(values: RealArray, uncertainty: RealArray, good: Mask) -> tuple[
     low, high = np.percentile(values, [10, 90], method="nearest")
     low = min(low - band, _running_median(values + excess).min() - usual)
     high = max(high + band, _running_median(values - excess).max() + usual)
-    margin = max(0.12 * (high - low), 1e-6 * max(abs(low), abs(high))) or 0.01
+    # The running median cuts the tip off a sharp line; take back what stands close by.
+    reach = 0.5 * (high - low)
+    near = values[(values >= low - reach) & (values <= high + reach)]
+    low, high = near.min(initial=low), near.max(initial=high)
+    margin = max(0.1 * (high - low), 1e-6 * max(abs(low), abs(high))) or 0.01
     return float(low - margin), float(high + margin)
 
 

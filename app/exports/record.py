@@ -60,8 +60,7 @@ class Record:
     def status(self) -> Status:
         if not self.result.good.any():
             return "unusable"
-        check = self.calibration_check
-        return "warned" if self.all_findings or (check and not check.passed) else "ok"
+        return "warned" if self.all_findings else "ok"
 
     @property
     def verdict(self) -> str:
@@ -71,8 +70,6 @@ class Record:
         if self.status == "ok":
             return "No check raised a warning."
         count = len(self.all_findings)
-        if not count:
-            return "The calibration check failed: calibrate again before using these values."
         warnings = "1 warning: read it" if count == 1 else f"{count} warnings: read them"
         return f"{warnings} before using these values."
 

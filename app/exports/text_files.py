@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from app.exports.facts import SIMULATED, origin_facts
+from app.exports.facts import SIMULATED, flags_text, origin_facts
 from app.exports.keys import columns, json_text, standing, summary, table_rows, u_thickness
 from app.exports.plain_text import looks_like_formula, printable
 from app.exports.readouts import headline
@@ -34,9 +34,14 @@ def json_file(record: Record) -> bytes:
 def touchstone_file(record: Record) -> bytes:
     result = record.result
     comments = ["The layer under test alone, de-embedded, with the planes on its faces."]
+    if not result.stack.has_reflection:
+        comments.append("No reflection was measured: S11 and S22 are written as zero, and S12 as S21.")
+    elif not result.stack.has_reverse:
+        comments.append("Only one direction was measured, so the layer is taken to be symmetric.")
     comments += [SIMULATED] if record.simulated else []
     comments += [f"{label}: {text}" for label, text in origin_facts(record) if text]
     comments += [record.verdict, *(f"Warning: {each.message}" for each in record.all_findings)]
+    comments.append(f"Flagged points: {flags_text(result)}")
     text = touchstone_text(
         result.layer,
         [printable(line) for line in comments],

@@ -21,6 +21,11 @@ from app.report.fonts import japanese_font
 from app.report.panels import draw_panel, legend_entries, off_scale_entry
 
 _WIDTH = 7.1  # Inches: that of the text on an A4 page.
+_HEIGHTS = {
+    2: 4.05,
+    3: 4.5,
+    4: 4.8,
+}  # By the number of rows; each leaves room for the result on the first page.
 _INK, _FAINT = "#1B2430", "#566170"
 _STATUS_COLOURS = {"ok": _FAINT, "warned": "#8A4B00", "unusable": "#A3200B"}
 _STYLE: dict[Any, Any] = {
@@ -70,7 +75,7 @@ def draw_figure(record: Record, *, titled: bool) -> Figure:
     names = [each.name for each in readouts]
     names = names[:1] * (len(names) % 2) + names
     rows: list[Any] = [names[start : start + 2] for start in range(0, len(names), 2)]
-    height = (1.8 if len(rows) < 3 else 1.36) * len(rows) + 0.45
+    height = _HEIGHTS[len(rows)]
     heading = 0.62 if titled else 0.0
     figure = Figure(figsize=(_WIDTH, height + heading), layout="constrained")
     below: Figure | SubFigure = figure

@@ -73,7 +73,7 @@ def _content(record: Record) -> dict[str, Any]:
         "running_title": shortened(record.sample, 40),
         "stamp": facts.stamp_text(record),
         "basis": facts.basis_text(result),
-        "variation": facts.variation_text(result),
+        "variation": facts.variation_text(result, terahertz=record.terahertz),
         "plain": plain_texts(result),
         "flags": flag_counts(result),
         "flags_text": facts.flags_text(result),

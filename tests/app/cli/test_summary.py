@@ -48,10 +48,10 @@ def test_a_result_with_no_good_point_says_not_to_use_it(kind, capsys):
 def test_a_median_that_hides_dispersion_comes_with_the_range(capsys):
     relaxing = Slab(1e-3, debye(6.0, 3.0, 75e9))
     print_summary(Record(extract(records.captured(relaxing), 1e-3, method="nonmagnetic", eps_estimate=4.5)))
-    ends = re.search(r"varies .* from about (\S+) to (\S+):", capsys.readouterr().out).groups()
+    ends = re.search(r"vary .* ε′ from (\S+) to ([\d.]*\d)", capsys.readouterr().out).groups()
     assert [float(end) for end in ends] == pytest.approx([3 + 3 / 2.44, 3 + 3 / 1.64], abs=0.03)
     print_summary(records.three_layers())
-    assert "varies" not in capsys.readouterr().out
+    assert "vary" not in capsys.readouterr().out
 
 
 def test_as_json_standard_output_is_one_object_and_nothing_else(capsys):

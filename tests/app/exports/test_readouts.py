@@ -85,7 +85,7 @@ def test_an_axis_does_not_follow_a_spike(kind):
 
 
 def test_an_axis_holds_a_narrow_absorption_line_that_is_real():
-    values = 1 + 30 / (1 + ((np.arange(401) - 200) / 5) ** 2)
+    values = 1 + 30 / (1 + ((np.arange(401) - 200) / 2) ** 2)
     low, high = axis_limits(values, np.full(401, 0.05), np.ones(401, bool))
     assert low < values.min() and values.max() < high < 40
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.exports import Refusal, export, export_table, summary
+from app.exports import Record, Refusal, export, export_table, summary
 from app.files import read_file
 from nrw.api import extract
 from simulated_instrument.physics import Stack, stack_response
 from tests.app.exports import records
+from tests.scenes import forward_only
 
 CONTRACT = (
     "frequency_hz,eps_real,eps_imag,mu_real,mu_imag,tan_delta,u_eps_real,u_eps_imag,u_mu_real,u_mu_imag,flag"
@@ -129,8 +130,16 @@ def test_the_touchstone_file_is_the_layer_alone_and_can_be_extracted_again(tmp_p
     assert records.SWAPPED.message in (tmp_path / "layer.s2p").read_text(encoding="utf-8")
 
 
-def test_a_name_adds_no_line_to_a_touchstone_file(tmp_path):
-    export(records.with_text("a\n1 0 0 1 0 1 0 0 0\r# MHz\u2028thickness[mm]=5"), tmp_path / "layer.s2p")
+def test_a_touchstone_file_says_what_was_not_measured(tmp_path):
+    export(Record(extract(forward_only(records.captured(records.PAD)), 0.79e-3)), tmp_path / "layer.s2p")
+    assert "taken to be symmetric" in (tmp_path / "layer.s2p").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "name", ["a\n1 0 0 1 0 1 0 0 0\r# MHz\u2028thickness[mm]=5", "thickness[mm]=5", "Sample thickness: 5 mm"]
+)
+def test_a_name_changes_nothing_that_a_touchstone_file_states(name, tmp_path):
+    export(records.with_text(name), tmp_path / "layer.s2p")
     reading = read_file(tmp_path / "layer.s2p")
     assert np.array_equal(reading.capture.frequency, records.E_BAND)
     assert reading.thickness == pytest.approx(0.79e-3)

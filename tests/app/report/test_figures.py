@@ -84,5 +84,5 @@ def test_threads_draw_the_same_figure_whatever_the_users_own_settings():
 
 def test_a_plot_on_its_own_carries_the_warning_and_the_mark_of_simulation():
     drawing = svg_file(replace(records.opaque(), simulated=True, terahertz=True)).decode()
-    for text in ("SIMULATED", "DO NOT USE", "every point is flagged", "Absorption coefficient, α (1/cm)"):
+    for text in ("SIMULATED", "DO NOT USE", "every point is flagged", "Absorption coefficient, α (cm⁻¹)"):
         assert text in drawing
