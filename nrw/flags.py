@@ -34,7 +34,7 @@ def flag_points(
     """The first reason that holds, the most basic first."""
     settings, problem = sweep.bench.settings, sweep.problem
     reasons = {WEAK_LINE: sweep.weak, IN_THE_NOISE: in_the_noise(sweep)}
-    if settings.method == "nrw":
+    if settings.method == "nrw" and problem.has_all_echoes:
         length = problem.wave.beta(solution.eps * solution.mu) * thickness
         reasons[RESONANCE] = (np.abs(1 - np.exp(-2j * length)) < _NEAR_RESONANCE) & (length.real > np.pi / 2)
 
@@ -68,6 +68,9 @@ def excess_power(s: Scattering, *, with_reflection: bool = True) -> RealArray:
 
 
 def power_allowance(sweep: Sweep) -> RealArray:
+    if not sweep.problem.has_all_echoes:
+        # Only the sum of all echoes keeps the power balance at each frequency.
+        return np.full(sweep.problem.size, np.inf)
     tolerances = sweep.bench.settings.tolerances
     scatter = (sweep.noise.max(axis=0) * sweep.bench.kept_noise) ** 2 + tolerances.ripple**2
     return _GAIN_SIGMAS * np.sqrt(2 * scatter + 4 * tolerances.magnitude**2) + 1e-9

@@ -55,6 +55,12 @@ def u_layer_thickness(settings: Settings) -> float:
     return min(settings.tolerances.thickness, film)
 
 
+def film_gaps(settings: Settings) -> tuple[int, ...]:
+    """A film is deposited on its substrate, so the gaps beside it hold no air."""
+    beside = FIRST_GAP + len(settings.front)
+    return (beside - 1, beside) if settings.method == "sheet" and len(settings.neighbours) == 1 else ()
+
+
 def influences(sweep: Sweep, fit: Fit, material: ComplexArray, base: ComplexArray) -> Influences:
     problem, settings, geometry = sweep.problem, sweep.bench.settings, fit.geometry
     tolerances, used = settings.tolerances, list(problem.used)
@@ -71,7 +77,7 @@ def influences(sweep: Sweep, fit: Fit, material: ComplexArray, base: ComplexArra
     common += [
         Common("air gaps", tolerances.gap * by_length[gap])
         for gap in range(FIRST_GAP, geometry.size)
-        if gap not in fit.free
+        if gap not in fit.free and gap not in film_gaps(settings)
     ]
     scatter = [Scatter("noise", "calibration", sweep.noise[used], None)]
 
@@ -119,14 +125,19 @@ def neighbour_errors(
     u_thickness = tolerances.thickness if layer.u_thickness is None else layer.u_thickness
     thickness_name = f"thickness of the {neighbour.label}"
     if layer.capture is None:
-        eps = complex(layer.eps)
-        for name, thicker, denser in (
-            (thickness_name, u_thickness, 0.0),
-            (f"ε of the {neighbour.label}", 0.0, tolerances.known_eps * abs(eps)),
-            (f"ε of the {neighbour.label}", 0.0, 0.1j * tolerances.known_eps * abs(eps)),
-        ):
+        eps, mu = layer.material(wave.frequency)
+        doubt, name = tolerances.known_eps * np.abs(eps), f"ε of the {neighbour.label}"
+        errors = [(thickness_name, u_thickness, 0 * doubt), (name, 0.0, doubt), (name, 0.0, 0.1j * doubt)]
+        if layer.table is not None:
+            # Its own trace fixed the delay (n − 1)·l, so an error in l came with one in ε.
+            errors = [
+                (thickness_name, u_thickness, -2 * (eps - np.sqrt(eps)) * u_thickness / layer.thickness)
+            ]
+            for error in _tracking_errors(neighbour.scattering, tolerances):
+                yield f"capture of the {neighbour.label}", error * np.array([0, 1, 1, 0])[:, None], 0.0
+        for name, thicker, denser in errors:
             small = 1e-4
-            changed = slab(wave, layer.thickness + small * thicker, eps + small * denser, layer.mu)
+            changed = slab(wave, layer.thickness + small * thicker, eps + small * denser, mu)
             yield name, (np.stack(changed) - s) / small, thicker
         return
     if problem.fixed_antennas:

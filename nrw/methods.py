@@ -64,7 +64,9 @@ def inverse_slopes(slopes: ComplexArray, method: Method) -> ComplexArray:
 def _nrw(task: _Task) -> Solution:
     z, beta, choice = _impedance_and_beta(task, nonmagnetic=False)
     mu = z * beta / task.problem.wave.beta0
-    return Solution(np.stack([task.problem.wave.eps_mu(beta) / mu, mu]), choice)
+    material = np.stack([task.problem.wave.eps_mu(beta) / mu, mu])
+    # The closed form takes every echo to be in the data.
+    return Solution(material if task.problem.has_all_echoes else _settle(task, material), choice)
 
 
 def _nonmagnetic(task: _Task) -> Solution:
@@ -76,7 +78,7 @@ def _nonmagnetic(task: _Task) -> Solution:
 def _transmission(task: _Task) -> Solution:
     problem, wave, thickness, rule = task.problem, task.problem.wave, task.thickness, task.rule
     # Reflections aside, the layer passes what the stack passes less its neighbours.
-    rough = problem.observed().mean(axis=0) / (task.around.front.s21 * task.around.back.s21)
+    rough = problem.observed().mean(axis=0) / problem.passed_by_neighbours(task.around)
     length = electrical_length(rough, wave, thickness, rule)
     choice = choose_branch(length, wave, thickness, rule)
     # The reflections ripple that phase, so the branch is judged again on the solved one.
@@ -116,7 +118,7 @@ _METHODS: dict[Method, Callable[[_Task], Solution]] = {
 def _impedance_and_beta(task: _Task, *, nonmagnetic: bool) -> tuple[ComplexArray, ComplexArray, Choice]:
     problem, around, thickness, rule = task.problem, task.around, task.thickness, task.rule
     stack = problem.measured
-    z, transmission = impedance_and_transmission(stack.s11, stack.s21, *around)
+    z, transmission = impedance_and_transmission(stack.s11, stack.s21, around.front, around.back)
     if problem.both_ways:
         reverse = impedance_and_transmission(
             stack.s22, stack.s12, around.back.turned(), around.front.turned()

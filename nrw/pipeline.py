@@ -134,7 +134,8 @@ def _branch(sweep: Sweep, solution: Solution, thickness: float, counted: Mask) -
 def _layer_alone(sweep: Sweep, fit: Fit, solution: Solution) -> ComplexArray:
     """The de-embedded data. Where only one direction was measured, the layer is taken to be symmetric."""
     problem = sweep.problem
-    front, back = problem.surroundings(fit.geometry)
+    around = problem.surroundings(fit.geometry)
+    front, back = around.front, around.back
     if problem.both_ways:
         layer = deembed(problem.measured, front, back)
     elif sweep.gated.has_reflection:

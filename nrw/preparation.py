@@ -6,6 +6,7 @@ import numpy as np
 
 from nrw import gating
 from nrw.arrays import Mask, RealArray
+from nrw.echoes import within_record
 from nrw.errors import InputError
 from nrw.noise import noise_of
 from nrw.planes import slid, symmetric_offset, to_faces
@@ -93,7 +94,7 @@ def prepare_bench(stack: TwoPort, settings: Settings) -> Bench:
     neighbours, notes = [], []
     for label, layer in zip(labels, settings.neighbours, strict=True):
         if layer.capture is None:
-            known = slab(wave, layer.thickness, layer.eps, layer.mu)
+            known = slab(wave, layer.thickness, *layer.material(wave.frequency))
             nothing = np.zeros((4, wave.frequency.size))
             neighbours.append(Neighbour(layer, label, known, nothing, nothing[0] > 0))
             continue
@@ -142,6 +143,8 @@ def prepare_sweep(stack: TwoPort, bench: Bench) -> Sweep:
         used=tuple(used),
         weight=weight,
     )
+    if settings.record is not None:
+        problem = within_record(problem, settings.record)
     return Sweep(bench, stack, ungated, gated, noise, weak, problem)
 
 
@@ -200,8 +203,10 @@ def _common_points(stack: TwoPort, captures: list[TwoPort], settings: Settings) 
         raise _outside_band(stack)
     for capture in captures:
         inside &= _between(stack.frequency, capture.frequency[0], capture.frequency[-1])
+    for table in (layer.table for layer in settings.neighbours if layer.table is not None):
+        inside &= _between(stack.frequency, table.frequency[0], table.frequency[-1])
     if not inside.any():
-        bands = ", ".join(f"{each.name} {band_text(each.frequency)}" for each in captures)
+        bands = ", ".join(f"{each.name} {band_text(each.frequency)}" for each in (stack, *captures))
         raise InputError(f"The captures share no frequency ({bands}). Measure all of them in one band.")
     first, last = np.flatnonzero(inside)[[0, -1]]
     return slice(int(first), int(last) + 1)

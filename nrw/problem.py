@@ -1,7 +1,7 @@
 """The stack as a model to be compared with its measurement."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,11 +15,13 @@ from nrw.twoport import phase_step
 OFFSET, THICKNESS, PATH, FIRST_GAP = range(4)
 
 
-class Surroundings(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Surroundings:
     """All that stands between each stated face of the stack and the layer under test."""
 
     front: Scattering
     back: Scattering
+    geometry: RealArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,8 @@ class Problem:
     """Which of S11, S21, S12 and S22 count."""
     weight: RealArray
     """One over the scatter to expect at each point, or zero where a point is not to be trusted."""
+
+    has_all_echoes: ClassVar[bool] = True
 
     @property
     def size(self) -> int:
@@ -82,24 +86,32 @@ class Problem:
     def surroundings(self, geometry: RealArray) -> Surroundings:
         """Further axes of `geometry` try many geometries at once; its last axis must then have length 1."""
         air, gaps = self.wave.air, geometry[FIRST_GAP:]
-        behind = geometry[PATH] - geometry[OFFSET]
-        if self.fixed_antennas:
-            behind = behind - gaps.sum(axis=0) - (geometry[THICKNESS] - self.thickness)
         count = len(self.front)
         front = [part.extended(1.0, air(gap)) for part, gap in zip(self.front, gaps[:count], strict=True)]
         back = [part.extended(air(gap), 1.0) for part, gap in zip(self.back, gaps[count:], strict=True)]
-        before, after = air(geometry[OFFSET]), air(behind)
+        before, after = air(geometry[OFFSET]), air(self.air_behind(geometry))
         return Surroundings(
             cascade(*front).extended(before, 1.0) if front else Scattering.line(before),
             cascade(*back).extended(1.0, after) if back else Scattering.line(after),
+            geometry,
         )
+
+    def air_behind(self, geometry: RealArray) -> RealArray:
+        behind = geometry[PATH] - geometry[OFFSET]
+        if not self.fixed_antennas:
+            return behind
+        return behind - geometry[FIRST_GAP:].sum(axis=0) - (geometry[THICKNESS] - self.thickness)
+
+    def passed_by_neighbours(self, around: Surroundings) -> ComplexArray:
+        """Roughly what would cross the stack if the layer under test passed all and reflected nothing."""
+        return around.front.s21 * around.back.s21
 
     def layer(self, thickness: float | RealArray, material: ComplexArray) -> Scattering:
         return slab(self.wave, thickness, *material)
 
     def response(self, around: Surroundings, layer: Scattering) -> ComplexArray:
         """The used parameters of the whole stack, along the first axis."""
-        front, back = around
+        front, back = around.front, around.back
         whole = cascade(front, layer) if self.front else layer.extended(front.s21, 1.0)
         whole = cascade(whole, back) if self.back else whole.extended(1.0, back.s21)
         return np.stack(np.broadcast_arrays(*(whole[each] for each in self.used)))

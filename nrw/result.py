@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from nrw.arrays import ComplexArray, Mask, RealArray
+from nrw.arrays import Mask, RealArray
+from nrw.curves import Curves as Curves
 from nrw.settings import Gate, Settings
 from nrw.twoport import TwoPort
 
@@ -55,15 +56,6 @@ class Branch:
     automatic: bool
     rivals: Mapping[int, float] = field(default_factory=dict)
     """The median ε′ of each branch that fits nearly as well, or better. Empty when the choice is sure."""
-
-
-@dataclass(frozen=True, eq=False)
-class Curves:
-    """Complex ε = ε′ − jε″ and μ = μ′ − jμ″ against frequency in hertz."""
-
-    frequency: RealArray
-    eps: ComplexArray
-    mu: ComplexArray
 
 
 @dataclass(frozen=True, eq=False)

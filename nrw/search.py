@@ -91,7 +91,8 @@ def _most_symmetric(problem: Problem, offset: bool, gaps: list[int]) -> list[Rea
     few = problem.at(np.arange(0, problem.size, max(problem.size // 24, 1)))
 
     def ranked(trials: RealArray) -> RealArray:
-        layer = deembed(few.measured, *few.surroundings(trials[:, :, None]))
+        around = few.surroundings(trials[:, :, None])
+        layer = deembed(few.measured, around.front, around.back)
         asymmetry = np.mean((np.abs(layer.s11 - layer.s22) * few.weight) ** 2, axis=-1)
         return trials[:, np.argsort(np.nan_to_num(asymmetry, nan=np.inf))]
 

@@ -5,6 +5,8 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Literal, TypeAlias, get_args
 
+from nrw.arrays import ComplexArray, RealArray
+from nrw.curves import Curves, interpolated
 from nrw.errors import InputError
 from nrw.fixture import FREE_SPACE, Fixture, Planes
 from nrw.twoport import Measured, TwoPort, as_two_port
@@ -28,6 +30,8 @@ class Layer:
     name: str = ""
     u_thickness: float | None = None
     """Standard uncertainty of the thickness, where it is not that of `Tolerances`."""
+    table: Curves | None = None
+    """Not public: ε and μ as found from the layer's own transmission at this thickness."""
 
     def __post_init__(self) -> None:
         _require_thickness(self.thickness, self.name or "a front or back layer")
@@ -61,6 +65,9 @@ class Layer:
         """A sheet of known ε = ε′ − jε″ and μ."""
         return cls(thickness, None, eps, mu, name, u_thickness)
 
+    def material(self, frequency: RealArray) -> tuple[ComplexArray | complex, ComplexArray | complex]:
+        return (self.eps, self.mu) if self.table is None else interpolated(self.table, frequency)
+
 
 @dataclass(frozen=True)
 class Gate:
@@ -76,6 +83,16 @@ class Gate:
     def __post_init__(self) -> None:
         if not 0 < self.span < math.inf:
             raise InputError("A gate needs a span above zero, such as 2ns.")
+
+
+@dataclass(frozen=True)
+class RecordEnd:
+    """How long a pulsed spectrometer's record runs on, in seconds. Later echoes are not in the data."""
+
+    transmission: float
+    """After the main transmitted pulse."""
+    reflection: float = math.inf
+    """After the reflection from the stack's front face."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +142,7 @@ class Settings:
     band: tuple[float | None, float | None] = (None, None)
     gate: Gate | Literal["auto"] | None = None
     tolerances: Tolerances = field(default_factory=Tolerances)
+    record: RecordEnd | None = None
 
     def __post_init__(self) -> None:
         _require_thickness(self.thickness, "the layer under test")

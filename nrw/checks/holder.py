@@ -90,12 +90,12 @@ def _cause(empty: TwoPort, check: CalibrationCheck) -> Finding:
         return Finding(("antenna-not-back",), message)
     if check.reflection_db > -25 or check.transmission_deg > _BEYOND_DRIFT_DEG:
         message = (
-            f"{check.summary} Something is in the holder, or the calibration is not of this bench. Empty the "
-            "holder and check again; if it fails again, calibrate again."
+            f"Calibration check. {check.summary} Something is in the holder, or the calibration is not of "
+            "this bench. Empty the holder and check again; if it fails again, calibrate again."
         )
         return Finding(("holder-not-empty", "uncalibrated"), message)
     message = (
-        f"{check.summary} The bench has drifted, or the sweep is noisy. Let the analyser warm up, keep the "
-        "cables still, lower the IF bandwidth, and calibrate again."
+        f"Calibration check. {check.summary} The bench has drifted, or the sweep is noisy. Let the analyser "
+        "warm up, keep the cables still, lower the IF bandwidth, and calibrate again."
     )
     return Finding(("drift",), message)

@@ -46,18 +46,13 @@ def mistakes(
     if settings.method == "sheet":
         # Only the product of a film's thickness and conductivity shows.
         del lengths["wrong-thickness"]
-    if settings.convention == "faces" and not reflection:
-        # In transmission alone, the holder's length is one more way to bend a smooth material.
+    if settings.record is not None or (settings.convention == "faces" and not reflection):
+        # With no antenna to leave in the wrong place, it is only one more way to bend a smooth material.
         del lengths["extra-path"]
     lengths = {cause: loose for cause, loose in lengths.items() if not set(loose) <= fitted}
     for cause, loose in lengths.items():
         yield Hypothesis((cause,), stack, settings, loose)
 
-    if not settings.back_offset:
-        other = replace(settings, planes="faces" if settings.convention == "bench" else "bench")
-        yield Hypothesis(("other-planes",), stack, other)
-    front, back = (tuple(map(_conjugate_layer, side)) for side in (settings.front, settings.back))
-    yield Hypothesis(("time-convention",), _conjugate(stack), replace(settings, front=front, back=back))
     if settings.neighbours:
         yield Hypothesis(
             ("swapped",), stack, replace(settings, front=settings.back[::-1], back=settings.front[::-1])
@@ -67,9 +62,8 @@ def mistakes(
         front = tuple(layer for at, layer in enumerate(settings.front) if at != place)
         back = tuple(layer for at, layer in enumerate(settings.back, count) if at != place)
         yield Hypothesis(("layer-left-out",), stack, replace(settings, front=front, back=back), absent=label)
-    captures = [stack, *(layer.capture for layer in settings.neighbours if layer.capture is not None)]
-    if settings.gate is None and all(gating.can_gate(each.frequency) for each in captures):
-        yield Hypothesis(("echoes",), stack, replace(settings, gate="auto"))
+    if settings.record is None:
+        yield from _of_an_analyser(stack, settings)
 
     for pair in (
         ("air-gaps", "off-plane"),
@@ -78,6 +72,18 @@ def mistakes(
     ):
         if all(cause in lengths for cause in pair):
             yield Hypothesis(pair, stack, settings, lengths[pair[0]] + lengths[pair[1]])
+
+
+def _of_an_analyser(stack: TwoPort, settings: Settings) -> Iterator[Hypothesis]:
+    """Mistakes that cannot be made with a pulsed spectrometer."""
+    if not settings.back_offset:
+        other = replace(settings, planes="faces" if settings.convention == "bench" else "bench")
+        yield Hypothesis(("other-planes",), stack, other)
+    front, back = (tuple(map(_conjugate_layer, side)) for side in (settings.front, settings.back))
+    yield Hypothesis(("time-convention",), _conjugate(stack), replace(settings, front=front, back=back))
+    captures = [stack, *(layer.capture for layer in settings.neighbours if layer.capture is not None)]
+    if settings.gate is None and all(gating.can_gate(each.frequency) for each in captures):
+        yield Hypothesis(("echoes",), stack, replace(settings, gate="auto"))
 
 
 def _conjugate(capture: TwoPort) -> TwoPort:
