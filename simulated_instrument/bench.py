@@ -83,7 +83,7 @@ class Bench:
             self._drifted_path += self._drift_per_sweep
             scatter = self._random.standard_normal((frequency.size, 12)).view(complex)
         scatter *= self._noise * np.sqrt(if_bandwidth / REFERENCE_BANDWIDTH / averages / 2)
-        line = 10 ** (gain_db / 20) * np.exp(-1j * propagation(frequency, 1, self._broad_wall) * path)
+        line = np.exp(gain_db * np.log(10) / 20 - 1j * propagation(frequency, 1, self._broad_wall) * path)
         s = s * matrices(1, line, line, line**2) + scatter[:, :4].reshape(-1, 2, 2)
         forward, reverse = PORT_2.switch_term(frequency), PORT_1.switch_term(frequency)
         raw = seen_by_receivers(frequency, s, self._mismatch)

@@ -66,14 +66,14 @@ def lorentz(background: complex, strength: float, resonance_frequency: float, wi
 
     def dispersion(frequency: RealArray) -> ComplexArray:
         detuning = resonance_frequency**2 - frequency**2 + 1j * frequency * width
-        return background + strength * resonance_frequency**2 / detuning
+        return (background + strength * resonance_frequency**2 / detuning).astype(complex)
 
     return dispersion
 
 
 def value_at(frequency: RealArray, quantity: Property) -> ComplexArray:
     """A constant or dispersive property at each frequency."""
-    return np.zeros(frequency.shape, complex) + (quantity(frequency) if callable(quantity) else quantity)
+    return np.full(frequency.shape, quantity(frequency) if callable(quantity) else quantity, dtype=complex)
 
 
 def propagation(frequency: RealArray, eps_mu: Property = 1, broad_wall: float | None = None) -> ComplexArray:

@@ -1,0 +1,255 @@
+"""The one interface to every analyser."""
+
+import contextlib
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Self
+
+import numpy as np
+
+from drivers.connection import Connection
+from drivers.errors import BadReply, Cancelled, InstrumentError, LinkError, NoReply, Rejected, SettingsChanged
+from drivers.family import S_PARAMETERS, SWITCH_TERMS, Family
+from drivers.guest import Guest
+from drivers.preparation import Request, Setup, present_settings, read_axis, set_up, set_up_again
+from drivers.stimulus import Stimulus
+from drivers.sweep import ComplexArray, RealArray, Sweep, SweepSettings
+
+NO_SWITCH_TERMS = (
+    "This analyser gives no switch terms, so TRL cannot remove the mismatch of its idle port. That leaves a "
+    "ripple, typically 1 % or less in S21 and worst on samples that reflect strongly. An attenuator or "
+    "isolator before each antenna reduces it, and so does a time gate; the analyser's own calibration "
+    "avoids it."
+)
+
+# How long leaving waits to hear that the settings are back: as a rule, and after an interruption.
+_LEAVING_PATIENCE, _HASTY_PATIENCE = 2.0, 0.6
+
+
+class Analyser:
+    """Channel 1, ports 1 and 2. Get one from `connect`, and use it from one thread at a time.
+
+    After any failure the next sweep reconnects and checks the settings first.
+    """
+
+    def __init__(self, connection: Connection, family: type[Family]) -> None:
+        self.resource, self.identity, self.model = connection.resource, connection.identity, family.name
+        self._connection = connection
+        self._guest = Guest(connection)
+        self._family = family(connection, self._guest)
+        self._stimulus = Stimulus(connection, self._guest, family.commands)
+        self._setup: Setup | None = None
+        self._own_power = self._in_step = self._interrupted = self._closed = False
+        self._slowest_sweep = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def frequency(self) -> RealArray:
+        """The analyser's own list of the frequencies that it sweeps."""
+        return self._configured().frequency
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know of the last `configure`, such as a value that the analyser rounded."""
+        return self._configured().notes
+
+    @property
+    def sweep_time(self) -> float:
+        """The seconds that `sweep` is expected to take at most, averaging included."""
+        return self._configured().sweep_time * self._configured().settings.averages
+
+    def settings(self) -> SweepSettings:
+        """What the analyser is set to at this moment. Asking changes nothing."""
+        if self._setup is not None and self._in_step:
+            with contextlib.suppress(SettingsChanged), self._operation():
+                self._guest.check_undisturbed()
+                return self._setup.settings
+        with self._operation():
+            return present_settings(self._family, self._stimulus)
+
+    def configure(
+        self,
+        *,
+        start: float | None = None,
+        stop: float | None = None,
+        points: int | None = None,
+        if_bandwidth: float | None = None,
+        averages: int | None = None,
+        power: float | None = None,
+        corrected: bool | None = False,
+    ) -> SweepSettings:
+        """Take control, set what is given, and read back what the analyser made of it.
+
+        `corrected` chooses raw data, the analyser's own calibration, or with None whichever is on.
+        """
+        given = {"start": start, "stop": stop, "points": points, "if_bandwidth": if_bandwidth, "power": power}
+        numbers = {name: value for name, value in given.items() if value is not None}
+        if not all(map(math.isfinite, numbers.values())) or (averages is not None and averages < 1):
+            raise ValueError("Settings must be finite numbers, and the averages at least 1.")
+        stimulus = {name: f"{value:.15g}" for name, value in numbers.items()}
+        if numbers.keys() & {"start", "stop", "points"}:
+            stimulus["spacing"] = "LIN"
+        self._setup, self._in_step, self._slowest_sweep = None, False, 0.0
+        self._own_power |= power is not None
+        with self._operation():
+            self._setup = set_up(self._family, self._stimulus, Request(stimulus, averages, corrected))
+        self._in_step = True
+        return self._setup.settings
+
+    def sweep(self, progress: Callable[[int, int], None] | None = None) -> Sweep:
+        """Trigger and read a new sweep. `progress` is given the averages done and their total."""
+        setup = self._in_control()
+        started = time.perf_counter()
+        traces, finished = self._measure(setup, S_PARAMETERS, progress)
+        assert traces is not None
+        s = traces.reshape(-1, 2, 2)
+        s.flags.writeable = False
+        return Sweep(setup.frequency, s, setup.settings, started, finished)
+
+    def switch_terms(self) -> tuple[ComplexArray, ComplexArray] | None:
+        """Forward a2/b2 and reverse a1/b1, to be measured on the thru.
+
+        None if the analyser cannot give them (see NO_SWITCH_TERMS), or if its data are corrected already.
+        """
+        setup = self._in_control()
+        traces = None if setup.settings.corrected else self._measure(setup, SWITCH_TERMS)[0]
+        return None if traces is None else (traces[:, 0].copy(), traces[:, 1].copy())
+
+    def reconnect(self) -> None:
+        """Open a new link and put the configured sweep back. Raises SettingsChanged if that fails."""
+        self._in_step = False
+        with self._operation():
+            self._connection.open()
+            if self._setup is not None:
+                set_up_again(self._family, self._stimulus, self._setup, own_power=self._own_power)
+                self._in_step = True
+
+    def close(self) -> bool:
+        """Put back all that was changed, and hang up. Gives False, and logs why, if that is in doubt."""
+        if self._closed:
+            return True
+        self._closed = True
+        cancel, self._connection.cancel = self._connection.cancel, None
+        try:
+            doubt = self._leave(hasty=self._interrupted or (cancel is not None and cancel.is_set()))
+        finally:
+            self._connection.close()
+        if doubt:
+            logging.getLogger(__name__).warning(
+                "Warning: the analyser %s. Check its sweep mode, traces and correction.", doubt
+            )
+        return not doubt
+
+    def _leave(self, *, hasty: bool) -> str:
+        commands, undo = self._family.commands, self._guest.undo_commands
+        patience = min(self._connection.timeout, _HASTY_PATIENCE if hasty else _LEAVING_PATIENCE)
+        for attempt in range(1 if hasty else 2):
+            try:
+                errors = []
+                if undo:
+                    errors = self._connection.send_regardless([*commands.abort, "*CLS", *undo], patience)
+            except LinkError:
+                continue
+            if commands.local:
+                with contextlib.suppress(InstrumentError):
+                    self._connection.write_if_open(*commands.local)
+            # A second attempt repeats steps that the first may have done, which the analyser may refuse.
+            return f"refused a setting that was put back ({errors[0]})" if errors and not attempt else ""
+        return "did not confirm that its settings are back"
+
+    def _configured(self) -> Setup:
+        if self._setup is None:
+            raise InstrumentError("The analyser's sweep is not set up. Set it up before measuring.")
+        return self._setup
+
+    def _in_control(self) -> Setup:
+        setup = self._configured()
+        if not self._in_step:
+            self.reconnect()
+        return setup
+
+    @contextlib.contextmanager
+    def _operation(self) -> Iterator[None]:
+        if self._closed:
+            raise InstrumentError("The connection to the analyser is closed. Connect again.")
+        self._interrupted = False
+        try:
+            yield
+        except SettingsChanged:
+            # Still in step: sweeps go on being refused until the caller decides what to do.
+            raise
+        except BaseException as error:
+            self._in_step = False
+            self._interrupted = isinstance(error, Cancelled | KeyboardInterrupt | SystemExit)
+            raise
+
+    def _measure(
+        self, setup: Setup, names: tuple[str, ...], progress: Callable[[int, int], None] | None = None
+    ) -> tuple[ComplexArray | None, float]:
+        """The mean of each named trace, as columns, and when the last sweep ended."""
+        count = setup.settings.averages
+        total: ComplexArray = np.zeros((setup.frequency.size, len(names)), complex)
+        with self._operation():
+            for done in range(1, count + 1):
+                with self._watching(setup):
+                    finished = self._trigger(setup)
+                    traces = self._read(names, setup.frequency.size)
+                if traces is None:
+                    return None, finished
+                total += traces
+                if progress:
+                    progress(done, count)
+        total /= count
+        return total, finished
+
+    def _read(self, names: tuple[str, ...], points: int) -> ComplexArray | None:
+        traces = np.empty((points, len(names)), complex)
+        for column, name in enumerate(names):
+            if (trace := self._family.read_trace(name, points)) is None:
+                return None
+            traces[:, column] = trace
+        if names == S_PARAMETERS and not traces.any():
+            raise Rejected("The analyser sent nothing but zeros. Check that its source is on and sweeping.")
+        return traces
+
+    @contextlib.contextmanager
+    def _watching(self, setup: Setup) -> Iterator[None]:
+        """Data count only if the settings are still the same once they have been read."""
+        try:
+            yield
+        except (BadReply, NoReply, Rejected):
+            # A changed sweep or a deleted trace shows first as a wrong or missing reply.
+            with contextlib.suppress(LinkError, Rejected):
+                self._guest.check_undisturbed()
+            raise
+        self._guest.check_undisturbed()
+        # A table of segments can change while the start, the stop and the points stay.
+        if not setup.settings.linear and not np.array_equal(
+            read_axis(self._family, setup.settings), setup.frequency
+        ):
+            raise SettingsChanged(
+                "Settings have changed on the analyser: the frequencies. Put them back, or calibrate again."
+            )
+
+    def _trigger(self, setup: Setup) -> float:
+        allowed = self._connection.timeout + 2 * max(setup.sweep_time, self._slowest_sweep)
+        started = time.perf_counter()
+        try:
+            reply = self._connection.query(*self._family.commands.trigger, timeout=allowed)
+        except NoReply:
+            # The analyser is alive, so its sweep may be slower than it says: other channels can take turns.
+            self._slowest_sweep = allowed
+            raise
+        if reply.lstrip("+") != "1":
+            self._connection.close()
+            raise BadReply(f"The analyser answered *OPC? with {reply[:40]!r}. Connect again.")
+        finished = time.perf_counter()
+        self._slowest_sweep = finished - started
+        return finished

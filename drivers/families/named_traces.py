@@ -1,0 +1,76 @@
+"""Traces that are made and found by name, as on Keysight's PNA and at Rohde & Schwarz."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from drivers.connection import Connection
+from drivers.errors import Rejected
+from drivers.family import S_PARAMETERS, Family, defined_as
+from drivers.guest import Guest
+
+PREFIX = "SLABSCOPE_"
+
+
+class NamedTraces(Family):
+    """Adds undisplayed traces of its own to the user's channel, and touches no others."""
+
+    catalogue_query: ClassVar[str]
+    define_command: ClassVar[str]
+
+    def __init__(self, connection: Connection, guest: Guest) -> None:
+        super().__init__(connection, guest)
+        self.traces: dict[str, str] = {}
+        """The analyser's name for each trace of ours."""
+
+    def clear_traces(self) -> None:
+        """Remove ours, and any that a program which was killed has left."""
+        catalogue = self._catalogue()
+        if any(not name.startswith(PREFIX) for name in catalogue):
+            selected = self.guest.read("CALC1:PAR:SEL")
+            if selected.strip("'\" ") and PREFIX not in selected.upper():
+                self.guest.on_leaving("selection", f"CALC1:PAR:SEL {selected}")
+        self._delete([name for name in catalogue if name.startswith(PREFIX)])
+        self.traces = {}
+        self.guest.watch(self.catalogue_query, "the traces")
+
+    def add_traces(self, parameters: Mapping[str, str]) -> bool:
+        """Add all of these or none, and say which."""
+        names = {key: PREFIX + key.upper() for key in parameters}
+        for key, name in names.items():
+            self.guest.on_leaving(name, f"CALC1:PAR:DEL '{name}'")
+            self.connection.write(f"{self.define_command} '{name}','{parameters[key]}'")
+        self.connection.errors()
+        catalogue = self._catalogue()
+        if defined_as([catalogue.get(name, "") for name in names.values()], list(parameters.values())):
+            self.traces |= names
+            return True
+        self._delete([name for name in names.values() if name in catalogue])
+        for name in names.values():
+            self.guest.forget(name)
+        return False
+
+    def add_s_parameters(self) -> None:
+        if not self.add_traces({name: name for name in S_PARAMETERS}):
+            raise Rejected(
+                "The analyser would not add four S-parameter traces to channel 1. Make that a standard "
+                "two-port channel, and delete traces that you do not need."
+            )
+
+    def select(self, key: str) -> str:
+        return f"CALC1:PAR:SEL '{self.traces[key]}'"
+
+    def _delete(self, names: list[str]) -> None:
+        for name in names:
+            self.connection.write(f"CALC1:PAR:DEL '{name}'")
+        if names:
+            # A note is dropped only once the analyser has shown that the commands arrived.
+            self.connection.errors()
+        for name in names:
+            self.guest.forget(name)
+
+    def _catalogue(self) -> dict[str, str]:
+        """Parameters by upper-case name. Only the parameter counts: a trace called S11 may measure S21."""
+        fields = [
+            field.strip() for field in self.connection.query(self.catalogue_query).strip("'\"").split(",")
+        ]
+        return dict(zip(map(str.upper, fields[::2]), fields[1::2], strict=False))

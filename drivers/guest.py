@@ -1,0 +1,123 @@
+"""Borrowing an analyser's settings: each change is noted first, so that it can be taken back."""
+
+import math
+import re
+from enum import IntEnum
+
+from drivers.connection import NEXT_ERROR, Connection, is_error
+from drivers.errors import BadReply, Rejected, SettingsChanged
+
+_SWITCH_WORDS = {"ON": "1", "OFF": "0"}
+_ONE_VALUE = re.compile(r"""[\w+.,/() -]+|"[^"]*"|'[^']*'""")
+
+
+class Stage(IntEnum):
+    """The order of putting back: a calibration can come on only when its own sweep is there again."""
+
+    STIMULUS = 0
+    CORRECTION = 1
+    REST = 2
+
+
+class Guest:
+    """Knows what to put back on leaving, and what must stay as it is until then."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._undo: dict[str, tuple[Stage, tuple[str, ...]]] = {}
+        self._watched: dict[str, str] = {}
+        self._wanted: dict[str, str] = {}
+        self._expected: dict[str, str] = {}
+
+    @property
+    def undo_commands(self) -> list[str]:
+        """Within each stage, the newest change is taken back first."""
+        notes = sorted(reversed(self._undo.values()), key=lambda note: note[0])
+        return [command for _, commands in notes for command in commands]
+
+    def on_leaving(self, key: str, *commands: str, stage: Stage = Stage.REST) -> None:
+        """Note how to undo a change. The first note under a key stands, since it knows the user's value."""
+        self._undo.setdefault(key, (stage, commands))
+
+    def forget(self, key: str) -> None:
+        self._undo.pop(key, None)
+
+    def put_back(self, key: str) -> None:
+        """Undo one change now. It is undone again on leaving."""
+        if key in self._undo:
+            self._connection.write(*self._undo[key][1])
+
+    def read(self, header: str) -> str:
+        """A setting, in a form that is safe to send back."""
+        return self._as_argument(header, self._connection.query(f"{header}?"))
+
+    def set(self, header: str, value: str, label: str = "", *, optional: bool = False) -> None:
+        """Borrow a setting. With a `label` for the user, it is also watched from then on."""
+        query = f"{header}?"
+        found = self._connection.query_optional(query) if optional else self._connection.query(query)
+        if found is None:
+            return
+        if not same(found, value):
+            self.on_leaving(header, f"{header} {self._as_argument(header, found)}")
+            self._connection.write(f"{header} {value}")
+        if label:
+            self.watch(query, label)
+            self._wanted[query] = value
+
+    def watch(self, query: str, label: str) -> None:
+        self._watched[query] = label
+
+    def stop_watching(self) -> None:
+        self._watched, self._wanted, self._expected = {}, {}, {}
+
+    def start_watching(self) -> dict[str, str]:
+        """Read back all that is watched, and take it as the state to be kept. Gives the replies."""
+        replies = dict(zip(self._watched, self._connection.query_all(list(self._watched)), strict=True))
+        for query, value in self._wanted.items():
+            if not same(replies[query], value):
+                raise Rejected(
+                    f"The analyser answers {query} with {replies[query]} after being set to {value}. "
+                    "Close other programs that control it, or run 'slabscope doctor'."
+                )
+        self._expected = replies
+        return replies
+
+    def check_undisturbed(self) -> None:
+        """Raise SettingsChanged if anything watched has changed, or Rejected if an error is waiting."""
+        *replies, error = self._connection.query_all([*self._expected, NEXT_ERROR])
+        now = dict(zip(self._expected, replies, strict=True))
+        self.compare(self._expected, now, "Put it back, or calibrate again with the new settings.")
+        if is_error(error):
+            self._connection.check("the sweep", error)
+
+    def compare(self, earlier: dict[str, str], now: dict[str, str], remedy: str) -> None:
+        changed = [self._watched[query] for query in earlier if not same(earlier[query], now[query])]
+        if changed:
+            names = ", ".join(dict.fromkeys(changed))
+            raise SettingsChanged(f"Settings have changed on the analyser: {names}. {remedy}")
+
+    def _as_argument(self, header: str, reply: str) -> str:
+        if not _ONE_VALUE.fullmatch(reply):
+            self._connection.close()
+            raise BadReply(f"The analyser answered {header}? with {reply[:40]!r}. Connect again.")
+        return reply
+
+
+def same(first: str, second: str) -> bool:
+    """Whether two spellings are one value, as are 201 and +2.01E2, ON and 1, or REAL,+64 and real,64."""
+    if first == second:
+        return True
+    first, second = (_SWITCH_WORDS.get(text.upper(), text.upper()) for text in (first, second))
+    try:
+        return math.isclose(float(first), float(second), rel_tol=1e-12)
+    except ValueError:
+        return re.sub(r"[+\s]", "", first) == re.sub(r"[+\s]", "", second)
+
+
+def number(reply: str) -> float:
+    try:
+        if math.isfinite(value := float(reply)):
+            return value
+    except ValueError:
+        pass
+    raise BadReply(f"The analyser sent {reply[:40]!r} in place of a number. Connect again.")
