@@ -1,10 +1,27 @@
 """A sweep together with the Touchstone file that holds it."""
 
 import hashlib
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
 
-from nrw import TwoPort
+import numpy as np
+from pydantic import BaseModel, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+from app.files import read_file, touchstone_text
+from nrw import InputError, TwoPort
+
+_PLAIN_NAME = re.compile(r"(captures|layers)/[a-z0-9][a-z0-9-]{0,80}\.s2p")
+_LARGEST_FILE = 100_000_000
+
+
+class _Reference(BaseModel):
+    file: str
+    sha256: str
+    weak_points: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -14,20 +31,66 @@ class DataFile:
     file: str
     """The path inside its folder, with forward slashes."""
     sha256: str
+    weak_points: tuple[int, ...] = ()
+    """Of a calibrated sweep: the points at which its calibration was weak."""
     sweep: TwoPort | None = field(default=None, compare=False, repr=False)
     """None if the file is missing or damaged."""
     text: bytes = field(default=b"", compare=False, repr=False)
 
     @classmethod
-    def of(cls, sweep: TwoPort, file: str | None = None, comments: Sequence[str] = ()) -> "DataFile":
-        """With no `file`, it is a layer's, and is named after its content."""
-        from app.files import touchstone_text
+    def of(
+        cls, sweep: TwoPort, file: str | None = None, comments: Sequence[str] = (), **stated: Any
+    ) -> "DataFile":
+        """With no `file`, it is a layer's, and is named after its content. `stated` goes into its header."""
+        text = touchstone_text(sweep, comments, **stated).encode()
+        digest = _checksum(text)
+        weak = (
+            () if sweep.weak_calibration is None else tuple(np.flatnonzero(sweep.weak_calibration).tolist())
+        )
+        return cls(file or f"layers/{digest[:16]}.s2p", digest, weak)._holding(sweep, text)
 
-        text = touchstone_text(sweep, comments).encode()
-        digest = checksum(text)
-        return cls(file or f"layers/{digest[:16]}.s2p", digest, sweep, text)
+    def path_in(self, folder: Path) -> Path:
+        path = folder / self.file
+        if not (_PLAIN_NAME.fullmatch(self.file) and path.resolve().is_relative_to(folder.resolve())):
+            raise InputError(f"{self.file} is no data file inside {folder}, so it is not used.")
+        return path
+
+    def read_from(self, folder: Path) -> "DataFile":
+        path = self.path_in(folder)
+        try:
+            if not path.is_file():
+                raise InputError(f"{self.file} is missing.")
+            text = path.read_bytes() if path.stat().st_size <= _LARGEST_FILE else b""
+        except OSError as error:
+            raise InputError(f"{self.file} cannot be read: {error.strerror}.") from error
+        if _checksum(text) != self.sha256:
+            raise InputError(f"{self.file} is damaged, or was changed after it was saved.")
+        return self._holding(read_file(path).capture, text)
+
+    def _holding(self, sweep: TwoPort, text: bytes) -> "DataFile":
+        """Only what is stored is kept, so that a reopened session gives the very same result."""
+        weak = np.isin(np.arange(sweep.frequency.size), self.weak_points) if self.weak_points else None
+        return replace(self, sweep=TwoPort(sweep.frequency, sweep.s, self.file, None, weak), text=text)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        """In JSON it is only a reference. The context is called with each one that is read or written."""
+
+        def read(reference: _Reference, info: Any) -> "DataFile":
+            return info.context(cls(reference.file, reference.sha256, reference.weak_points))
+
+        def write(data: "DataFile", info: Any) -> dict[str, Any]:
+            info.context(data)
+            reference = _Reference(file=data.file, sha256=data.sha256, weak_points=data.weak_points)
+            return reference.model_dump(exclude_defaults=True)
+
+        return core_schema.with_info_after_validator_function(
+            read,
+            handler.generate_schema(_Reference),
+            serialization=core_schema.plain_serializer_function_ser_schema(write, info_arg=True),
+        )
 
 
-def checksum(text: bytes) -> str:
+def _checksum(text: bytes) -> str:
     # Copying between systems may change the line ends, which is no damage.
     return hashlib.sha256(text.replace(b"\r\n", b"\n")).hexdigest()

@@ -21,6 +21,10 @@ SIDES: tuple[Side, ...] = ("front", "back")
 MOST_POINTS = 200_001
 
 
+def new_id() -> str:
+    return uuid.uuid4().hex[:8]
+
+
 @dataclass(frozen=True, kw_only=True)
 class SweepPlan:
     """What to ask of the analyser. None leaves a setting as it is found."""
@@ -63,8 +67,12 @@ class CalibrationPlan:
             raise InputError("A line needs a travel above zero and under a metre, such as 1mm.")
 
     @property
+    def makes_room_for_plate(self) -> bool:
+        return self.kind == "trl" and self.antenna_moves_for_plate
+
+    @property
     def plate_travel(self) -> float:
-        return self.plate_thickness if self.kind == "trl" and self.antenna_moves_for_plate else 0.0
+        return self.plate_thickness if self.makes_room_for_plate else 0.0
 
 
 @dataclass(frozen=True)
@@ -86,7 +94,7 @@ class LayerPlan:
     """Where `data` came from, in words."""
     simulated: bool = False
     """Whether `data` came from the simulated bench."""
-    id: str = field(default_factory=lambda: uuid.uuid4().hex[:8])
+    id: str = field(default_factory=new_id)
     """Ties a capture to this sheet, however it is renamed or reordered."""
 
     def __post_init__(self) -> None:
@@ -144,8 +152,13 @@ class Plan:
         return (*self.front, self.sample, *self.back)
 
     @property
+    def is_corrected(self) -> bool:
+        """Whether the sweeps come calibrated from the analyser."""
+        return self.calibration.kind == "analyser"
+
+    @property
     def planes(self) -> Planes:
-        if self.calibration.kind != "analyser":
+        if not self.is_corrected:
             return "bench"
         return self.analysis.planes or self.analysis.fixture.usual_planes
 

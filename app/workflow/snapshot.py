@@ -53,6 +53,9 @@ class Link:
     analyser: str = ""
     sweep: str = ""
     """The analyser's actual settings, in words."""
+    notes: tuple[str, ...] = ()
+    """What the analyser did otherwise than it was asked to."""
+    simulated: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class Live:
     """At the steps "stack" and "result", once all before them is captured."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class SampleView:
     name: str
     result: Result | None
@@ -101,6 +104,8 @@ class Snapshot:
     live: Live | None = None
     result: Result | None = None
     """Of the captured stack. While `busy`, it may still be that from before the last change."""
+    findings: tuple[Finding, ...] = ()
+    """The warnings of the calibration and the captures. Show them with any result, live or captured."""
     samples: tuple[SampleView, ...] = ()
     """Every sample of the session, this one included."""
     sample_index: int = 0
@@ -111,6 +116,8 @@ class Snapshot:
     can_capture: bool = False
     capturing: bool = False
     """From the key press until the capture is on disk."""
+    saving: bool = False
+    """While a change is on its way to the disk."""
     busy: str = ""
     """What is being worked out, in words; empty when all is up to date."""
     problems: tuple[Problem, ...] = ()

@@ -1,0 +1,89 @@
+"""`slabscope report`: a session's result and report, computed again from its raw captures."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from app.cli import options
+from app.cli.summary import print_summary
+from app.exports import Record, check_target, export
+from app.exports.plain_text import printable
+from app.session.folder import REPORT_FILE, open_store, read_session
+from app.session.records import Session
+from app.workflow.evaluation import Evaluation, Evaluator
+from app.workflow.guide import Guide
+from app.workflow.outputs import headline_of, record_of, write_outputs
+from nrw import InputError
+from nrw.settings import METHODS
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=Path)
+@click.option("--number", type=click.IntRange(min=1), metavar="N", help="Which sample of a series, from 1.")
+@click.option("--thickness", type=options.LENGTH, help="Correct the thickness of the layer under test.")
+@click.option("--method", type=options.one_of(*METHODS), help="Use another method.")
+@options.fit_option
+@options.gate_option
+@options.branch_options
+@options.output_options
+def command(folder: Path, outputs: tuple[Path, ...], as_json: bool, **changes: Any) -> None:
+    """Make a session's result and report again.
+
+    All is computed from the raw captures in DIR, and needs no analyser. Changes are saved with the session.
+    With -o, only those files are written, and the session is left as it is.
+    """
+    if outputs:
+        session, damage = read_session(folder)
+        _, record = _computed(_changed(session, **changes), damage)
+        own = [path for path in folder.rglob("*") if path.suffix in (".s2p", ".json")]
+        for path in outputs:
+            check_target(path, inputs=own)
+        for path in outputs:
+            export(record, path, inputs=own)
+        print_summary(record, as_json=as_json)
+        return
+    store = open_store(folder)
+    try:
+        saved, damage = store.read()
+        session = _changed(saved, **changes)
+        evaluations, record = _computed(session, damage)
+        if session != saved:
+            store.write(session)
+        write_outputs(store, session, evaluations)
+    finally:
+        store.unlock()
+    print_summary(record, as_json=as_json)
+    click.echo(f"\nThe report is {store.folder / REPORT_FILE}", err=as_json)
+
+
+def _changed(session: Session, number: int | None, thickness: float | None, **analysis: Any) -> Session:
+    guide = Guide(session)
+    finished = [index for index, sample in enumerate(session.samples) if "stack" in session.taken(sample)]
+    given = {name: value for name, value in analysis.items() if value is not None}
+    if number is not None:
+        guide = guide.with_sample_selected(number - 1)
+    elif (given or thickness is not None) and finished and session.current not in finished:
+        guide = guide.with_sample_selected(finished[-1])
+    if given.keys() & {"branch", "eps_estimate"}:  # Either one takes over from the other.
+        given = {"branch": None, "eps_estimate": None} | given
+    plan = guide.plan
+    sample = plan.sample if thickness is None else replace(plan.sample, thickness=thickness)
+    return guide.with_plan(replace(plan, sample=sample, analysis=replace(plan.analysis, **given))).session
+
+
+def _computed(session: Session, damage: tuple[str, ...]) -> tuple[dict[int, Evaluation], Record]:
+    evaluator = Evaluator()
+    evaluations = {index: evaluator.evaluate(session, index) for index in range(len(session.samples))}
+    headline, current = headline_of(session, evaluations), evaluations[session.current]
+    record = record_of(session, headline) if headline else None
+    missing = f"'{Guide(session).current.title}' is not captured yet. Finish the measurement first."
+    if record is None or current.obstacle:
+        raise InputError(
+            " ".join((*damage, *filter(None, [current.obstacle]))) or f"There is no result: {missing}"
+        )
+    instead = f"{current.sample.plan.sample.name} has no result yet, so this is that of {record.sample}."
+    for message in damage + (() if headline is current else (instead,)):
+        click.echo(f"Warning: {printable(message)}", err=True)
+    return evaluations, record

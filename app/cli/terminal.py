@@ -1,0 +1,179 @@
+"""The guided steps in a terminal. They go to standard error, and only the result to standard output."""
+
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+from rich.console import Console
+from rich.text import Text
+
+from app.cli.options import group
+from app.cli.summary import print_summary
+from app.errors import StorageError
+from app.exports.plain_text import printable
+from app.session.folder import REPORT_FILE
+from app.workflow.snapshot import Problem, Snapshot, Step
+from app.workflow.workflow import Workflow
+from drivers.errors import InstrumentError
+from nrw import InputError, Result
+
+# With the timeout that shows the loss, and the one while closing, a dead link ends the run within 20 s.
+_PATIENCE_WITH_LOST_LINK = 6.0
+_MARKS = {"done": ("ok", "green"), "warned": ("Warning", "yellow"), "failed": ("Failed", "red")}
+
+
+out_option = click.option(
+    "--out", type=Path, metavar="DIR", help="A new folder for the session [one under Documents/slabscope]."
+)
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print the summary as JSON, and nothing else."
+)
+session_options = group(
+    click.option("--no-window", is_flag=True, help="Stay in the terminal."), out_option, json_option
+)
+
+
+def say(text: str = "", colour: str | None = None, *, bold: bool = False) -> None:
+    click.secho(printable(text), fg=colour, bold=bold, err=True)
+
+
+def ask(prompt: str) -> str | None:
+    """None once the input has ended."""
+    _discard_typed_ahead()
+    click.echo(f"  {prompt} ", nl=False, err=True)
+    line = sys.stdin.readline()
+    if not (line and sys.stdin.isatty()):
+        say()
+    return line.strip() if line else None
+
+
+def _discard_typed_ahead() -> None:
+    """A key pressed twice must not capture the next step before its sample is in."""
+    if not sys.stdin.isatty():
+        return
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)
+
+
+def announce(step: Step, snapshot: Snapshot) -> None:
+    keys = [each.key for each in snapshot.steps if each.takes_capture]
+    say()
+    say(f"Step {keys.index(step.key) + 1} of {len(keys)}. {step.title}", bold=True)
+    say(f"  {step.instruction}")
+
+
+def tell_verdict(step: Step) -> None:
+    mark, colour = _MARKS.get(step.state, _MARKS["done"])
+    for message in [finding.message for finding in step.findings] or [step.verdict]:
+        say(f"  {mark}: {message}", colour)
+
+
+def failure(problem: Problem, advice: str = "") -> Exception:
+    kind = {"instrument": InstrumentError, "disk": StorageError, "input": InputError}[problem.source]
+    return kind(f"{problem.message} {advice}".strip())
+
+
+def wait(workflow: Workflow, until: Callable[[Snapshot], object], doing: str) -> Snapshot:
+    """With a spinner. It raises if the link fails, or stays lost."""
+    lost_since = None
+    with Console(stderr=True).status(Text(doing)) as status:
+        while True:
+            try:
+                return workflow.wait_for(until, 0.2)
+            except TimeoutError:
+                snapshot = workflow.snapshot
+            lost = snapshot.link.state == "lost"
+            lost_since = (lost_since or time.monotonic()) if lost else None
+            given_up = lost_since and time.monotonic() - lost_since > _PATIENCE_WITH_LOST_LINK
+            if given_up or snapshot.link.state == "failed":
+                raise _link_failure(workflow)
+            status.update(Text("The link is lost. Reconnecting…" if lost else snapshot.busy or doing))
+
+
+def _link_failure(workflow: Workflow) -> Exception:
+    snapshot = workflow.snapshot
+    lost = Problem("The link to the analyser was lost.", source="instrument")
+    problem = next((each for each in snapshot.problems if "reconnect" in each.remedies), lost)
+    return failure(problem, how_to_resume(workflow))
+
+
+def how_to_resume(workflow: Workflow) -> str:
+    if workflow.practice or not workflow.session.captures:
+        return ""
+    return f"Every capture is kept: go on with --resume {workflow.snapshot.folder}"
+
+
+def watch(workflow: Workflow) -> None:
+    """Tell each step of a measurement that plays by itself."""
+    player, told = workflow.practice, 0
+    assert player is not None
+    snapshot = wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
+    say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")
+    for problem in snapshot.problems:
+        say(f"Warning: {problem.message}", "yellow")
+    while (asked := workflow.snapshot.current) and player.move():
+        snapshot = wait(workflow, lambda now: not (now.capturing or now.busy), "Capturing…")
+        if len(workflow.session.captures) > told and snapshot.last_captured:
+            told = len(workflow.session.captures)
+            announce(asked if asked.key == snapshot.last_captured.key else snapshot.last_captured, snapshot)
+            tell_verdict(snapshot.last_captured)
+        raise_if_stuck(snapshot)
+        wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
+    say()
+
+
+def raise_if_stuck(snapshot: Snapshot) -> None:
+    for problem in snapshot.problems:
+        if {"save", "adopt_sweep"} & set(problem.remedies):
+            raise failure(problem)
+
+
+def conclude(workflow: Workflow, *, as_json: bool, remark: Callable[[Result], str] | None = None) -> None:
+    """Close the measurement, and give its result and the place of its report."""
+    with Console(stderr=True).status("Writing the report…"):
+        workflow.close()
+    snapshot, record = workflow.snapshot, workflow.record()
+    if record:
+        print_summary(record, as_json=as_json)
+    raise_if_stuck(snapshot)
+    if record is None:
+        raise InputError(snapshot.step("result").verdict or "The measurement is not finished.")
+    if remark:
+        click.echo(f"\n{remark(record.result)}", err=as_json)
+    click.echo(f"\nThe report is {snapshot.folder / REPORT_FILE}", err=as_json)
+
+
+def show_or_watch(
+    start: Callable[..., Workflow],
+    *,
+    no_window: bool,
+    as_json: bool,
+    remark: Callable[[Result], str] | None = None,
+) -> None:
+    """Run a measurement that plays by itself: in the window where there can be one, else here."""
+    from app.cli.window import open_workflow, why_no_window
+
+    in_terminal = no_window or as_json
+    if not in_terminal and (reason := why_no_window()):
+        say(reason)
+        say("Going on in the terminal.")
+        in_terminal = True
+    if in_terminal:
+        with start(autoplay=False, pace=0.0, sweep_time=0.02) as workflow:
+            watch(workflow)
+            conclude(workflow, as_json=as_json, remark=remark)
+        return
+    with start(autoplay=True) as workflow:
+        open_workflow(workflow)
+    raise_if_stuck(workflow.snapshot)
+    report = workflow.snapshot.report
+    click.echo(f"The report is {report}" if report else f"The session is in {workflow.snapshot.folder}")

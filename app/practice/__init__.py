@@ -1,0 +1,1 @@
+"""Measurements with no hardware: the practice bench and the replay, both behind a simulated analyser."""

@@ -1,0 +1,182 @@
+"""A saved session's captures, served again by the simulated analyser to the same driver and workflow."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from app.practice.placements import Placement
+from app.practice.player import WATCHING_PACE, Player
+from app.session.folder import read_session
+from app.session.plan import Plan, SweepPlan
+from app.session.records import Capture, Sample, Session
+from app.workflow.guide import Guide
+from app.workflow.workflow import Workflow
+from nrw import InputError
+from simulated_instrument import Bench, Recording, Simulator
+
+_SWEEP_TIME = 0.1
+
+
+def recordings(folder: Path) -> tuple[dict[str, Recording], bool]:
+    """The captures of the session's current sample by step, and whether the analyser had corrected them."""
+    session, damage = read_session(folder)
+    guide = Guide(session)
+    steps = [step for step in guide.steps if step.key in guide.taken]
+    if not steps:
+        raise InputError(" ".join((f"{folder} holds no capture to replay.", *damage)))
+    found, kinds = {}, [step.kind for step in steps]
+    for place, step in enumerate(steps):
+        number = f"-{kinds[: place + 1].count(step.kind)}" if kinds.count(step.kind) > 1 else ""
+        found[step.kind + number] = _recording(guide.taken[step.key])
+    return found, guide.plan.is_corrected
+
+
+def _recording(capture: Capture) -> Recording:
+    stored = capture.switch_terms and capture.switch_terms.sweep
+    terms = (stored.s[:, 1, 0], stored.s[:, 0, 1]) if stored else None
+    return Recording(capture.sweep.frequency, capture.sweep.s, terms)
+
+
+class Replay(Player):
+    """It plays each finished sample in turn, and ends on the one that the session was left at."""
+
+    def __init__(self, workflow: Workflow, source: Session, *, sweep_time: float, pace: float) -> None:
+        self._source, self._sweep_time = source, sweep_time
+        self._samples = _finished(source)
+        self._serving: dict[str, Capture] = source.taken(self._samples[0])
+        self._in_holder: Capture | None = None
+        self._script = self._moves()
+        super().__init__(workflow, self._simulator_for(self._serving["stack"]), pace)
+        workflow.listen(self._follow_step)
+        workflow.connect()
+
+    def choices(self) -> tuple[Placement, ...]:
+        step = self._workflow.snapshot.current
+        holder = self._workflow.snapshot.plan.layers if step.kind == "result" else step.holder
+        return (Placement(f"As recorded: {step.title}", False, holder, step.kind == "reflect", step.travel),)
+
+    def place(self, placement: Placement) -> None:
+        """Only the recording of the current step can stand in the holder."""
+        key = self._workflow.snapshot.current.key
+        self._in_holder = self._serving.get("stack" if key == "result" else key)
+        self.simulator.bench.place(self._in_holder and _recording(self._in_holder))
+        self.placed = placement
+
+    def amended(self, capture: Capture) -> Capture:
+        original = self._serving.get(capture.step)
+        if not (original and np.allclose(original.sweep.s, capture.sweep.s, rtol=1e-12, atol=0)):
+            return capture
+        return replace(
+            capture,
+            taken=original.taken,
+            steady=original.steady,
+            switch_terms=original.switch_terms and capture.switch_terms,
+            source="simulator" if original.source == "simulator" else "recording",
+        )
+
+    def _follow_step(self) -> None:
+        if (placement := self.choices()[0]) != self.placed:
+            self.place(placement)
+
+    def move(self) -> bool:
+        return next(self._script, False)
+
+    def _moves(self) -> Iterator[bool]:
+        """Yields after each move, to be resumed when the workflow is ready for the next."""
+        workflow, played = self._workflow, set[int]()
+        for sample in self._samples:
+            if sample is not self._samples[0]:
+                played = self._begin(sample, played)
+                yield True
+            for capture in _to_play(self._source, sample):
+                if capture.number in played:
+                    continue
+                self._serving[capture.step], count = capture, len(workflow.session.captures)
+                while len(workflow.session.captures) == count:
+                    if workflow.snapshot.current.key != capture.step:
+                        workflow.go_to(capture.step)
+                    self._capture_rightly()
+                    yield True
+                played.add(capture.number)
+        if self._source.sample in self._samples:
+            workflow.select_sample(self._samples.index(self._source.sample))
+        workflow.go_to("result")
+        yield True
+
+    def _begin(self, sample: Sample, played: set[int]) -> set[int]:
+        """Go on to this sample, and say which captures it still has."""
+        last, self._serving = self._serving, self._source.taken(sample)
+        own, plan = self._serving["stack"], _plan_for(self._source, sample)
+        if plan.calibration.kind == last["stack"].calibration and own.goes_with(
+            last["stack"].conditions, last["stack"].sweep
+        ):
+            kept = {each.number for step, each in last.items() if self._serving.get(step) == each}
+            if kept:
+                self._workflow.next_sample(plan.sample.name, plan.sample.thickness)
+                self._workflow.set_plan(plan)
+                return kept | {each.number for each in self._source.captures if each.step == "check"} & played
+        self._workflow.start_afresh(plan)
+        old, self.simulator = self.simulator, self._simulator_for(own)
+        self._workflow.connect()
+        self._workflow.wait_for(lambda now: now.link.state != "connecting" or self._closed.is_set(), 60)
+        old.close()
+        return set()
+
+    def _simulator_for(self, capture: Capture) -> Simulator:
+        return Simulator(
+            Bench(),
+            sweep_time=self._sweep_time,
+            calibrated=capture.calibration == "analyser",
+            frequency=capture.sweep.frequency,
+        )
+
+
+def _finished(session: Session) -> list[Sample]:
+    def is_finished(index: int) -> bool:
+        return Guide(replace(session, current=index)).current.kind == "result"
+
+    return [sample for index, sample in enumerate(session.samples) if is_finished(index)]
+
+
+def _to_play(session: Session, sample: Sample) -> list[Capture]:
+    """In the order in which they were taken: those that count, and every check."""
+    guide = Guide(replace(session, samples=(sample,), current=0))
+    counted = {guide.taken[step.key].number for step in guide.steps if step.key in guide.taken}
+    return [
+        each
+        for each in session.in_force(sample)
+        if each.number in counted or (each.step == "check" and each.intact)
+    ]
+
+
+def _plan_for(session: Session, sample: Sample) -> Plan:
+    """The simulator has the recorded frequencies as its own sweep, and averaging a recording adds nothing."""
+    guide = Guide(replace(session, samples=(sample,), current=0))
+    calibration = replace(sample.plan.calibration, line_lengths=guide.line_lengths)
+    sweep = SweepPlan(if_bandwidth=guide.taken["stack"].conditions.if_bandwidth, averages=1)
+    return replace(sample.plan, sweep=sweep, calibration=calibration)
+
+
+def start_replay(
+    source: Path,
+    folder: Path,
+    *,
+    autoplay: bool = True,
+    sweep_time: float = _SWEEP_TIME,
+    pace: float = WATCHING_PACE,
+) -> Workflow:
+    """`source` is only read. The replay is a new session, in `folder`."""
+    session, damage = read_session(source)
+    if not (finished := _finished(session)):
+        missing = Guide(session).current.title
+        raise InputError(
+            " ".join(
+                damage
+                or (f"{source} has no finished sample: '{missing}' was never captured. Finish it first.",)
+            )
+        )
+    workflow = Workflow.create(folder, _plan_for(session, finished[0]), damage=damage)
+    Replay(workflow, session, sweep_time=sweep_time, pace=pace).play(autoplay)
+    return workflow

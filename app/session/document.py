@@ -1,0 +1,79 @@
+"""Versioned JSON: the one way in which sessions, the library and the preferences become text."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from app.session.datafile import DataFile
+from nrw import InputError
+
+Content = TypeVar("Content")
+
+_LARGEST_FILE = 20_000_000
+
+
+class NewerFormatError(InputError):
+    """Written by a later release. Such a file is neither guessed at nor written over."""
+
+
+@dataclass(frozen=True)
+class Document(Generic[Content]):
+    """One kind of stored file, `NAME.json`."""
+
+    name: str
+    content: type[Content]
+    format: int
+
+    @property
+    def file(self) -> str:
+        return f"{self.name}.json"
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Content]:
+        return TypeAdapter(self.content)
+
+    @cached_property
+    def _heading(self) -> dict[str, object]:
+        return {"format": self.format, "written_by": f"slabscope {version('slabscope')}"}
+
+    def encode(self, content: Content) -> tuple[bytes, list[DataFile]]:
+        """The text, and the data files that it refers to."""
+        files: list[DataFile] = []
+        body = self._adapter.dump_python(content, mode="json", context=files.append)
+        text = json.dumps(self._heading | body, indent=1, ensure_ascii=False) + "\n"
+        return text.encode(errors="replace"), files
+
+    def read(self, path: Path, load: Callable[[DataFile], DataFile]) -> Content:
+        try:
+            if not path.is_file():
+                raise InputError(f"{path} is missing.")
+            if path.stat().st_size > _LARGEST_FILE:
+                raise InputError(f"{path} is damaged: it is far too large.")
+            body = json.loads(path.read_bytes())
+        except OSError as error:
+            raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+        except (UnicodeError, json.JSONDecodeError, RecursionError) as error:
+            raise InputError(f"{path} is damaged: it is not whole JSON text.") from error
+        self._require_format(path, body.get("format") if isinstance(body, dict) else None)
+        try:
+            return self._adapter.validate_python(body, context=load)
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = ".".join(str(part) for part in first["loc"]) or "its content"
+            cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+            raise InputError(f"{path} is damaged at {where}: {cause}.") from error
+
+    def _require_format(self, path: Path, stated: object) -> None:
+        if type(stated) is not int or stated < 1:
+            raise InputError(f"{path} is damaged, or is not slabscope's: it states no format.")
+        if stated > self.format:
+            raise NewerFormatError(
+                f"{path} has format {stated}, from a newer slabscope; this one reads up to format "
+                f"{self.format}. Update slabscope to open it."
+            )

@@ -1,0 +1,77 @@
+"""The folder of a session: making one, opening one, and naming its files."""
+
+import contextlib
+import re
+from pathlib import Path
+
+from app.errors import StorageError
+from app.session.document import Document
+from app.session.records import Session
+from app.session.store import InUseError, Store
+from nrw import InputError
+
+SESSION = Document("session", Session, format=1)
+RESULT_FILE = "result.csv"
+REPORT_FILE = "report.html"
+
+
+def read_session(folder: Path) -> tuple[Session, tuple[str, ...]]:
+    """The session and its damage, with no lock and no write."""
+    return _existing(folder).read()
+
+
+def open_store(folder: Path) -> Store[Session]:
+    """Locked, unless the folder is read-only: that still opens, and the first write says so."""
+    store = _existing(folder)
+    try:
+        store.lock()
+    except InUseError:
+        raise
+    except StorageError:
+        pass
+    return store
+
+
+def create_store(folder: Path, session: Session) -> Store[Session]:
+    store = Store(folder.absolute(), SESSION)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a new folder for the session.")
+    _require_unused(store)
+    store.lock()
+    try:
+        _require_unused(store)  # Another program may have been quicker.
+        store.write(session)
+    except BaseException:
+        store.unlock()
+        raise
+    return store
+
+
+def next_capture_number(folder: Path, session: Session) -> int:
+    """Past every file there: a kill can leave one that the session does not list."""
+    numbers = [capture.number for capture in session.captures]
+    with contextlib.suppress(OSError):
+        numbers += [int(found[0]) for name in _captures(folder) if (found := re.match(r"[0-9]{1,9}", name))]
+    return max(numbers, default=0) + 1
+
+
+def _captures(folder: Path) -> list[str]:
+    return [path.name for path in (folder / "captures").glob("*.s2p")]
+
+
+def _require_unused(store: Store[Session]) -> None:
+    """A session that never got as far as a capture may be begun again."""
+    folder = store.folder
+    if _captures(folder) or (store.exists and store.read()[0].captures):
+        raise InputError(f"{folder} already holds a session, which is kept. Choose a new folder.")
+    for name in (RESULT_FILE, REPORT_FILE):
+        if (folder / name).exists():
+            raise InputError(f"{folder} holds a {name}, which a session would replace. Choose a new folder.")
+
+
+def _existing(folder: Path) -> Store[Session]:
+    store = Store((folder.parent if folder.name == SESSION.file else folder).absolute(), SESSION)
+    if not store.exists:
+        cause = f"holds no {SESSION.file}" if folder.exists() else "does not exist"
+        raise InputError(f"{folder} {cause}. Give the folder of a saved session.")
+    return store

@@ -1,0 +1,151 @@
+"""A session as one immutable value: every capture ever taken, and the samples that use them.
+
+These classes are stored field by field: renaming a field changes the stored format.
+"""
+
+import math
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
+from typing import Literal
+
+from app.session.datafile import DataFile
+from app.session.plan import CalibrationKind, Plan, SweepPlan
+from nrw import InputError, TwoPort
+from nrw.twoport import same_grid
+from nrw.wording import band_text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """What the analyser reported of itself and its settings."""
+
+    analyser: str
+    """Maker, model and serial number."""
+    start: float
+    stop: float
+    points: int
+    if_bandwidth: float
+    averages: int
+    power: float | None = None
+
+    def shares_calibration(self, other: "Conditions") -> bool:
+        """Averaging only lowers the noise. Any other change may change the error terms."""
+        return self.analyser == other.analyser and self.meets(other.as_plan())
+
+    def meets(self, wanted: SweepPlan) -> bool:
+        return all(
+            (value := getattr(wanted, name)) is None or _same(value, getattr(self, name))
+            for name in ("start", "stop", "points", "if_bandwidth", "power")
+        )
+
+    def as_plan(self) -> SweepPlan:
+        return SweepPlan(**{each.name: getattr(self, each.name) for each in fields(SweepPlan)})
+
+    @property
+    def in_words(self) -> str:
+        parts = [band_text((self.start, self.stop)), f"{self.points} points", f"IF {self.if_bandwidth:g} Hz"]
+        parts += [f"{self.averages} averages"] if self.averages > 1 else []
+        parts += [] if self.power is None else [f"{self.power:g} dBm"]
+        return ", ".join(parts)
+
+
+def _same(wanted: float, found: float | None) -> bool:
+    return found is not None and math.isclose(wanted, found, rel_tol=2e-7, abs_tol=1e-6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capture:
+    number: int
+    step: str
+    taken: datetime
+    data: DataFile
+    switch_terms: DataFile | None = None
+    """Forward a2/b2 as S21, and reverse a1/b1 as S12."""
+    calibration: CalibrationKind
+    """The kind it was taken for. Only with "analyser" are the data corrected."""
+    asked: SweepPlan
+    conditions: Conditions
+    travel: float = 0.0
+    """Where the port 2 antenna was to stand."""
+    line_lengths: tuple[float, ...] = ()
+    """For a line: the travel of all the lines that were asked for, itself included."""
+    steady: bool = True
+    """False if the signal was still changing."""
+    source: Literal["analyser", "simulator", "recording"] = "analyser"
+
+    @property
+    def intact(self) -> bool:
+        return all(each.sweep is not None for each in (self.data, self.switch_terms) if each)
+
+    @property
+    def sweep(self) -> TwoPort:
+        if self.data.sweep is None:
+            raise InputError(f"{self.data.file} is damaged. Restore it from a backup, or capture it again.")
+        return self.data.sweep
+
+    def serves(self, plan: Plan) -> bool:
+        kind = plan.calibration.kind
+        # The plate is set up differently for TRL and for thru and plate.
+        if kind != self.calibration and ("analyser" in (kind, self.calibration) or self.step == "reflect"):
+            return False
+        as_asked = replace(self.asked, averages=None) == replace(plan.sweep, averages=None)
+        return as_asked or self.conditions.meets(plan.sweep)
+
+    def goes_with(self, conditions: Conditions, sweep: TwoPort | None) -> bool:
+        """Whether one calibration holds for both this capture and such a sweep."""
+        own = self.data.sweep
+        on_grid = own is None or sweep is None or same_grid(own.frequency, sweep.frequency)
+        return on_grid and self.conditions.shares_calibration(conditions)
+
+
+@dataclass(frozen=True)
+class Sample:
+    plan: Plan
+    captures: tuple[int, ...] = ()
+    """The numbers of its captures, oldest first. Of those of one step, the last counts."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Session:
+    created: datetime
+    practice: bool = False
+    """Whether it belongs to the simulated bench."""
+    address: str = ""
+    model: str | None = None
+    samples: tuple[Sample, ...]
+    current: int = 0
+    captures: tuple[Capture, ...] = ()
+
+    def __post_init__(self) -> None:
+        known = {capture.number for capture in self.captures}
+        if not 0 <= self.current < len(self.samples):
+            raise InputError("the current sample is not among the samples")
+        if len(known) < len(self.captures) or any(set(each.captures) - known for each in self.samples):
+            raise InputError("the samples and the list of captures do not agree")
+
+    @property
+    def sample(self) -> Sample:
+        return self.samples[self.current]
+
+    def with_sample(self, sample: Sample) -> "Session":
+        samples = (*self.samples[: self.current], sample, *self.samples[self.current + 1 :])
+        return replace(self, samples=samples)
+
+    def in_force(self, sample: Sample) -> tuple[Capture, ...]:
+        """The sample's captures that suit its plan, all with the settings of the newest of them."""
+        suited = [
+            each for each in self.captures if each.number in sample.captures and each.serves(sample.plan)
+        ]
+        return tuple(each for each in suited if each.goes_with(suited[-1].conditions, suited[-1].data.sweep))
+
+    def taken(self, sample: Sample) -> dict[str, Capture]:
+        """The capture that counts for each step. A damaged retake does not bring back the one it replaced."""
+        latest = {capture.step: capture for capture in self.in_force(sample)}
+        return {step: capture for step, capture in latest.items() if capture.intact}
+
+    def is_simulated(self, sample: Sample) -> bool:
+        return (
+            self.practice
+            or any(capture.source == "simulator" for capture in self.in_force(sample))
+            or any(layer.simulated and layer.source in ("file", "library") for layer in sample.plan.layers)
+        )

@@ -1,0 +1,112 @@
+"""A folder of data files with one JSON file that lists them. A kill at any moment leaves it whole."""
+
+from pathlib import Path
+from typing import Generic
+
+from filelock import FileLock, Timeout
+
+from app.errors import StorageError
+from app.files.atomic import storage_error, write_atomically
+from app.session.datafile import DataFile
+from app.session.document import Content, Document, NewerFormatError
+from nrw import InputError
+
+
+class InUseError(StorageError):
+    """Another program holds the folder's lock."""
+
+
+class Store(Generic[Content]):
+    def __init__(self, folder: Path, document: Document[Content]) -> None:
+        self.folder = folder
+        self._document = document
+        self._main = folder / document.file
+        self._spare = folder / f"{document.file}.bak"
+        # The system lets go of this lock when its holder dies, so a crash leaves none behind.
+        self._lock = FileLock(folder / f"{document.name}.lock", thread_local=False)
+
+    @property
+    def exists(self) -> bool:
+        return self._main.exists() or self._spare.exists()
+
+    def is_newer(self) -> bool:
+        """Whether a later release wrote it."""
+        try:
+            self._document.read(self._main, lambda reference: reference)
+        except InputError as error:
+            return isinstance(error, NewerFormatError)
+        return False
+
+    def lock(self, patience: float = 0.0) -> None:
+        if self._lock.is_locked:
+            return
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire(timeout=patience)
+        except Timeout:
+            raise InUseError(
+                f"{self.folder} is open in another slabscope. Close it there, or choose another folder."
+            ) from None
+        except OSError as error:
+            raise storage_error(self.folder, error) from error
+
+    def unlock(self) -> None:
+        self._lock.release()
+
+    def read(self) -> tuple[Content, tuple[str, ...]]:
+        """What is stored, and a sentence for each file that is damaged."""
+        damage: list[str] = []
+        loaded: dict[DataFile, DataFile] = {}
+
+        def load(reference: DataFile) -> DataFile:
+            if reference not in loaded:
+                try:
+                    loaded[reference] = reference.read_from(self.folder)
+                except InputError as error:
+                    loaded[reference] = reference
+                    damage.append(f"{error} Restore it from a backup, or measure it again.")
+            return loaded[reference]
+
+        try:
+            return self._document.read(self._inside(self._main), load), tuple(damage)
+        except NewerFormatError:
+            raise
+        except InputError as error:
+            try:
+                content = self._document.read(self._inside(self._spare), load)
+            except InputError:
+                raise InputError(
+                    f"{error} Restore it from a backup. The .s2p files beside it can still be used alone."
+                ) from error
+            return content, (f"{error} Its spare copy, {self._spare.name}, was opened instead.", *damage)
+
+    def write(self, content: Content) -> None:
+        """Data files first, so that the JSON never lists one that is not there. None is ever replaced."""
+        self.lock()
+        text, files = self._document.encode(content)
+        try:
+            for data in files:
+                if data.text and not (path := data.path_in(self.folder)).exists():
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    write_atomically(path, data.text)
+            write_atomically(self.writable(self._main.name), text)
+            write_atomically(self.writable(self._spare.name), text)
+        except OSError as error:
+            raise storage_error(self.folder, error) from error
+        except InputError as error:
+            raise StorageError(f"{error} Choose another folder.") from error
+
+    def writable(self, name: str) -> Path:
+        """The path of one of the folder's own files, with no link left there to lead a write outside."""
+        path = self.folder / name
+        try:
+            if path.is_symlink():
+                path.unlink()
+        except OSError as error:
+            raise storage_error(self.folder, error) from error
+        return path
+
+    def _inside(self, path: Path) -> Path:
+        if path.resolve().parent != self.folder.resolve():
+            raise InputError(f"{path} is a link to a file outside its folder, so it is not used.")
+        return path

@@ -1,0 +1,297 @@
+"""The thread that owns the analyser. It sweeps back to back, and answers each request for a capture."""
+
+import itertools
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from app.session.plan import SweepPlan
+from app.session.records import Conditions
+from app.workflow.snapshot import Link, LinkState, Problem
+from app.workflow.state import Connection, Reading, Request, SharedState, State, Worker, unexpected
+from drivers import (
+    AddressError,
+    Analyser,
+    Cancelled,
+    InstrumentError,
+    LinkError,
+    SettingsChanged,
+    SweepSettings,
+    connect,
+)
+from nrw import InputError, TwoPort
+from simulated_instrument import is_simulated
+
+# A capture waits for two sweeps that agree. After this many sweeps and seconds it is taken with a warning.
+_MOST_UNSETTLED_SWEEPS = 3
+_MOST_UNSETTLED_SECONDS = 3.0
+_PAUSES_BEFORE_RECONNECTING = (0.0, 0.1, 0.3, 1.0, 2.0)
+# After this many failures in a row, the holder can no longer be trusted to be as it was at the key press.
+_FAILURES_THAT_END_A_REQUEST = 3
+_PAUSE_WHILE_CHANGED = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What the analyser gave for a request."""
+
+    request: Request
+    reading: Reading
+    switch_terms: TwoPort | None
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class _Order:
+    """All that decides how the analyser is set up."""
+
+    connection: Connection
+    sweep: SweepPlan
+    corrected: bool
+
+
+def _order(state: State) -> _Order | None:
+    plan = state.guide.plan
+    return state.connection and _Order(state.connection, plan.sweep, plan.is_corrected)
+
+
+class Acquisition:
+    def __init__(self, shared: SharedState, keep: Callable[[Answer], None], timeout: float) -> None:
+        self._shared, self._keep, self._timeout = shared, keep, timeout
+        self._cancel = threading.Event()
+        self._numbers = itertools.count(1)
+        self._order: _Order | None = None
+        self._failed: _Order | None = None
+        self._restorations = 0
+        self._before: TwoPort | None = None
+        self._waiting: tuple[Request, float, int] | None = None
+        shared.listen(self._interrupt_if_outdated)
+        self._worker = Worker(
+            "analyser", shared, lambda state: _order(state) not in (None, self._failed), self._run
+        )
+
+    def stop(self) -> None:
+        """Returns when the analyser is as it was found."""
+        self._shared.set(connection=None, request=None)
+        self._worker.stop()
+
+    def _interrupt_if_outdated(self) -> None:
+        if _order(self._shared.now) != self._order:
+            self._cancel.set()
+
+    def _take_order(self) -> _Order | None:
+        self._cancel.clear()
+        self._order = _order(self._shared.now)
+        self._interrupt_if_outdated()
+        return self._order
+
+    def _run(self, _: State) -> None:
+        if (order := self._take_order()) is None:
+            return
+        wanted, self._failed, problem = order.connection, None, None
+        self._shared.change(lambda s: replace(s.without("link"), link=Link("connecting", wanted.address)))
+        try:
+            with connect(wanted.address, wanted.model, self._cancel, timeout=self._timeout) as analyser:
+                self._serve(analyser, wanted)
+        except Cancelled:
+            pass
+        except (AddressError, InputError) as error:
+            problem = Problem(str(error), ("reconnect",), "input")
+        except InstrumentError as error:
+            problem = Problem(str(error), ("reconnect",), "instrument")
+        except Exception as error:
+            problem = replace(unexpected(error), remedies=("reconnect",), source="instrument")
+        self._failed = self._order if problem else None
+        link = Link("failed" if problem else "offline", wanted.address)
+        self._shared.change(lambda state: _unlinked(state, link, problem))
+
+    def _serve(self, analyser: Analyser, wanted: Connection) -> None:
+        applied, failures = None, 0
+        while (order := self._take_order()) and _same_analyser(order.connection, wanted):
+            try:
+                if failures and self._shared.now.link.state == "lost":
+                    self._cancel.wait(_PAUSES_BEFORE_RECONNECTING[:failures][-1])
+                    analyser.reconnect()
+                if order != applied:
+                    applied = None
+                    self._set_up(analyser, order)
+                    applied = order
+                self._sweep(analyser, order)
+                failures = 0
+            except Cancelled:
+                self._before = None
+            except LinkError as error:
+                failures += 1
+                self._lost(error, failures)
+            except SettingsChanged:
+                failures = 0
+                if self._notice_change(analyser):
+                    applied = None
+
+    def _set_up(self, analyser: Analyser, order: _Order) -> None:
+        """As the plan asks or, where that leaves a choice, as the captures so far were taken."""
+        self._show(analyser, "configuring")
+        found = _conditions(analyser, analyser.configure(**asdict(order.sweep), corrected=order.corrected))
+        reference = self._shared.now.guide.reference
+        if reference and found.analyser == reference.conditions.analyser:
+            # The power is ours to change only when the plan names it, or the user asks to have it back.
+            restoring = order.connection.restorations != self._restorations
+            before = replace(
+                reference.conditions,
+                averages=order.sweep.averages or reference.conditions.averages,
+                power=reference.conditions.power if restoring else found.power,
+            )
+            if found != before:
+                power = order.sweep.power if found.power == before.power else before.power
+                wanted = replace(before.as_plan(), power=power)
+                found = _conditions(analyser, analyser.configure(**asdict(wanted), corrected=order.corrected))
+        self._restorations, self._before = order.connection.restorations, None
+        swept = (found.start, found.stop)
+        self._shared.change(lambda state: replace(state, guide=replace(state.guide, swept=swept), live=None))
+        self._show(analyser, "configuring", found)
+
+    def _sweep(self, analyser: Analyser, order: _Order) -> None:
+        request = (
+            self._shared.now.request
+        )  # Read first: only a sweep begun after the key press may answer it.
+        swept = analyser.sweep()
+        sweep, found = TwoPort(swept.frequency, swept.s), _conditions(analyser, swept.settings)
+        reading = Reading(
+            next(self._numbers), time.perf_counter(), sweep, found, order.corrected, self._before
+        )
+        self._before, state = sweep, self._shared.now
+        if _order(state) != order:
+            return
+        reference = state.guide.reference
+        if reference and not reference.goes_with(found, sweep):
+            self._refuse(analyser, found)
+            return
+        if state.link.state != "sweeping" or state.changed_to:
+            self._shared.change(lambda state: replace(state.without("link", "sweep"), changed_to=None))
+            self._show(analyser, "sweeping", found)
+        self._shared.change(lambda state: replace(state, reading=reading), quietly=True)
+        if request and request is state.request and self._will_do(reading, request):
+            wants_terms = request.step.kind == "thru" and request.guide.plan.calibration.kind == "trl"
+            terms = _switch_terms(analyser, sweep) if wants_terms else None
+            self._keep(Answer(request, reading, terms, is_simulated(analyser.identity)))
+
+    def _will_do(self, reading: Reading, request: Request) -> bool:
+        if not (self._waiting and self._waiting[0] is request):
+            self._waiting = (request, reading.ended, reading.number)
+        _, since, first = self._waiting
+        waited = (
+            reading.ended - since > _MOST_UNSETTLED_SECONDS
+            and reading.number - first >= _MOST_UNSETTLED_SWEEPS
+        )
+        return reading.settled or waited
+
+    def _notice_change(self, analyser: Analyser) -> bool:
+        """Whether to take the change up at once, because it goes against neither a capture nor the plan."""
+        try:
+            settings = analyser.settings()
+        except (LinkError, Cancelled):
+            return False  # The next sweep meets the same fault.
+        found, guide = _conditions(analyser, settings), self._shared.now.guide
+        as_planned = found.meets(guide.plan.sweep) and guide.plan.sweep.averages in (None, found.averages)
+        if as_planned and guide.reference is None:
+            return True
+        self._refuse(analyser, found)
+        return False
+
+    def _refuse(self, analyser: Analyser, found: Conditions) -> None:
+        problem = _other_settings(found, self._shared.now)
+
+        def refused(state: State) -> State:
+            if _order(state) != self._order:
+                return state  # The user has answered it already.
+            state = _request_dropped(state).without("link").with_problem("sweep", problem)
+            return replace(state, changed_to=found, reading=None, live=None)
+
+        self._shared.change(refused)
+        self._show(analyser, "sweeping", found)
+        self._before = None
+        self._cancel.wait(_PAUSE_WHILE_CHANGED)
+
+    def _lost(self, error: LinkError, failures: int) -> None:
+        problem = Problem(str(error), ("reconnect",), "instrument")
+
+        def lost(state: State) -> State:
+            if failures >= _FAILURES_THAT_END_A_REQUEST:
+                state = _request_dropped(state)
+            link = replace(state.link, state="lost")
+            return replace(state.with_problem("link", problem), link=link, reading=None, live=None)
+
+        self._before = None
+        self._shared.change(lost)
+
+    def _show(self, analyser: Analyser, state: LinkState, found: Conditions | None = None) -> None:
+        words = found.in_words if found else ""
+        notes = analyser.notes if found else ()
+        link = Link(state, analyser.resource, _name(analyser), words, notes, is_simulated(analyser.identity))
+        self._shared.change(lambda now: replace(now, link=link) if _order(now) == self._order else now)
+
+
+def _same_analyser(first: Connection, second: Connection) -> bool:
+    return (first.address, first.model) == (second.address, second.model)
+
+
+def _name(analyser: Analyser) -> str:
+    """Maker, model and serial number. A new firmware does not make it another analyser."""
+    return " ".join(part.strip() for part in analyser.identity.split(",")[:3])
+
+
+def _conditions(analyser: Analyser, settings: SweepSettings) -> Conditions:
+    return Conditions(
+        analyser=_name(analyser),
+        start=settings.start,
+        stop=settings.stop,
+        points=settings.points,
+        if_bandwidth=settings.if_bandwidth,
+        averages=settings.averages,
+        power=settings.power,
+    )
+
+
+def _switch_terms(analyser: Analyser, thru: TwoPort) -> TwoPort | None:
+    if (terms := analyser.switch_terms()) is None:
+        return None
+    s = np.zeros_like(thru.s)
+    s[:, 1, 0], s[:, 0, 1] = terms
+    return thru.with_s(s)
+
+
+def _other_settings(found: Conditions, state: State) -> Problem:
+    own = state.guide.reference.conditions if state.guide.reference else None
+    if own and own.analyser != found.analyser:
+        message = (
+            f"The captures so far are from {own.analyser}, but this is {found.analyser}. Connect to that "
+            "analyser, or go on with this one and calibrate again."
+        )
+        return Problem(message, ("reconnect", "adopt_sweep"), "instrument")
+    if own and own != found:
+        message = (
+            f"The sweep was changed at the analyser, to {found.in_words}. The captures so far have "
+            f"{own.in_words}. Put that back, or go on with the new sweep"
+            f"{'' if own.shares_calibration(found) else ' and calibrate again'}."
+        )
+    else:
+        message = (
+            f"The sweep or its correction was changed at the analyser, which now has {found.in_words}. Put "
+            "the settings back, or go on with the new sweep."
+        )
+    return Problem(message, ("restore_sweep", "adopt_sweep"), "instrument")
+
+
+def _request_dropped(state: State) -> State:
+    if state.request is None:
+        return state
+    message = f"'{state.request.step.title}' was not captured. Capture it again when the analyser is ready."
+    return replace(state.with_problem("capture", Problem(message, ("dismiss",), "instrument")), request=None)
+
+
+def _unlinked(state: State, link: Link, problem: Problem | None) -> State:
+    state = replace(_request_dropped(state).without("link", "sweep"), link=link, reading=None, live=None)
+    return replace(state.with_problem("link", problem) if problem else state, changed_to=None)

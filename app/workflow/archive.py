@@ -1,0 +1,188 @@
+"""Keeps the session's folder up to date: each capture before it is confirmed, all else in the background."""
+
+import tempfile
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from app.errors import StorageError
+from app.session.datafile import DataFile
+from app.session.folder import REPORT_FILE, SESSION, create_store, next_capture_number
+from app.session.preferences import new_session_folder, remember_session
+from app.session.records import Capture, Session
+from app.session.store import Store
+from app.workflow.acquisition import Answer
+from app.workflow.outputs import headline_of, write_outputs
+from app.workflow.snapshot import Problem
+from app.workflow.state import SharedState, State, Worker
+from app.workflow.steps import group_name
+from nrw import InputError
+
+# While the user drags a gate or types a thickness, a report for each value would only slow the plot.
+_QUIET_SECONDS = 0.5
+
+
+class Archive:
+    def __init__(self, shared: SharedState, store: Store[Session]) -> None:
+        self._shared, self._store = shared, store
+        self._writing = threading.Lock()
+        self._closing = False
+        self._on_opening = shared.now.saved if _report_is_newest(store) else None
+        self._saver = Worker("saving", shared, lambda state: state.save_is_due, self._save)
+        self._reporter = Worker("report", shared, self._report_is_due, self._report)
+
+    def keep(self, answer: Answer, amend: Callable[[Capture], Capture] | None) -> None:
+        """Called by the analyser's thread. The guide moves on only once the capture is on disk."""
+        request, index = answer.request, answer.request.guide.session.current
+        with self._writing:
+            state = self._shared.now
+            if state.request is not request:
+                return
+            capture = _capture(answer, next_capture_number(state.folder, state.guide.session))
+            capture = amend(capture) if amend else capture
+            guide = state.guide.with_capture(capture, index)
+            problem = self._write(guide.session)
+
+            def confirmed(now: State) -> State:
+                kept = guide if now.guide is state.guide else now.guide.with_capture(capture, index)
+                now = replace(now, guide=kept, request=None if now.request is request else now.request)
+                return now.with_problem("disk", problem) if problem else replace(now, saved=guide.session)
+
+            self._shared.change(confirmed)
+
+    def close(self) -> None:
+        if self._closing:
+            return
+        self._closing = True
+        self._shared.change(lambda state: state.without("disk"), quietly=True)
+        self._saver.stop(finish=True)
+        self._rescue()
+        self._reporter.stop(finish=True)
+        self._store.unlock()
+
+    def _save(self, _: State) -> None:
+        with self._writing:
+            session, destination = self._shared.now.guide.session, self._shared.now.destination
+            elsewhere = destination and destination.absolute() != self._store.folder
+            problem = self._move(session, destination) if destination and elsewhere else self._write(session)
+
+            def tried(now: State) -> State:
+                now = replace(now, destination=None) if now.destination is destination else now
+                return (
+                    now.with_problem("disk", problem)
+                    if problem
+                    else replace(now.without("disk"), saved=session)
+                )
+
+            self._shared.change(tried)
+
+    def _write(self, session: Session) -> Problem | None:
+        try:
+            self._store.write(session)
+        except StorageError as error:
+            return _disk_problem(error)
+        return None
+
+    def _move(self, session: Session, folder: Path) -> Problem | None:
+        try:
+            store = create_store(folder, session)
+        except (StorageError, InputError) as error:
+            return _disk_problem(error)
+        self._store.unlock()
+        self._store, self._on_opening = store, None
+        self._shared.change(
+            lambda state: replace(state.without("report"), folder=store.folder, reported={}, report_of=None)
+        )
+        return None
+
+    def _rescue(self) -> None:
+        """Captures that are still only in memory go wherever they can, before the program ends."""
+        state = self._shared.now
+        session, plan = state.guide.session, state.guide.plan
+        if session.captures == state.saved.captures:
+            return
+        usual = new_session_folder(plan.sample.name)
+        for folder in (usual, Path(tempfile.gettempdir()) / f"slabscope-{datetime.now():%Y%m%d-%H%M%S-%f}"):
+            if self._move(session, folder) is None:
+                remember_session(folder, plan)
+                message = f"{state.folder} could not be written to, so the session was saved in {folder}."
+                notice = Problem(message, source="disk")
+                self._shared.change(lambda now: replace(now.without("disk"), saved=session))
+                self._shared.report("command", notice)
+                return
+
+    def _report_is_due(self, state: State) -> bool:
+        if state.unevaluated or state.saved is not state.guide.session or "report" in state.problems:
+            return False
+        headline = headline_of(state.saved, state.evaluations)
+        return headline is not None and (
+            state.evaluations != state.reported or headline is not state.report_of
+        )
+
+    def _report(self, state: State) -> None:
+        session, store = state.saved, self._store
+        if session is not self._on_opening:
+            if not self._closing and self._shared.wait(
+                lambda now: self._closing or now.guide.session is not session, _QUIET_SECONDS
+            ):
+                return
+            try:
+                write_outputs(store, session, state.evaluations, already=state.reported)
+            except StorageError as error:
+                self._shared.report("report", Problem(str(error), ("save", "save_to", "dismiss"), "disk"))
+                return
+        if store is self._store:
+            self._shared.set(reported=state.evaluations, report_of=headline_of(session, state.evaluations))
+
+
+def _report_is_newest(store: Store[Session]) -> bool:
+    """A session that is only looked at keeps the report that may have been signed."""
+    try:
+        written = (store.folder / REPORT_FILE).stat().st_mtime_ns
+        return written >= (store.folder / SESSION.file).stat().st_mtime_ns
+    except OSError:
+        return False
+
+
+def _disk_problem(error: Exception) -> Problem:
+    return Problem(f"{error} Nothing is lost: it is all still in memory.", ("save_to", "save"), "disk")
+
+
+def _capture(answer: Answer, number: int) -> Capture:
+    guide, step, reading, terms = (
+        answer.request.guide,
+        answer.request.step,
+        answer.reading,
+        answer.switch_terms,
+    )
+    plan, taken = guide.plan, datetime.now().astimezone().replace(microsecond=0)
+    stem = f"captures/{number:03d}-{step.kind}"
+    about = [taken.isoformat(), reading.conditions.analyser, reading.conditions.in_words]
+    data = DataFile.of(
+        reading.sweep,
+        f"{stem}.s2p",
+        [f"Step: {step.title}", *about],
+        sample=group_name(step.holder),
+        thickness=sum(layer.thickness for layer in step.holder),
+        fixture=plan.analysis.fixture,
+        planes=plan.planes,
+        raw=not reading.corrected,
+        simulated=answer.simulated,
+    )
+    heading = "Switch terms: S21 is forward, a2/b2; S12 is reverse, a1/b1"
+    return Capture(
+        number=number,
+        step=step.key,
+        taken=taken,
+        data=data,
+        switch_terms=terms and DataFile.of(terms, f"{stem}-switch-terms.s2p", [heading, *about]),
+        calibration=plan.calibration.kind,
+        asked=plan.sweep,
+        conditions=reading.conditions,
+        travel=step.travel,
+        line_lengths=guide.line_lengths if step.kind == "line" else (),
+        steady=reading.settled,
+        source="simulator" if answer.simulated else "analyser",
+    )

@@ -1,0 +1,186 @@
+"""From a session's raw captures to its verdicts and its result. Nothing else is needed to get them again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from app.session.plan import SIDES, LayerPlan, Plan
+from app.session.records import Capture, Sample, Session
+from app.workflow.guide import Guide
+from app.workflow.layers import stored_layer, whole_layer
+from app.workflow.snapshot import Step, TimedCheck
+from app.workflow.standards import Correction, Standards, standard_findings, standards_of
+from app.workflow.steps import group_name, layer_key
+from drivers import NO_SWITCH_TERMS
+from nrw import InputError, Layer, Result, TwoPort
+from nrw.checks.captures import check_neighbour, check_repeat
+from nrw.checks.holder import check_calibration
+from nrw.pipeline import analyse
+from nrw.result import Finding
+from nrw.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    capture: Capture
+    trace: TwoPort
+    findings: tuple[Finding, ...] = ()
+    """Of the capture itself. Those of the result are not among them."""
+
+    @property
+    def note(self) -> str:
+        capture = self.capture
+        lacks_terms = capture.step == "thru" and capture.calibration == "trl" and not capture.switch_terms
+        return NO_SWITCH_TERMS if lacks_terms else ""
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """As far as the captures go: each later field needs the ones before it."""
+
+    sample: Sample
+    verdicts: Mapping[str, Verdict] = field(default_factory=dict)
+    correction: Correction | None = None
+    checks: tuple[TimedCheck, ...] = ()
+    settings: Settings | None = None
+    result: Result | None = None
+    obstacle: str = ""
+    """Why it could go no further, if that is not just a capture still to come."""
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Every warning about what went into the result."""
+        return tuple(dict.fromkeys(each for verdict in self.verdicts.values() for each in verdict.findings))
+
+
+class Evaluator:
+    """Remembers the slow parts, so that a change costs only what depends on it."""
+
+    def __init__(self) -> None:
+        self._solve = lru_cache(maxsize=4)(Standards.solve)
+        self._correct = lru_cache(maxsize=32)(_corrected)
+        self._check = lru_cache(maxsize=32)(check_calibration)
+        self._stored_layer = lru_cache(maxsize=16)(stored_layer)
+        self._analyse = lru_cache(maxsize=2)(analyse)
+
+    def evaluate(self, session: Session, index: int) -> Evaluation:
+        guide = Guide(replace(session, current=index))
+        evaluation = Evaluation(session.samples[index])
+        try:
+            for stage in (self._as_captured, self._calibrated, self._with_settings, self._with_result):
+                evaluation = stage(guide, evaluation)
+        except InputError as error:
+            return replace(evaluation, obstacle=str(error))
+        return evaluation
+
+    def _as_captured(self, guide: Guide, evaluation: Evaluation) -> Evaluation:
+        verdicts = {
+            step.key: Verdict(
+                capture, capture.sweep, _unsteady(step, capture) + standard_findings(step, guide)
+            )
+            for step in guide.steps
+            if (capture := guide.taken.get(step.key))
+        }
+        return replace(evaluation, verdicts=verdicts)
+
+    def _calibrated(self, guide: Guide, evaluation: Evaluation) -> Evaluation:
+        standards = standards_of(guide)
+        if standards is None:
+            return evaluation
+        correction = self._solve(standards)
+        checks = tuple(
+            TimedCheck(each.taken, self._check(self._correct(correction, each), gated=correction.needs_gate))
+            for each in guide.session.in_force(guide.session.sample)
+            if each.step == "check" and each.intact
+        )
+        verdicts = {}
+        for step in guide.steps:
+            if verdict := evaluation.verdicts.get(step.key):
+                trace = self._correct(correction, verdict.capture)
+                if step.kind == "reflect":  # What only the solved calibration shows is of the plate.
+                    more = tuple(each for each in correction.findings if each not in evaluation.findings)
+                elif step.kind == "check":
+                    more = checks[-1].check.findings
+                else:
+                    more = self._layer_findings(step, trace, guide, correction)
+                verdicts[step.key] = Verdict(verdict.capture, trace, verdict.findings + more)
+        return replace(evaluation, verdicts=verdicts, correction=correction, checks=checks)
+
+    def _layer_findings(
+        self, step: Step, trace: TwoPort, guide: Guide, correction: Correction
+    ) -> tuple[Finding, ...]:
+        if not step.holder:
+            return ()
+        earlier = {
+            label: self._correct(correction, each) for label, each in _unlike_before(step, guide).items()
+        }
+        findings = check_repeat(trace, earlier)
+        return findings if step.kind == "stack" else check_neighbour(trace) or findings
+
+    def _with_settings(self, guide: Guide, evaluation: Evaluation) -> Evaluation:
+        plan, correction = guide.plan, evaluation.correction
+        wanted = {step.key for step in guide.steps if step.kind in SIDES}
+        if correction is None or wanted - evaluation.verdicts.keys():
+            return evaluation
+        front, back = (
+            tuple(self._layer(each, plan, evaluation) for each in plan.groups(side)) for side in SIDES
+        )
+        return replace(evaluation, settings=plan.settings(front, back, correction.needs_gate))
+
+    def _layer(self, group: tuple[LayerPlan, ...], plan: Plan, evaluation: Evaluation) -> Layer:
+        if group[0].source == "known":
+            return group[0].as_known()
+        if group[0].source == "measure":
+            whole = whole_layer(group, plan)
+            trace = evaluation.verdicts[layer_key(group)].trace
+            return Layer.measured(trace, whole.thickness, name=whole.name, u_thickness=whole.u_thickness)
+        return self._stored_layer(group[0], plan.analysis.fixture, plan.planes)
+
+    def _with_result(self, guide: Guide, evaluation: Evaluation) -> Evaluation:
+        if evaluation.settings is None or "stack" not in evaluation.verdicts:
+            return evaluation
+        return replace(
+            evaluation, result=self._analyse(evaluation.verdicts["stack"].trace, evaluation.settings)
+        )
+
+
+def _corrected(correction: Correction, capture: Capture) -> TwoPort:
+    return correction.apply(capture.sweep)
+
+
+def _unsteady(step: Step, capture: Capture) -> tuple[Finding, ...]:
+    message = (
+        f"The signal was still changing when '{step.title}' was captured. Keep out of the beam, wait until it "
+        "has settled, and capture it again."
+    )
+    return () if capture.steady else (Finding(("unsettled",), message),)
+
+
+def _unlike_before(step: Step, guide: Guide) -> dict[str, Capture]:
+    """The earlier captures of what should have been another object, by a name for each."""
+    session, own = guide.session, guide.taken[step.key]
+    others = [
+        (_label(each), each.holder, capture)
+        for each in guide.steps
+        if each.holder and (capture := guide.taken.get(each.key))
+    ]
+    if session.current and (
+        capture := session.taken(last := session.samples[session.current - 1]).get("stack")
+    ):
+        others.append((f"last sample ({last.plan.sample.name})", last.plan.layers, capture))
+    return {
+        label: capture
+        for label, holder, capture in others
+        if capture.number < own.number
+        and capture.serves(guide.plan)
+        and capture.goes_with(own.conditions, own.sweep)
+        and _described(holder) != _described(step.holder)
+    }
+
+
+def _described(holder: tuple[LayerPlan, ...]) -> list[tuple[str, float]]:
+    return [(layer.name, layer.thickness) for layer in holder]
+
+
+def _label(step: Step) -> str:
+    return "stack" if step.kind == "stack" else f"{step.kind} layer ({group_name(step.holder)})"

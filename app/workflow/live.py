@@ -1,0 +1,101 @@
+"""The live curves. One thread follows every sweep that it can; another does the slow fit behind it."""
+
+from dataclasses import replace
+
+from app.workflow.evaluation import Evaluation
+from app.workflow.snapshot import Live, Problem
+from app.workflow.standards import Correction, standards_of
+from app.workflow.state import Reading, SharedState, State, Worker
+from nrw import InputError, Result, TwoPort
+from nrw.pipeline import analyse, follow
+
+
+class LiveCurves:
+    def __init__(self, shared: SharedState) -> None:
+        self._shared = shared
+        self._shown: Reading | None = None
+        self._fitted_sweep: Live | None = None
+        self._fit: tuple[Correction, Result] | None = None
+        self._refused: Evaluation | None = None
+        self._workers = (
+            Worker("live curves", shared, lambda state: state.reading not in (None, self._shown), self._show),
+            Worker("live fit", shared, self._fit_is_due, self._refit),
+        )
+
+    def stop(self) -> None:
+        for worker in self._workers:
+            worker.stop()
+
+    def _show(self, state: State) -> None:
+        reading = self._shown = state.reading
+        if reading is None:
+            return
+        correction = _correction_for(reading, state)
+        trace = correction.apply(reading.sweep) if correction else reading.sweep
+        result = self._follow(trace, correction, state) if correction else None
+        live = Live(reading.number, reading.ended, trace, correction is not None, reading.settled, result)
+        # In the meantime the link may have gone, or the user may have left the sample that this was for.
+        self._shared.change(
+            lambda now: replace(now, live=live) if now.reading and _same_work(now, state) else now
+        )
+
+    def _follow(self, trace: TwoPort, correction: Correction, state: State) -> Result | None:
+        evaluation = state.evaluations[state.guide.session.current]
+        if not (_wants_curves(state) and evaluation.settings):
+            return None
+        own = self._fit[1] if self._fit and self._fit[0] is correction else None
+        fits = [each for each in (own, evaluation.result) if each]
+        fit = next((each for each in fits if each.settings == evaluation.settings), None)
+        if fit is None:
+            return None
+        result = follow(trace, fit)
+        return result if state.evaluation() else replace(result, provisional=True)
+
+    def _fit_is_due(self, state: State) -> bool:
+        live, evaluation = state.live, state.evaluation()
+        if not (live and live.calibrated and live is not self._fitted_sweep and _wants_curves(state)):
+            return False
+        if not (evaluation and evaluation.settings) or evaluation is self._refused:
+            return False
+        return live.result is None or (live.result.provisional and live.settled)
+
+    def _refit(self, state: State) -> None:
+        evaluation, reading = state.evaluation(), state.reading
+        correction = _correction_for(reading, state) if reading else None
+        self._fitted_sweep = state.live
+        if not (reading and correction and evaluation and evaluation.settings):
+            return
+        try:
+            fit = analyse(correction.apply(reading.sweep), evaluation.settings, self._fit and self._fit[1])
+        except InputError as error:
+            self._refused = evaluation
+            self._shared.report("live", Problem(str(error), ("dismiss",)))
+            return
+        self._fit = correction, fit
+        # A slow sweep is shown again at once, and the one on show has had its fit.
+        self._fitted_sweep, self._shown = self._shared.now.live, None
+        self._shared.change(lambda now: now.without("live"), quietly=True)
+
+
+def _wants_curves(state: State) -> bool:
+    return state.guide.current.kind in ("stack", "result")
+
+
+def _same_work(first: State, second: State) -> bool:
+    return first.guide.session.current == second.guide.session.current
+
+
+def _correction_for(reading: Reading, state: State) -> Correction | None:
+    """Only a correction from the standards now in force, and only for a sweep with their settings."""
+    guide = state.guide
+    evaluation = state.evaluations.get(guide.session.current)
+    correction = evaluation.correction if evaluation else None
+    if correction is None or correction.standards != standards_of(guide):
+        return None
+    if reading.corrected != (correction.calibration is None):
+        return None
+    return (
+        correction
+        if not guide.reference or guide.reference.goes_with(reading.conditions, reading.sweep)
+        else None
+    )

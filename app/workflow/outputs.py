@@ -1,0 +1,114 @@
+"""What an evaluated session gives out: the record of a result, its files, and layers for the library."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from app.exports import Record, export
+from app.session.datafile import DataFile
+from app.session.folder import REPORT_FILE, RESULT_FILE
+from app.session.plan import SIDES, LayerPlan, new_id
+from app.session.records import Session
+from app.session.store import Store
+from app.workflow.evaluation import Evaluation
+from app.workflow.layers import medians, whole_layer
+from app.workflow.standards import Standards
+from app.workflow.steps import layer_key
+from nrw import InputError, gating
+from nrw.wording import band_text, length_text
+
+
+def headline_of(session: Session, evaluations: Mapping[int, Evaluation]) -> Evaluation | None:
+    """The sample that result.csv is of: the current one or, until that has a result, the last that has."""
+    indices = (session.current, *reversed(range(len(session.samples))))
+    return next((evaluations[index] for index in indices if evaluations[index].result), None)
+
+
+def record_of(session: Session, evaluation: Evaluation) -> Record | None:
+    result, correction, plan = evaluation.result, evaluation.correction, evaluation.sample.plan
+    if result is None or correction is None:
+        return None
+    stack = evaluation.verdicts["stack"].capture
+    conditions = {
+        "Analyser": stack.conditions.analyser,
+        "Sweep": stack.conditions.in_words,
+        "Calibration": _in_words(correction.standards),
+    }
+    notes = [plan.notes] if plan.notes else []
+    if stack.source == "recording":
+        notes.append("This is a replay: the captures of an earlier session were served by the simulator.")
+    if not evaluation.checks:
+        notes.append("The calibration was not checked on the empty holder.")
+    notes += filter(None, (verdict.note for verdict in evaluation.verdicts.values()))
+    return Record(
+        result,
+        sample=plan.sample.name,
+        operator=plan.operator,
+        date=stack.taken,
+        simulated=session.is_simulated(evaluation.sample),
+        conditions=conditions,
+        calibration_checks=tuple((each.taken, each.check) for each in evaluation.checks),
+        findings=evaluation.findings,
+        notes=tuple(notes),
+    )
+
+
+def _in_words(standards: Standards) -> str:
+    if standards.kind == "analyser":
+        return "The analyser's own"
+    plate = f"plate {length_text(standards.plate_thickness)}" if standards.plate_thickness else ""
+    if standards.kind == "thru-plate":
+        parts = ["Thru and plate", plate]
+    else:
+        lines = ", ".join(map(length_text, standards.line_lengths))
+        parts = ["TRL", f"line {lines}", plate or "antenna moved back for the plate"]
+    return "; ".join(filter(None, [*parts, f"taken {standards.captures[0].taken:%Y-%m-%d %H:%M}"]))
+
+
+def write_outputs(
+    store: Store[Session],
+    session: Session,
+    evaluations: Mapping[int, Evaluation],
+    already: Mapping[int, Evaluation] | None = None,
+) -> None:
+    """result.csv and report.html; in a series, also result-N.csv and report-N.html for each sample."""
+    store.lock()
+    headline = headline_of(session, evaluations)
+    for index, evaluation in evaluations.items():
+        for name in (RESULT_FILE, REPORT_FILE):
+            numbered = store.writable(Path(name).with_stem(f"{Path(name).stem}-{index + 1}").name)
+            written = (already or {}).get(index) is evaluation and numbered.exists()
+            paths = [] if written or len(evaluations) == 1 else [numbered]
+            paths += [store.writable(name)] if evaluation is headline else []
+            if paths and (record := record_of(session, evaluation)):
+                for path in paths:
+                    export(record, path)
+
+
+def library_layer(session: Session, evaluation: Evaluation, key: str, name: str | None) -> LayerPlan:
+    """A front or back capture as calibrated or, for "stack", the layer under test on its own."""
+    plan, correction, result = evaluation.sample.plan, evaluation.correction, evaluation.result
+    groups = {layer_key(group): group for side in SIDES for group in plan.groups(side)}
+    if key == "stack" and result:
+        sweep, (eps, mu) = result.layer, medians(result)
+        layer = replace(plan.sample, thickness=result.thickness, eps=eps, mu=mu, planes="faces")
+    elif key in groups and key in evaluation.verdicts and correction:
+        sweep, layer = (
+            evaluation.verdicts[key].trace,
+            replace(whole_layer(groups[key], plan), planes=plan.planes),
+        )
+        if correction.needs_gate:  # The stack that it is next used in may have no gate.
+            sweep = gating.apply_gate(sweep, gating.automatic_gate([sweep]))
+    else:
+        raise InputError(
+            "Only a layer that is captured and calibrated can go into the library. Capture it first."
+        )
+    simulated, name = session.is_simulated(evaluation.sample), name or layer.name
+    data = DataFile.of(
+        sweep, sample=name, thickness=layer.thickness, planes=layer.planes, simulated=simulated
+    )
+    taken, band = evaluation.verdicts[key].capture.taken, band_text(sweep.frequency)
+    origin = f"{name} ({'simulated' if simulated else 'measured'} {taken:%Y-%m-%d}, {band})"
+    return replace(
+        layer, name=name, source="library", data=data, origin=origin, simulated=simulated, id=new_id()
+    )

@@ -1,0 +1,122 @@
+"""The steps that a plan needs, each with its instruction."""
+
+from app.session.plan import SIDES, CalibrationPlan, LayerPlan, Plan, Side
+from app.workflow.snapshot import Step
+from nrw.calibration import line_lengths_for
+from nrw.wording import length_text
+
+CONNECT = Step("connect", "connect", "Connect", "Switch the analyser on and connect to it.")
+SET_UP = Step(
+    "setup",
+    "setup",
+    "Set up the sweep",
+    "Wait while the sweep is set up.",
+    "The analyser's own traces and settings are put back at the end.",
+)
+_RESULT = Step(
+    "result",
+    "result",
+    "Result",
+    "Read the result and its warnings.",
+    "The next sample keeps the calibration and the front and back layers.",
+)
+_STAND_CLEAR = "Keep hands out of the beam, and leave the cables still."
+
+
+def line_lengths(calibration: CalibrationPlan, band: tuple[float, float]) -> tuple[float, ...]:
+    """The antenna's travel for each line. Chosen ones are rounded, to be just what the instruction says."""
+    if calibration.kind != "trl":
+        return ()
+    return calibration.line_lengths or tuple(
+        round(length, 5 if length >= 0.2e-3 else 6) for length in line_lengths_for(*band)
+    )
+
+
+def layer_key(group: tuple[LayerPlan, ...]) -> str:
+    return "layer-" + "-".join(layer.id for layer in group)
+
+
+def group_name(group: tuple[LayerPlan, ...]) -> str:
+    return " + ".join(layer.name or "unnamed layer" for layer in group)
+
+
+def steps_for(plan: Plan, lengths: tuple[float, ...]) -> tuple[Step, ...]:
+    neighbours = [
+        _neighbour(side, group)
+        for side in SIDES
+        for group in plan.groups(side)
+        if group[0].source == "measure"
+    ]
+    calibration = plan.calibration
+    return (
+        CONNECT,
+        SET_UP,
+        *_standards(calibration, lengths),
+        _check(plan),
+        *neighbours,
+        _stack(plan),
+        _RESULT,
+    )
+
+
+def _standards(calibration: CalibrationPlan, lengths: tuple[float, ...]) -> list[Step]:
+    if calibration.kind == "analyser":
+        return []
+    note = "Note where the port 2 antenna stands: it must come back there. " if lengths else ""
+    thru = Step("thru", "thru", "Thru", "Leave the holder empty.", note + _STAND_CLEAR)
+    lines = [
+        Step(
+            f"line-{number}",
+            "line",
+            "Line" if len(lengths) == 1 else f"Line {number}",
+            f"Empty the holder. Move the port 2 antenna back {length_text(length)} from its thru position.",
+            "Back is away from the holder, along the beam.",
+            travel=length,
+        )
+        for number, length in enumerate(lengths, 1)
+    ]
+    return [thru, _reflect(calibration), *lines]
+
+
+def _reflect(calibration: CalibrationPlan) -> Step:
+    thickness = length_text(calibration.plate_thickness) if calibration.plate_thickness else ""
+    instruction = f"Put the {thickness} metal plate in the holder.".replace("  ", " ")
+    if calibration.makes_room_for_plate:
+        instruction += f" Move the port 2 antenna back {thickness or 'by the thickness of the plate'}."
+    detail = "Its face towards port 1 sets the reference plane, so press it flat against the holder."
+    return Step("reflect", "reflect", "Reflect", instruction, detail, travel=calibration.plate_travel)
+
+
+def _check(plan: Plan) -> Step:
+    detail = "The empty holder must read 0 dB and 0°. Repeat this at any time to see the drift."
+    if plan.calibration.kind == "analyser":
+        detail = f"The analyser's own calibration must be switched on. {detail}"
+    return Step("check", "check", "Check the calibration", "Empty the holder.", detail)
+
+
+def _neighbour(side: Side, group: tuple[LayerPlan, ...]) -> Step:
+    if len(group) == 1:
+        instruction = f"Put {_sheet(group[0])} in the holder, alone."
+    else:
+        instruction = f"Put in these together, from port 1: {', '.join(map(_sheet, group))}."
+    detail = "Turn it as it will stand in the stack, with its port 1 face on the reference plane."
+    return Step(
+        layer_key(group), side, f"{side.capitalize()}: {group_name(group)}", instruction, detail, group
+    )
+
+
+def _stack(plan: Plan) -> Step:
+    if len(plan.layers) == 1:
+        title, instruction = "Sample", f"Put {_sheet(plan.sample)} in the holder."
+        detail = f"Its port 1 face goes on the reference plane. {_STAND_CLEAR}"
+    else:
+        title, instruction = (
+            "Full stack",
+            f"Put in the stack, from port 1: {', '.join(map(_sheet, plan.layers))}.",
+        )
+        detail = "Press the sheets flat together, with the first face on the reference plane."
+    return Step("stack", "stack", title, instruction, detail, plan.layers)
+
+
+def _sheet(layer: LayerPlan) -> str:
+    return f"{group_name((layer,))} ({length_text(layer.thickness)})"

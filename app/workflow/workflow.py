@@ -1,0 +1,279 @@
+"""A running measurement. The window and the terminal read its snapshot and send it commands."""
+
+import itertools
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from app.errors import StorageError
+from app.exports import Record
+from app.session.folder import create_store, open_store
+from app.session.library import add_to_library
+from app.session.plan import Plan
+from app.session.records import Sample, Session
+from app.session.store import Store
+from app.workflow.acquisition import Acquisition, Answer
+from app.workflow.archive import Archive
+from app.workflow.evaluation import Evaluation, Evaluator
+from app.workflow.guide import Guide
+from app.workflow.live import LiveCurves
+from app.workflow.outputs import library_layer, record_of
+from app.workflow.snapshot import Link, Problem, Snapshot
+from app.workflow.state import Connection, Request, SharedState, State, Worker, unexpected
+from app.workflow.view import snapshot_of
+from nrw import InputError
+
+if TYPE_CHECKING:
+    from app.practice.player import Player
+
+USUAL_TIMEOUT = 4.0
+
+
+class Workflow:
+    """No command waits or raises: what goes wrong appears among the snapshot's problems."""
+
+    def __init__(
+        self, store: Store[Session], session: Session, damage: tuple[str, ...], timeout: float
+    ) -> None:
+        state = State(guide=Guide(session), folder=store.folder, saved=session)
+        if damage:
+            state = state.with_problem("damage", Problem(" ".join(damage), ("dismiss",), "disk"))
+        self.practice: Player | None = None
+        """The simulated bench that belongs to this measurement, if there is one. It closes with it."""
+        self._shared = SharedState(state)
+        self._viewed = (state, snapshot_of(state))
+        self._attempts = itertools.count()
+        self._errands: list[threading.Thread] = []
+        self._evaluator = Evaluator()
+        self._evaluating = Worker("evaluation", self._shared, lambda now: now.unevaluated, self._evaluate)
+        self._archive = Archive(self._shared, store)
+        self._live = LiveCurves(self._shared)
+        self._acquisition = Acquisition(self._shared, self._keep, timeout)
+
+    @classmethod
+    def create(
+        cls,
+        folder: Path,
+        plan: Plan,
+        *,
+        practice: bool = False,
+        damage: tuple[str, ...] = (),
+        timeout: float = USUAL_TIMEOUT,
+    ) -> Self:
+        """`timeout` is how long the analyser may take to answer, beyond the time of its sweep.
+
+        `damage` tells of the files that the plan was read from.
+        """
+        now = datetime.now().astimezone().replace(microsecond=0)
+        session = Session(created=now, practice=practice, samples=(Sample(plan),))
+        return cls(create_store(folder, session), session, damage, timeout)
+
+    @classmethod
+    def open(cls, folder: Path, *, timeout: float = USUAL_TIMEOUT) -> Self:
+        store = open_store(folder)
+        try:
+            return cls(store, *store.read(), timeout)
+        except BaseException:
+            store.unlock()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Waits until the analyser is as it was found, and everything is on disk."""
+        if self.practice:
+            self.practice.play(False)
+        self._acquisition.stop()
+        if self.practice:
+            self.practice.close()
+        self._live.stop()
+        self._evaluating.stop(finish=True)
+        for errand in self._errands:
+            errand.join()
+        self._archive.close()
+
+    @property
+    def snapshot(self) -> Snapshot:
+        state, viewed = self._shared.now, self._viewed
+        if viewed[0] is not state:
+            viewed = self._viewed = (state, snapshot_of(state))
+        return viewed[1]
+
+    @property
+    def session(self) -> Session:
+        return self._shared.now.guide.session
+
+    def listen(self, listener: Callable[[], None]) -> None:
+        """It is called after each change, from any thread, and must return at once."""
+        self._shared.listen(listener)
+
+    def refresh(self) -> None:
+        """Call the listeners, for a change that is not in the snapshot."""
+        self._shared.change(replace)
+
+    def wait_for(self, wanted: Callable[[Snapshot], object], timeout: float) -> Snapshot:
+        deadline = time.monotonic() + timeout
+        while True:
+            seen, snapshot = self._shared.now, self.snapshot
+            if wanted(snapshot):
+                return snapshot
+            if (left := deadline - time.monotonic()) <= 0:
+                raise TimeoutError(
+                    f"Still at '{snapshot.current.title}', with {snapshot.problems or 'no problem'}."
+                )
+            # In short waits, since on Windows a long one would not let Ctrl-C in.
+            self._shared.wait(lambda now, seen=seen: now is not seen, min(left, 0.2))  # type: ignore[misc]
+
+    def record(self) -> Record | None:
+        """The result on show, with all that is to be said of it."""
+        state = self._shared.now
+        evaluation = state.evaluations.get(state.guide.session.current)
+        return (
+            record_of(state.guide.session, evaluation) if evaluation and snapshot_of(state).result else None
+        )
+
+    def connect(self, address: str | None = None, model: str | None = None) -> None:
+        """With no address, to the analyser that this session used last."""
+
+        def connected(state: State) -> State:
+            session, last = state.guide.session, state.connection or Connection("", None)
+            where = (session.address, session.model) if address is None else (address, model)
+            if self.practice:  # Its port is another each time, and is not worth keeping.
+                where = (self.practice.simulator.resource, None)
+            elif where != (session.address, session.model):
+                session = replace(session, address=where[0], model=where[1])
+            wanted = replace(last, address=where[0], model=where[1], attempt=next(self._attempts))
+            elsewhere = state.link.state in ("offline", "failed") or where != (last.address, last.model)
+            link = Link("connecting", where[0]) if elsewhere else state.link
+            guide = replace(state.guide, session=session)
+            return replace(state.without("link"), guide=guide, connection=wanted, link=link)
+
+        self._shared.change(connected)
+
+    def reconnect(self) -> None:
+        self.connect()
+
+    def disconnect(self) -> None:
+        self._shared.set(connection=None, request=None)
+
+    def restore_sweep(self) -> None:
+        def restoring(state: State) -> State:
+            if (wanted := state.connection) is None or state.changed_to is None:
+                return state
+            wanted, link = (
+                replace(wanted, restorations=wanted.restorations + 1),
+                replace(state.link, state="configuring"),
+            )
+            return replace(state.without("sweep"), connection=wanted, link=link, changed_to=None)
+
+        self._shared.change(restoring)
+
+    def adopt_sweep(self) -> None:
+        def adopting(state: State) -> State:
+            if (wanted := state.connection) is None or state.changed_to is None:
+                return state
+            return replace(
+                state.without("sweep"),
+                guide=state.guide.with_sweep_adopted(state.changed_to),
+                connection=replace(wanted, attempt=next(self._attempts)),
+                link=replace(state.link, state="configuring"),
+                changed_to=None,
+            )
+
+        self._shared.change(adopting)
+
+    def capture(self) -> None:
+        self._shared.change(
+            lambda state: (
+                replace(state.without("capture"), request=Request(state.guide))
+                if state.can_capture
+                else state
+            )
+        )
+
+    def cancel_capture(self) -> None:
+        self._shared.set(request=None)
+
+    def go_to(self, key: str) -> None:
+        self._move(lambda guide: guide.gone_to(key))
+
+    def skip(self) -> None:
+        self._move(Guide.skipped)
+
+    def set_plan(self, plan: Plan) -> None:
+        self._move(lambda guide: guide.with_plan(plan))
+
+    def next_sample(self, name: str, thickness: float, u_thickness: float | None = None) -> None:
+        self._move(lambda guide: guide.with_next_sample(name, thickness, u_thickness))
+
+    def start_afresh(self, plan: Plan) -> None:
+        """A further sample that shares no capture with those before it."""
+        self._move(lambda guide: guide.begun_afresh(plan))
+
+    def select_sample(self, index: int) -> None:
+        self._move(lambda guide: guide.with_sample_selected(index))
+
+    def save(self) -> None:
+        self._shared.change(lambda state: state.without("disk", "report"))
+
+    def save_to(self, folder: Path) -> None:
+        self._shared.set(destination=folder)
+
+    def dismiss(self) -> None:
+        self._shared.change(
+            lambda state: state.without("capture", "report", "live", "command", "damage", "fault")
+        )
+
+    def add_to_library(self, key: str, name: str | None = None) -> None:
+        index = self.session.current
+
+        def add() -> None:
+            try:
+                self._shared.wait(lambda state: state.evaluation(index))
+                state = self._shared.now
+                add_to_library(library_layer(state.guide.session, state.evaluations[index], key, name))
+            except (InputError, StorageError) as error:
+                self._shared.report("command", Problem(str(error), ("dismiss",)))
+
+        self._errands.append(threading.Thread(target=add, name="slabscope library", daemon=True))
+        self._errands[-1].start()
+
+    def _move(self, move: Callable[[Guide], Guide]) -> None:
+        def moved(state: State) -> State:
+            try:
+                guide = move(state.guide)
+            except InputError as error:
+                return state.with_problem("command", Problem(str(error), ("dismiss",)))
+            request = state.request if state.request and state.request.holds_for(guide) else None
+            live, old, new = state.live, state.guide.plan, guide.plan
+            if state.link.state == "sweeping" and (old.sweep, old.is_corrected) != (
+                new.sweep,
+                new.is_corrected,
+            ):
+                state = replace(state, link=replace(state.link, state="configuring"), reading=None)
+                live = None
+            if live and live.result and guide.session.sample is not state.guide.session.sample:
+                same = guide.session.current == state.guide.session.current
+                live = replace(live, result=replace(live.result, provisional=True) if same else None)
+            return replace(state.without("command", "live"), guide=guide, request=request, live=live)
+
+        self._shared.change(moved)
+
+    def _keep(self, answer: Answer) -> None:
+        self._archive.keep(answer, self.practice.amended if self.practice else None)
+
+    def _evaluate(self, state: State) -> None:
+        index, session = state.unevaluated[0], state.guide.session
+        try:
+            evaluation = self._evaluator.evaluate(session, index)
+        except Exception as error:
+            evaluation = Evaluation(session.samples[index], obstacle=unexpected(error).message)
+        self._shared.change(lambda now: replace(now, evaluations={**now.evaluations, index: evaluation}))
