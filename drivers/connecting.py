@@ -10,7 +10,8 @@ from drivers.errors import AddressError, InstrumentError, LinkError
 from drivers.families import FAMILIES
 from drivers.family import Family
 
-MODELS = tuple(family.name for family in FAMILIES)
+MODELS = {family.name: family.title for family in FAMILIES}
+"""The names that `connect` takes, each with a title for people."""
 # Raw sockets first: Keysight's, Rohde & Schwarz's and Copper Mountain's, then Anritsu's. HiSLIP. VXI-11.
 USUAL_LINKS = ("5025::SOCKET", "5001::SOCKET", "hislip0::INSTR", "inst0::INSTR")
 

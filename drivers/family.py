@@ -46,6 +46,7 @@ class Family(ABC):
     """Every change goes through `guest`, which takes it back on leaving. Any method may run many times."""
 
     name: ClassVar[str]
+    title: ClassVar[str]
     identities: ClassVar[str]
     """A pattern for the replies to *IDN? that this family gives."""
     commands: ClassVar[Commands]

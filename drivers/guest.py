@@ -32,8 +32,8 @@ class Guest:
     @property
     def undo_commands(self) -> list[str]:
         """Within each stage, the newest change is taken back first."""
-        notes = sorted(reversed(self._undo.values()), key=lambda note: note[0])
-        return [command for _, commands in notes for command in commands]
+        notes = list(reversed(self._undo.values()))
+        return [command for stage in Stage for its, commands in notes if its == stage for command in commands]
 
     def on_leaving(self, key: str, *commands: str, stage: Stage = Stage.REST) -> None:
         """Note how to undo a change. The first note under a key stands, since it knows the user's value."""

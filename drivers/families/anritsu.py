@@ -21,6 +21,7 @@ _BINARY, _TEXT = ":FORM:DATA REAL", ":FORM:DATA ASC"
 
 class ShockLine(SlotTraces):
     name = "shockline"
+    title = "Anritsu ShockLine"
     identities = r"ANRITSU,\s*(MS46[1-35]\d\d|ME786\d)"
     commands = Commands(
         axis=":SENS1:FREQ:DATA",
@@ -70,6 +71,7 @@ class ShockLine(SlotTraces):
 
 class VectorStar(ShockLine):
     name = "vectorstar"
+    title = "Anritsu VectorStar, ME7838"
     identities = r"ANRITSU,\s*(MS464\d|ME783\d)"
     commands = replace(
         ShockLine.commands,

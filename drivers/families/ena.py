@@ -16,6 +16,7 @@ _SWITCH_TERM_RECEIVERS = {"forward": ("R21", "T21"), "reverse": ("R12", "T12")}
 
 class Ena(SlotTraces):
     name = "ena"
+    title = "Keysight E5071C"
     identities = r"(Keysight|Agilent)[^,]*,\s*E50[67]\d"
     commands = Commands(axis="SENS1:FREQ:DATA", trigger=("TRIG:SING", "*OPC?"), abort=("ABOR",))
     active_slot_header = "SERV:CHAN1:TRAC:ACT"
@@ -53,6 +54,7 @@ class Ena(SlotTraces):
 
 class CopperMountain(Ena):
     name = "cmt"
+    title = "Copper Mountain"
     identities = r"(CMT|Copper Mountain|Planar)[^,]*,"
     commands = replace(Ena.commands, sweep_time=None)
     slots_available = 16

@@ -14,6 +14,7 @@ _SWITCH_TERM_SPELLINGS = (
 
 class Pna(NamedTraces):
     name = "pna"
+    title = "Keysight PNA, E5080"
     identities = r"(Keysight|Agilent)[^,]*,\s*(N52\d\d|E83\d\d|E508\d|[MP]9[38]\d\d|P50\d\d)"
     commands = Commands(
         axis="CALC1:X",

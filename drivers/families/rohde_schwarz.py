@@ -19,6 +19,7 @@ _WAVE_RATIOS = {
 
 class RohdeSchwarz(NamedTraces):
     name = "zna"
+    title = "Rohde & Schwarz ZNA, ZNB, ZVA"
     identities = r"Rohde[^,]*,\s*(ZN[A-DL]|ZV[ABT])"
     commands = Commands(
         axis="CALC1:DATA:STIM",

@@ -120,7 +120,8 @@ class Zna(NamedTraces):
     def _group_data(self, call: Call) -> RealArray | ComplexArray:
         if not self._has_group():
             raise ScpiError(Code.SETTINGS_CONFLICT)
-        return np.concatenate([self._trace_data(S_PARAMETERS[name], call, 0) for name in _GROUP.values()])
+        traces = [self._trace_data(S_PARAMETERS[name], call, 0) for name in _GROUP.values()]
+        return np.concatenate(traces).view(float)
 
     def _trace_data(self, quantity: Quantity, call: Call, index: int) -> RealArray | ComplexArray:
         kind = call.choice("SDATa|FDATa|NCData|UCData", index)
