@@ -101,12 +101,13 @@ def _askable(problem: Problem, settings: Settings) -> tuple[Indices, tuple[Findi
 def _cannot_determine(lengths: list[int], settings: Settings) -> tuple[Finding, ...]:
     if not lengths:
         return ()
-    names = " and ".join(length_name(each, settings) for each in sorted(lengths))
+    named = (length_name(each, settings) for each in sorted(lengths))
+    names = " and ".join(name if name[-1].isdigit() else f"the {name}" for name in named)
     remedy = (
         "use the nonmagnetic method if μ = 1" if settings.method == "nrw" else "measure all four parameters"
     )
     message = (
-        f"These data cannot determine the {names}, so the stated value is used. Fit fewer unknowns, measure "
+        f"These data cannot determine {names}, so the stated value is used. Fit fewer unknowns, measure "
         f"over a wider or higher band, or {remedy}."
     )
     return (Finding(("not-fitted",), message),)

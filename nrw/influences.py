@@ -55,12 +55,6 @@ def u_layer_thickness(settings: Settings) -> float:
     return min(settings.tolerances.thickness, film)
 
 
-def film_gaps(settings: Settings) -> tuple[int, ...]:
-    """A film is deposited on its substrate, so the gaps beside it hold no air."""
-    beside = FIRST_GAP + len(settings.front)
-    return (beside - 1, beside) if settings.method == "sheet" and len(settings.neighbours) == 1 else ()
-
-
 def influences(sweep: Sweep, fit: Fit, material: ComplexArray, base: ComplexArray) -> Influences:
     problem, settings, geometry = sweep.problem, sweep.bench.settings, fit.geometry
     tolerances, used = settings.tolerances, list(problem.used)
@@ -74,11 +68,10 @@ def influences(sweep: Sweep, fit: Fit, material: ComplexArray, base: ComplexArra
         common.append(Common(LAYER_THICKNESS, u_thickness * by_length[THICKNESS], u_thickness))
     if OFFSET not in fit.free:
         common.append(Common("placement", tolerances.placement * by_length[OFFSET]))
-    common += [
-        Common("air gaps", tolerances.gap * by_length[gap])
-        for gap in range(FIRST_GAP, geometry.size)
-        if gap not in fit.free and gap not in film_gaps(settings)
-    ]
+    # A film is deposited on its substrate, so no air lies between the two.
+    if not (settings.method == "sheet" and len(settings.neighbours) == 1):
+        gaps = (gap for gap in range(FIRST_GAP, geometry.size) if gap not in fit.free)
+        common += [Common("air gaps", tolerances.gap * by_length[gap]) for gap in gaps]
     scatter = [Scatter("noise", "calibration", sweep.noise[used], None)]
 
     layer = problem.layer(geometry[THICKNESS], material)

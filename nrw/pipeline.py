@@ -6,6 +6,7 @@ import numpy as np
 
 from nrw.arrays import ComplexArray, Mask
 from nrw.branch import TURN, BranchRule
+from nrw.checks.results import note_resonances
 from nrw.checks.review import Review, review, review_again
 from nrw.fitting import Fit, fit_geometry, length_name
 from nrw.flags import flag_points
@@ -67,7 +68,7 @@ def _finish(sweep: Sweep, groundwork: Groundwork, *, provisional: bool) -> Resul
     if settings.method == "sheet":
         curves |= film_curves(wave.k0, solution.eps, thickness)
     spread = propagate(
-        sweep, fit, solution.material, max(settings.tolerances.ripple, groundwork.review.ripple)
+        sweep, fit, solution.material, np.maximum(settings.tolerances.ripple, groundwork.review.ripple)
     )
     flags = flag_points(sweep, solution, thickness, curves, spread)
     # With no good point the summary falls back on all of them, and a warning says so.
@@ -91,7 +92,7 @@ def _finish(sweep: Sweep, groundwork: Groundwork, *, provisional: bool) -> Resul
         quantities=quantities,
         flags=flags,
         findings=review_again(groundwork.review, sweep, flags, branch, quantities) + fit.findings,
-        notes=bench.notes + groundwork.review.notes,
+        notes=bench.notes + groundwork.review.notes + note_resonances(flags, quantities),
         thickness=thickness,
         offset=float(geometry[OFFSET]),
         gaps=tuple(float(gap) for gap in geometry[FIRST_GAP:]),

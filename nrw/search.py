@@ -69,14 +69,22 @@ def _starts(problem: Problem, roaming: Sequence[int]) -> Iterator[RealArray]:
             choices = [gaps, *([gap] for gap in gaps if len(gaps) > 1)]
             yield from (_moved(stated, which, size) for size in sizes for which in choices)
     if THICKNESS in roaming:
-        if problem.both_ways and problem.fixed_antennas:
-            # With its front face on the plane, a layer thicker than stated seems off by half the excess.
-            excess = 2 * _most_symmetric(problem, True, [])[0][OFFSET]
-            if excess > -0.9 * problem.thickness:
-                yield _moved(stated, [THICKNESS], excess)
+        # With its front face on the plane, a layer thicker than stated seems off by half the excess.
+        if (
+            problem.both_ways
+            and problem.fixed_antennas
+            and (excess := 2 * _off_centre(problem)) > -0.9 * problem.thickness
+        ):
+            yield _moved(stated, [THICKNESS], excess)
         yield from (_moved(base, [THICKNESS], (each - 1) * problem.thickness) for each in _THICKNESS_FACTORS)
     if PATH in roaming:
-        yield from (_moved(base, [PATH], eighths * wavelength / 8) for eighths in (2, -2, 4, -4))
+        if problem.both_ways:
+            yield _moved(stated, [PATH], -2 * _off_centre(problem))
+        yield from (_moved(stated, [PATH], eighths * wavelength / 8) for eighths in (2.5, -2.5, 1, -1, 4, -4))
+
+
+def _off_centre(problem: Problem) -> float:
+    return float(_most_symmetric(problem, True, [])[0][OFFSET])
 
 
 def _moved(geometry: RealArray, which: list[int], by: float) -> RealArray:

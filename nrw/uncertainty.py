@@ -91,7 +91,7 @@ class Spread:
         return np.sqrt(np.einsum("mn,mn->n", shifts, shifts) + np.maximum(scatter, 0))
 
 
-def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, ripple: float) -> Spread:
+def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, ripple: RealArray | float) -> Spread:
     problem, settings = sweep.problem, sweep.bench.settings
     around, thickness = problem.surroundings(fit.geometry), fit.geometry[THICKNESS]
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from nrw.branch import BranchRule
+from nrw.checks.hypotheses import MISTAKE
 from nrw.checks.ranking import TIE, Explanation, Ranking, transmission_scatter
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS
 from nrw.result import Finding
@@ -47,7 +48,9 @@ def diagnose(ranking: Ranking, settings: Settings, rule: BranchRule) -> tuple[Fi
         each.trial.shape.magnetic and each.misfit < 1.2 * best.misfit + 1 for each in blameless
     ):
         message += " If all that is right as stated, the layer is magnetic and the curves stand."
-    if not _explains(best):
+    # Two assumptions together can mimic a sheet that nobody listed, though seldom to within the scatter.
+    contrived = best.penalty >= 2 * MISTAKE and best.misfit > _WITHIN_TOLERANCE / 2
+    if contrived or not _explains(best):
         message += " That does not explain all of it: check too that every layer in the holder is listed."
         codes.append("layer-left-out")
     return (Finding(tuple(dict.fromkeys(codes)), message),)

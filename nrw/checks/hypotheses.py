@@ -49,7 +49,12 @@ def mistakes(
     if settings.record is not None or (settings.convention == "faces" and not reflection):
         # With no antenna to leave in the wrong place, it is only one more way to bend a smooth material.
         del lengths["extra-path"]
-    lengths = {cause: loose for cause, loose in lengths.items() if not set(loose) <= fitted}
+    # A fitted gap may be any size but not negative, so gaps are always a possible cause.
+    lengths = {
+        cause: loose
+        for cause, loose in lengths.items()
+        if loose and (loose is gaps or not set(loose) <= fitted)
+    }
     for cause, loose in lengths.items():
         yield Hypothesis((cause,), stack, settings, loose)
 

@@ -61,6 +61,15 @@ class Explanation:
         """The misfit as an rms of S."""
         return float(np.sqrt(self.misfit / np.mean(self.problem.weight**2)))
 
+    def scatter_at(self, frequency: RealArray) -> RealArray:
+        """The same around each frequency, since a bench is seldom equally good over its band."""
+        own, weight = self.problem.wave.frequency, self.problem.weight
+        near = np.exp(-(((own - own[:, None]) / (np.ptp(own) / 10)) ** 2))
+        squares = (
+            np.mean(np.abs(self.trial.residual) ** 2, axis=0) * self.misfit / (self.trial.misfit + 1e-300)
+        )
+        return np.interp(frequency, own, np.sqrt(near @ squares / (near @ weight**2 + 1e-300)))
+
     @property
     def moved(self) -> RealArray:
         return self.trial.geometry - self.problem.stated
@@ -169,33 +178,38 @@ def _explain(
     fitted: set[int],
     fit: Fit,
 ) -> Explanation:
-    settings = hypothesis.settings
-    tolerances, count = settings.tolerances, problem.stated.size
+    count, tight = problem.stated.size, _tolerated(hypothesis.settings, problem)
+    lengths = np.arange(count)
+    gaps = (lengths >= FIRST_GAP) & (max(fitted, default=0) >= FIRST_GAP)
+    loose = gaps | np.isin(lengths, [*hypothesis.loose, *(each for each in fitted if each < FIRST_GAP)])
+    allowed = np.where(loose, _ANY_LENGTH, tight)
+    hints = [fit.geometry] if fit.free.size and fit.geometry.size == count else []
+    method, stiffness = hypothesis.settings.method, _stiffness(problem, allowed, 1.0)
+    trial = best_trial(problem, method, rule, shape, lengths, stiffness, list(lengths[loose]), hints)
+    found = Explanation(hypothesis, problem, trial, allowed, penalty)
+    # Sheets cannot overlap by more than their thicknesses are in doubt.
+    overlapping = gaps & (found.moved < -2 * tight) & ~np.isin(lengths, hypothesis.loose)
+    return (
+        _rebalanced(replace(found, allowed=np.where(overlapping, tight, allowed)), 1.0)
+        if overlapping.any()
+        else found
+    )
+
+
+def _tolerated(settings: Settings, problem: Problem) -> RealArray:
+    """The standard deviation of each length in a measurement that is made as stated."""
+    tolerances = settings.tolerances
     sheets = [
         tolerances.thickness if each.u_thickness is None else each.u_thickness for each in settings.neighbours
     ]
-    allowed = np.zeros(count)
+    allowed = np.zeros(problem.stated.size)
     allowed[OFFSET], allowed[THICKNESS] = tolerances.placement, u_layer_thickness(settings)
-    allowed[PATH] = tolerances.phase / problem.wave.beta0.mean()
+    # A plane of its own at the back face is one more thing to be placed.
+    back_plane = 0.0 if problem.fixed_antennas else tolerances.placement
+    allowed[PATH] = np.hypot(tolerances.phase / problem.wave.beta0.mean(), back_plane)
     # An error in a neighbour's thickness looks like air beside it.
     allowed[FIRST_GAP:] = np.hypot(tolerances.gap, sheets)
-    loose = {*hypothesis.loose, *(each for each in fitted if each < FIRST_GAP)}
-    if max(fitted, default=0) >= FIRST_GAP:
-        loose |= set(range(FIRST_GAP, count))
-    allowed[list(loose)] = _ANY_LENGTH
-    allowed = np.maximum(allowed, 1e-4 * min(settings.thickness, 1e-3))
-    hints = [fit.geometry] if fit.free.size and fit.geometry.size == count else []
-    trial = best_trial(
-        problem,
-        settings.method,
-        rule,
-        shape,
-        np.arange(count),
-        _stiffness(problem, allowed, 1.0),
-        sorted(loose),
-        hints,
-    )
-    return Explanation(hypothesis, problem, trial, allowed, penalty)
+    return np.maximum(allowed, 1e-4 * min(settings.thickness, 1e-3))
 
 
 def _rebalanced(found: Explanation, scale: float) -> Explanation:

@@ -1,14 +1,16 @@
 """What a result says of itself: how many points are flagged, and how sure the branch is."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nrw import flags as reasons
 from nrw.branch import SURE_BRANCH
-from nrw.result import Branch, Finding
+from nrw.result import Branch, Finding, Quantity
 
+_NEARLY_NONMAGNETIC = 0.05
 _MOST_FLAGGED = 0.5  # Beyond this, the median stands for the lesser part of the band.
 
 _REMEDIES = {
@@ -30,6 +32,16 @@ def check_flags(flags: NDArray[np.str_]) -> tuple[Finding, ...]:
     else:
         count = f"{flagged.size} of {flags.size} points cannot be trusted (mostly: {reason})."
     return (Finding(("flagged",), f"{count} {_REMEDIES[reason]}"),)
+
+
+def note_resonances(flags: NDArray[np.str_], quantities: Mapping[str, Quantity]) -> tuple[str, ...]:
+    mu = quantities["mu_real"].median - 1j * quantities["mu_imag"].median
+    if not (flags == reasons.RESONANCE).any() or not abs(mu - 1) < _NEARLY_NONMAGNETIC:
+        return ()
+    return (
+        "Near the half-wave resonances the nrw method magnifies every error. μ is close to 1 here: the "
+        "nonmagnetic method gives a smooth ε over the whole band.",
+    )
 
 
 def check_branch(branch: Branch | None, eps: float) -> tuple[Finding, ...]:

@@ -27,7 +27,7 @@ _FEWEST_POINTS = 10  # A smooth material has six unknowns, and explains fewer po
 class Review:
     findings: tuple[Finding, ...]
     notes: tuple[str, ...] = ()
-    ripple: float = 0.0
+    ripple: RealArray | float = 0.0
     """The rms in S by which the data were seen to miss the model, if the tolerances do not cover it."""
 
 
@@ -59,7 +59,7 @@ def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
         f"The data scatter about the model by {scatter:.2g} in S, more than the ripple of "
         f"{settings.tolerances.ripple:g} that was stated. The uncertainty uses the larger figure."
     )
-    return Review(findings + found, (note,), scatter)
+    return Review(findings + found, (note,), ranking.explanations[0].scatter_at(problem.wave.frequency))
 
 
 def review_again(
