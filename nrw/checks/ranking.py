@@ -20,6 +20,7 @@ from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
 from nrw.scattering import S11, S12
 from nrw.search import best_trial
+from nrw.settings import Settings
 
 _POINTS = 64
 # Ripple and drift are smooth, so a band counts as eight complex samples, however many points it has.
