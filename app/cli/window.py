@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from app.workflow import Workflow
+    from app.workflow.workflow import Workflow
 
 # What Qt and its X11 plug-in load from the system, with the Debian and Ubuntu package that holds each.
 SYSTEM_LIBRARIES = {

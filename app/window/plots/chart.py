@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QFont, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsPathItem
 
@@ -18,12 +18,18 @@ from nrw.arrays import RealArray
 _MARK_PIXELS = 9
 _CURSOR_STEPS = 100
 _ZOOM = 0.7
+_GRID_OPACITY = 50
+_NOISY = 5.0  # Pixels up and down for each pixel along.
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def boundingRect(self) -> QRectF:
+        """With room for the labels at the very ends, which are otherwise dropped."""
+        return super().boundingRect().adjusted(-16, -8, 16, 8)
+
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         """One level of round ticks, far enough apart to be read from the bench."""
-        least = abs(high - low) * (70 if self.orientation == "bottom" else 30) / max(size, 1)
+        least = abs(high - low) * (55 if self.orientation == "bottom" else 24) / max(size, 1)
         if not 0 < least < math.inf:
             return []
         decade = 10.0 ** math.floor(math.log10(least))
@@ -37,7 +43,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         ]
 
 
-class Chart(pg.PlotWidget):  # type: ignore[misc]
+class Chart(pg.GraphicsView):  # type: ignore[misc]
     """The first trace is the subject: it lies on top, and has the band and the marks."""
 
     cursor_moved = Signal(object)
@@ -49,37 +55,47 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
     def __init__(self, least_span: float, fixed: Limits | None = None) -> None:
         self._traces: Sequence[Trace] = ()
         self._ready = False
-        super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
+        super().__init__()
         self._axis, self._fixed, self._held = SteadyAxis(least_span), fixed, False
         self._extent: Limits | None = None
-        self._box = self.getPlotItem().getViewBox()
-        self._box.disableAutoRange()
-        self._box.setMouseEnabled(x=True, y=False)
+        # A PlotWidget would also build menus, unused here, and take ten times as long to make.
+        self.box = pg.ViewBox(enableMenu=False)
+        self.box.disableAutoRange()
+        self.box.setMouseEnabled(x=True, y=False)
+        self._scales = self._lay_out()
         self._band, self._lines = QGraphicsPathItem(), list[pg.PlotCurveItem]()
         self._marks = pg.ScatterPlotItem(symbol="x", size=_MARK_PIXELS, pen=None)
         self._cursor = pg.InfiniteLine()
         for depth, item in ((-20, self._band), (5, self._marks), (6, self._cursor)):
-            self._box.addItem(item, ignoreBounds=True)
+            self.box.addItem(item, ignoreBounds=True)
             item.setZValue(depth)
         self._cursor.hide()
-        self.getPlotItem().hideButtons()
-        self.getPlotItem().layout.setContentsMargins(0, 8, 14, 0)
-        self.getPlotItem().showGrid(x=True, y=True, alpha=0.16)
-        self.getPlotItem().getAxis("left").setWidth(58)
         self.setMinimumSize(200, 80)
-        self._box.sigXRangeChanged.connect(self.rescale)
-        self._box.sigXRangeChanged.connect(self.zoomed)
+        self.box.sigXRangeChanged.connect(self.rescale)
+        self.box.sigXRangeChanged.connect(self.zoomed)
         self._ready = True
         self._restyle()
 
+    def _lay_out(self) -> tuple[_Axis, _Axis]:
+        layout, left, bottom = pg.GraphicsLayout(), _Axis("left"), _Axis("bottom")
+        layout.setContentsMargins(0, 8, 16, 0)
+        layout.setSpacing(0)
+        for item, cell in ((left, (0, 0)), (self.box, (0, 1)), (bottom, (1, 1))):
+            layout.addItem(item, *cell)
+        for scale in (left, bottom):
+            scale.linkToView(self.box)
+            scale.setGrid(_GRID_OPACITY)
+            scale.setZValue(-1000)
+        left.setWidth(58)
+        self.setCentralItem(layout)
+        return left, bottom
+
     def show_traces(self, traces: Sequence[Trace]) -> None:
         self._traces = traces
-        extent = (float(traces[0].x[0]), float(traces[0].x[-1])) if traces else self._extent
-        if extent is not None and extent != self._extent:
-            self._extent = extent
-            low, high = extent if extent[0] < extent[1] else (extent[0] - 1, extent[1] + 1)
-            self._box.setLimits(xMin=low, xMax=high, minXRange=(high - low) * 1e-4)
-            self.zoom_to((low, high))
+        if traces and (extent := _extent(traces[0].x)) != self._extent:
+            self._extent = low, high = extent
+            self.box.setLimits(xMin=low, xMax=high, minXRange=(high - low) * 1e-4)
+            self.zoom_to(extent)
         self._draw()
 
     @property
@@ -88,7 +104,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
 
     @property
     def limits(self) -> tuple[Limits, Limits]:
-        x, y = self._box.viewRange()
+        x, y = self.box.viewRange()
         return (x[0], x[1]), (y[0], y[1])
 
     def zoom_to(self, limits: Limits | None) -> None:
@@ -97,7 +113,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
             self._held = False
             self.rescale()
         if wanted := limits or self._extent:
-            self._box.setXRange(*wanted, padding=0)
+            self.box.setXRange(*wanted, padding=0)
 
     def rescale(self) -> None:
         self._axis.forget()
@@ -113,13 +129,15 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
             line = pg.PlotCurveItem(antialias=True)
             # Qt strokes a wide path very slowly, and separate segments quickly.
             line.setSegmentedLineMode("on")
-            self._box.addItem(line, ignoreBounds=True)
+            self.box.addItem(line, ignoreBounds=True)
             line.setZValue(-len(self._lines) / 100)
             self._lines.append(line)
         for index, line in enumerate(self._lines):
             line.setVisible(index < len(self._traces))
         self._band.setVisible(bool(self._traces) and self._traces[0].uncertainty is not None)
         self._marks.hide()
+        for scale in self._scales:
+            scale.setOpacity(bool(self._traces))
         if self._traces:
             shown = [trace.at(visible(trace.x, self.limits[0])) for trace in self._traces]
             self._fit_height(shown)
@@ -134,7 +152,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
             low, high = min(each[0] for each in found), max(each[1] for each in found)
             wanted = self._fixed or self._axis.follow(low, high)
             if wanted != self.limits[1]:
-                self._box.setYRange(*wanted, padding=0)
+                self.box.setYRange(*wanted, padding=0)
 
     def _near_view(self, y: RealArray, beyond: float = 0.5) -> RealArray:
         """Drawing far outside the frame costs time and shows nothing."""
@@ -142,23 +160,25 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         return np.clip(y, low - beyond * (high - low), high + beyond * (high - low))
 
     def _draw_line(self, line: pg.PlotCurveItem, trace: Trace) -> None:
-        picked = extremes(trace.y, max(int(self._box.width()) // 2, 50))
-        pen = pg.mkPen(series_colour(trace.series), width=1 if trace.thin else 2)
-        line.setData(
-            trace.x[picked], self._near_view(trace.y[picked]), pen=pen, connect="finite", antialias=True
-        )
+        picked = extremes(trace.y, max(int(self.box.width()) // 2, 50))
+        y, (low, high) = self._near_view(trace.y[picked]), self.limits[1]
+        wiggle = np.nansum(np.abs(np.diff(y))) / (high - low) * self.box.height() / max(self.box.width(), 1)
+        # Noise thickens a line by itself, and a wide pen would take most of a sweep to trace it.
+        thin = trace.thin or wiggle > (_NOISY if line.opts["pen"].width() > 1 else 0.7 * _NOISY)
+        pen = pg.mkPen(series_colour(trace.series), width=1 if thin else 2)
+        line.setData(trace.x[picked], y, pen=pen, connect="finite", antialias=True)
 
     def _draw_band_and_marks(self, trace: Trace) -> None:
         if trace.uncertainty is not None:
             spread = COVERAGE * trace.uncertainty
             low, high = self._near_view(trace.y - spread), self._near_view(trace.y + spread)
             self._band.setPath(
-                pg.arrayToQPath(*outline(trace.x, low, high, max(int(self._box.width()) // 3, 50)))
+                pg.arrayToQPath(*outline(trace.x, low, high, max(int(self.box.width()) // 3, 50)))
             )
         if trace.flags is not None and (flagged := trace.flags != "").any():
             (left, right), (bottom, _) = self.limits
             x, y = trace.x[flagged], np.nan_to_num(trace.y[flagged], nan=bottom)
-            slots = (x - left) / (right - left) * self._box.width() // _MARK_PIXELS
+            slots = (x - left) / (right - left) * self.box.width() // _MARK_PIXELS
             _, apart = np.unique(slots, return_index=True)
             # A flagged point that is off the scale is marked at the frame.
             self._marks.setData(x[apart], self._near_view(y[apart], beyond=-0.03))
@@ -168,11 +188,10 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         colours, font = theme.current(), QFont(self.font())
         font.setPixelSize(13)
         self.setBackground(colours.card)
-        for side in ("left", "bottom"):
-            axis = self.getPlotItem().getAxis(side)
+        for axis in self._scales:
             axis.setPen(colours.metal)
             axis.setTextPen(colours.muted)
-            axis.setStyle(tickFont=font, hideOverlappingLabels=False)
+            axis.setStyle(tickFont=font)
         self._band.setPen(pg.mkPen(None))
         self._band.setBrush(theme.faded(series_colour(0), 0.22))
         self._marks.setBrush(pg.mkBrush(colours.fault))
@@ -205,7 +224,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
-        self.cursor_moved.emit(self._box.mapSceneToView(self.mapToScene(event.position().toPoint())).x())
+        self.cursor_moved.emit(self.box.mapSceneToView(self.mapToScene(event.position().toPoint())).x())
 
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
@@ -226,10 +245,10 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         match key := event.key():
             case Qt.Key.Key_Left | Qt.Key.Key_Right:
                 x += (right - left) / _CURSOR_STEPS * (1 if key == Qt.Key.Key_Right else -1)
-                self._box.translateBy(x=x - min(max(x, left), right))
+                self.box.translateBy(x=x - min(max(x, left), right))
                 self.cursor_moved.emit(float(np.clip(x, *self.limits[0])))
             case Qt.Key.Key_Plus | Qt.Key.Key_Equal | Qt.Key.Key_Minus:
-                self._box.scaleBy(x=1 / _ZOOM if key == Qt.Key.Key_Minus else _ZOOM, center=(x, 0))
+                self.box.scaleBy(x=1 / _ZOOM if key == Qt.Key.Key_Minus else _ZOOM, center=(x, 0))
             case Qt.Key.Key_Up | Qt.Key.Key_Down:
                 self._zoom_height(_ZOOM if key == Qt.Key.Key_Up else 1 / _ZOOM)
             case Qt.Key.Key_Home | Qt.Key.Key_0:
@@ -239,5 +258,11 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
 
     def _zoom_height(self, factor: float) -> None:
         self._held = True
-        self._box.scaleBy(y=factor)
+        self.box.scaleBy(y=factor)
         self._draw()
+
+
+def _extent(x: RealArray) -> Limits:
+    """A little wider than the data, so that the ticks at their very ends are drawn."""
+    room = 0.004 * (x[-1] - x[0]) or 1.0
+    return float(x[0] - room), float(x[-1] + room)

@@ -19,6 +19,8 @@ class CurveOptions:
     loss_as_tangent: bool = False
     plain: bool = False
     earlier: Sequence[tuple[str, Result]] = ()
+    brief: bool = False
+    """Only the first two curves, where room is short."""
 
 
 class CurvePlots(ChartGrid):
@@ -26,6 +28,7 @@ class CurvePlots(ChartGrid):
         result, earlier = record.result, options.earlier[-MOST_EARLIER:]
         hidden = "eps_imag" if options.loss_as_tangent else "tan_delta"
         shown = [each for each in headline(result, terahertz=record.terahertz) if each.name != hidden]
+        shown = shown[:2] if options.brief else shown
         unit, scale = frequency_unit(result.frequency)
         frames = [Frame(f"{each.label}  {each.title}", _LEAST_SPAN.get(each.name, 0.004)) for each in shown]
         self.arrange(frames, columns=1 if len(shown) < 4 else 2, axis="Frequency", unit=unit)

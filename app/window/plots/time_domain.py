@@ -31,7 +31,7 @@ class TimePlots(QWidget):
         self.region = pg.LinearRegionItem()
         self.region.sigRegionChangeFinished.connect(self._dragged)
         self.region.setZValue(10)
-        self.pulses.charts[0].addItem(self.region, ignoreBounds=True)
+        self.pulses.charts[0].box.addItem(self.region, ignoreBounds=True)
         self._shown: Gate | None = None
         self._hint, self._add = Label(role="muted", wrap=True), button("Add a gate", self._ask_for_gate)
         self.setLayout(column(row((self._hint, 1), self._add), (self.pulses, 1), (self.sweeps, 1), spacing=2))
@@ -45,7 +45,7 @@ class TimePlots(QWidget):
             self._hint.setText(f"The time domain needs at least {FEWEST_POINTS} evenly spaced frequencies.")
             return
         self._hint.setText(
-            "Drag the gate or its edges. Keep the sample's own pulses inside and the antennas' echoes outside."
+            "Drag the gate or its edges: the sample's pulses belong inside, later echoes outside."
             if result.gate
             else "No gate is on. A gate keeps the sample's own pulses and drops the antennas' later echoes."
         )

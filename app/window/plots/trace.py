@@ -10,7 +10,7 @@ from app.window import theme
 from app.window.plots.scaling import Limits
 from nrw.arrays import RealArray
 
-_POINTS_FOR_HEIGHT = 1000
+_POINTS_FOR_HEIGHT = 800
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,7 @@ class FactTable(QWidget):
         self.bars: dict[str, QProgressBar] = {}
         self._with_bars, self._grid = with_bars, QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(14)
         self._grid.setColumnStretch(2 if with_bars else 1, 1)
 
     def show_facts(self, facts: Facts) -> None:
@@ -65,15 +66,18 @@ class CheckList(QWidget):
 
 
 class Budget(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, inputs: QWidget) -> None:
         super().__init__()
         self._record: Record | None = None
         self.choice: Choice[str] = Choice("Quantity", {})
+        self.choice.setMinimumWidth(200)
         self.choice.chosen.connect(self._redraw)
         self.table, self._total = FactTable(with_bars=True), Label(role="large")
-        hint = Label("Each input's share of the variance. To do better, work on the longest bar.", "muted")
-        content = column(row(self.choice, (self._total, 1), spacing=14), hint, self.table, None, margin=6)
-        self.setLayout(column(scrolling(content)))
+        hint = Label(
+            "Each input's share of the variance. To do better, work on the longest bar.", "muted", wrap=True
+        )
+        content = column(row(self.choice, (self._total, 1), spacing=14), hint, self.table, None)
+        self.setLayout(column(scrolling(row((content, 1), inputs, spacing=28, margin=8))))
 
     def show_record(self, record: Record) -> None:
         self._record = record

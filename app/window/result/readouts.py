@@ -1,5 +1,7 @@
 """The medians, in figures that can be read from the bench."""
 
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame
 
 from app.exports import Record
@@ -8,40 +10,66 @@ from app.exports.readouts import COVERAGE, Readout, headline, rounded
 from app.window.widgets.parts import Label, Line, clear, column, row, set_tone
 
 
+class Figure(Label):
+    """A number never loses a digit: where room is short, its type shrinks."""
+
+    def __init__(self, role: str, height: int) -> None:
+        super().__init__(role=role)
+        self.setFixedHeight(height)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(60, self.height())
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        font = QFont(self.font())
+        room = self.width() / max(self.fontMetrics().horizontalAdvance(self.text()) + 4, 1)
+        font.setPixelSize(max(int(font.pixelSize() * min(room, 1.0)), 8))
+        with QPainter(self) as painter:
+            painter.setFont(font)
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, self.text())
+
+
 class Readouts(QFrame):
-    def __init__(self) -> None:
+    def __init__(self, most: int | None = None) -> None:
         super().__init__()
         self.setProperty("role", "card")
-        self.values: dict[str, Line] = {}
-        self.spreads: dict[str, Line] = {}
+        self.values: dict[str, Figure] = {}
+        self.spreads: dict[str, Figure] = {}
+        self._most = most
         self._shown: tuple[Readout, ...] = ()
-        self._row, self._basis = row(spacing=14), Line(role="small")
-        layout = column(self._row, self._basis, spacing=0)
-        layout.setContentsMargins(14, 6, 14, 6)
+        self._row, self._basis = row(spacing=12), Line(role="small")
+        layout = column(self._row, self._basis, spacing=1)
+        layout.setContentsMargins(14, 5, 14, 5)
         self.setLayout(layout)
 
-    def show_record(self, record: Record) -> None:
+    def show_record(self, record: Record | None, *, stale: bool = False) -> None:
+        """Figures that are stale, unchecked or unusable are greyed."""
+        self.setVisible(record is not None)
+        if record is None:
+            return
         result = record.result
-        self._arrange(headline(result, terahertz=record.terahertz))
+        doubtful = stale or result.provisional or record.status == "unusable"
+        self._arrange(headline(result, terahertz=record.terahertz)[: self._most])
         for readout in self._shown:
             quantity = result.quantities[readout.name]
             expanded = COVERAGE * quantity.u_median * readout.scale
             self.values[readout.name].setText(rounded(quantity.median * readout.scale, expanded))
             self.spreads[readout.name].setText(f"± {rounded(expanded, expanded)}")
-            doubtful = result.provisional or record.status == "unusable"
             set_tone(self.values[readout.name], "stale" if doubtful else "")
-        self._basis.setText(f"{basis_text(result)}. Each ± is the uncertainty at k = {COVERAGE}, about 95 %.")
+        self._basis.setText(f"{basis_text(result)}; ± at k = {COVERAGE}, about 95 %")
 
     def _arrange(self, shown: tuple[Readout, ...]) -> None:
         if shown == self._shown:
             return
         clear(self._row)
         self._shown = shown
-        self.values = {each.name: Line(role="reading" if len(shown) <= 5 else "title") for each in shown}
-        self.spreads = {each.name: Line(role="lead") for each in shown}
+        self.values = {each.name: Figure("reading", 36) for each in shown}
+        self.spreads = {each.name: Figure("lead", 19) for each in shown}
         for each in shown:
             self.values[each.name].setAccessibleName(each.title)
-            name = Label(each.label, "title" if len(shown) <= 5 else "heading")
+            name = Label(each.label, "symbol")
             name.setToolTip(each.title)
-            self._row.addLayout(column(name, None, spacing=0, margin=0))
-            self._row.addLayout(column(self.values[each.name], self.spreads[each.name], spacing=0), 1)
+            self._row.addLayout(column(name, self.values[each.name], self.spreads[each.name], spacing=0), 1)

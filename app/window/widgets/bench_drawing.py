@@ -11,7 +11,7 @@ from app.window import theme
 from nrw.wording import length_text
 
 # The drawing is made at this height, about the beam's axis, and scaled to fit.
-_HEIGHT, _LEAST_WIDTH, _MOST_WIDTH = 250.0, 520.0, 760.0
+_HEIGHT, _LEAST_WIDTH, _MOST_WIDTH = 250.0, 470.0, 760.0
 _AXIS = 108.0
 _HALF_SHEET = 62.0
 _HORN = 88.0
@@ -105,7 +105,7 @@ class _Sketch:
         start, end = (mouth, mouth + 60) if scene.travel else (mouth + 60, mouth)
         self._arrow(start, end, -56, self.colours.fault)
         words = f"back {length_text(scene.travel)}" if scene.travel else "return"
-        self._text(words, mouth + 36, -80, 180, self.colours.fault, bold=True, larger=4)
+        self._text(words, mouth + 36, -80, 170, self.colours.fault, bold=True, larger=4)
 
     def _holder(self, plane: float) -> None:
         self._ink(self.colours.muted, None, dashed=True)

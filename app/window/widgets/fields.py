@@ -101,13 +101,16 @@ class Choice(QComboBox, Generic[T]):
         event.ignore()  # Scrolling past a list must not change a setting.
 
 
-def form(*rows: tuple[str, QWidget | QLayout]) -> QGridLayout:
+def form(*rows: tuple[str | Label, QWidget | QLayout], names: int = 92) -> QGridLayout:
+    """`names` is the least width of the first column, so that forms above each other line up."""
     grid = QGridLayout()
+    grid.setContentsMargins(0, 0, 0, 0)
+    grid.setColumnMinimumWidth(0, names)
     grid.setHorizontalSpacing(10)
     grid.setVerticalSpacing(6)
     grid.setColumnStretch(1, 1)
     for index, (name, part) in enumerate(rows):
-        grid.addWidget(Label(name, "muted"), index, 0)
+        grid.addWidget(Label(name, "muted") if isinstance(name, str) else name, index, 0)
         if isinstance(part, QLayout):
             grid.addLayout(part, index, 1)
         else:

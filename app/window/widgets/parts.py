@@ -57,6 +57,11 @@ def button(text: str, action: Callable[[], object] | None = None, role: str = ""
     return made
 
 
+def menu_text(text: str) -> str:
+    """In a menu, an ampersand marks a key and a tab starts a column."""
+    return text.replace("&", "&&").replace("\t", " ")
+
+
 def shortcut(owner: QWidget, keys: str, action: Callable[[], object]) -> None:
     """Works while `owner` is shown. A key or a pedal that is held down acts once."""
     made = QShortcut(QKeySequence(keys), owner)
@@ -98,6 +103,9 @@ def scrolling(layout: QLayout) -> QScrollArea:
     area.setWidgetResizable(True)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    margins = layout.contentsMargins()
+    margins.setRight(max(margins.right(), 3))  # Clear of the scroll bar.
+    layout.setContentsMargins(margins)
     area.setWidget(panel(layout))
     return area
 

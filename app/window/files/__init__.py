@@ -1,0 +1,1 @@
+"""Saved S-parameters and terahertz traces, opened with no analyser."""

@@ -1,0 +1,150 @@
+"""Saved files to curves: first what the files are, then their result."""
+
+import re
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from app.exports import Record
+from app.files.extraction import Choices
+from app.session.plan import Analysis
+from app.window.errands import Errands
+from app.window.files.source_row import SourceRow
+from app.window.files.sweep_form import SweepFileForm, named
+from app.window.result.controls import METHODS, Adjustments
+from app.window.result.view import ResultView
+from app.window.setup.stack_editor import StackEditor
+from app.window.widgets.fields import Choice, text_field
+from app.window.widgets.file_field import FileField
+from app.window.widgets.notice import Notice
+from app.window.widgets.parts import Label, button, card, column, panel, row, scrolling, shortcut
+from nrw import InputError, Result
+
+
+class FilesScreen(QStackedWidget):
+    titled = Signal(str, bool)
+    """What is shown, and whether it is simulated."""
+
+    def __init__(self, errands: Errands) -> None:
+        super().__init__()
+        self.computing = Errands(newest_only=True)
+        self._analysis = Analysis(fit=())
+        self._results: dict[str, Result] = {}
+        self.file, self.operator = FileField("File", "choose, or type its path"), text_field("Operator")
+        self.method, self.sweeps = Choice("Method", METHODS), SweepFileForm()
+        self.stack = StackEditor(SourceRow, "ε and μ, or the file")
+        self.stack.show_rows([SourceRow("", tested=True)], self._analysis.tolerances.thickness)
+        self.stack.tested.name.setPlaceholderText("from file")
+        self.notice, self.go = Notice(), button("Show the curves", self._compute, "primary")
+        self.change, self.save = (
+            button("‹ Change the files…", self.show_choices),
+            button("Save as…", self._save, "primary"),
+        )
+        self.view = ResultView(errands, self.change, self.save)
+        self._choosing, self._showing = self._choosing_page(), panel(column(self.view, margin=10))
+        self.addWidget(self._choosing)
+        self.addWidget(self._showing)
+
+        self.file.changed.connect(self._take_file)
+        self.method.chosen.connect(self._take_method)
+        self.view.adjusted.connect(self._adjust)
+        for keys in ("Ctrl+Return", "Ctrl+Enter"):
+            shortcut(self._choosing, keys, self.go.click)
+        shortcut(self._showing, "Ctrl+E", self.show_choices)
+        shortcut(self._showing, "Ctrl+S", self.save.click)
+
+    def _choosing_page(self) -> QWidget:
+        about = Label(
+            "The sample, or the whole stack: Touchstone, CITI, CSV or a terahertz trace.", "muted", wrap=True
+        )
+        fields = column(
+            Label("The file", "heading"),
+            about,
+            named(self.file, self.method, self.operator),
+            self.sweeps,
+            None,
+        )
+        left = card(scrolling(fields))
+        left.setFixedWidth(384)
+        right = card(Label("The stack, from port 1 to port 2", "heading"), (self.stack, 1))
+        return panel(
+            column((row(left, (right, 1), spacing=10), 1), self.notice, row(None, self.go), margin=10)
+        )
+
+    def show_choices(self) -> None:
+        self.computing.forget()
+        self.setCurrentWidget(self._choosing)
+        self.method.show_value(self._analysis.method)
+        self.titled.emit("Open files", False)
+        (self.go if self.file.value() else self.file.browse).setFocus()
+
+    def _take_file(self) -> None:
+        """What was overruled for one sample does not hold for the next."""
+        self._analysis = replace(self._analysis, branch=None, eps_estimate=None, band=(None, None))
+        self.notice.say("")
+
+    def _take_method(self) -> None:
+        self._analysis = replace(self._analysis, method=self.method.value())
+
+    def _choices(self) -> Choices:
+        tested, analysis = self.stack.tested.layer(), self._analysis
+        return Choices(
+            thickness=tested.thickness,
+            u_thickness=tested.u_thickness,
+            front=tuple(each.layer() for each in self.stack.front),
+            back=tuple(each.layer() for each in self.stack.back),
+            method=analysis.method,
+            fit=tuple(each for each in analysis.fit if each != "gaps" or len(self.stack.rows) > 1),
+            branch=analysis.branch,
+            band=analysis.band,
+            gate=analysis.gate,
+            tolerances=analysis.tolerances,
+            sample=tested.name or None,
+            operator=self.operator.value(),
+        )
+
+    def _compute(self) -> None:
+        try:
+            if (path := self.file.value()) is None:
+                raise InputError("Choose the file of the sample first.")
+            job = self.sweeps.job(path, self._choices())
+        except InputError as error:
+            self._refuse(str(error))
+            return
+        self.notice.say("Reading and checking…", "info")
+        self.view.show_record(self.view.record, self._earlier(self.view.record), "Fitting and checking…")
+        self.computing.run(job, self._show, self._refuse)
+
+    def _show(self, record: Record) -> None:
+        self.notice.say("")
+        self._results[record.sample] = record.result
+        self.setCurrentWidget(self._showing)
+        self.save.setEnabled(True)
+        self.view.show_adjustments(
+            Adjustments(record.result.settings.thickness, self._analysis, len(self.stack.rows))
+        )
+        self.view.show_record(record, self._earlier(record), "")
+        self.titled.emit(record.sample, record.simulated)
+
+    def _earlier(self, record: Record | None) -> list[tuple[str, Result]]:
+        return [each for each in self._results.items() if record and each[0] != record.sample]
+
+    def _refuse(self, message: str) -> None:
+        message = re.sub(r"--([a-z][a-z-]+)", lambda x: f"“{x[1].replace('-', ' ').capitalize()}”", message)
+        self.notice.say(message)
+        self.save.setEnabled(False)
+        self.view.show_fault(message)
+
+    def _adjust(self, wanted: Adjustments, before: Adjustments) -> None:
+        if wanted.thickness != before.thickness:
+            self.stack.tested.thickness.show_value(wanted.thickness)
+            self.stack.draw()
+        self._analysis = wanted.analysis
+        self._compute()
+
+    def _save(self) -> None:
+        path, record = self.file.value(), self.view.record
+        if path and record:
+            chosen = (each.value() for each in self.findChildren(FileField))
+            self.view.save_as(record, path.parent, [*filter(None, chosen), *self._choices().paths])

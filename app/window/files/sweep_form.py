@@ -1,0 +1,109 @@
+"""What a file of S-parameters may not say of itself: its fixture, its calibration and its layout."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
+
+from app.exports import Record
+from app.files.extraction import Choices, Extraction, Hints, Standards
+from app.files.hints import DATA_FORMATS, UNIT_NAMES, DataFormat, parse_columns, parse_ports
+from app.quantities import parse_fixture
+from app.window.setup.bench_forms import PLANES
+from app.window.widgets.fields import Choice, form
+from app.window.widgets.file_field import FileField
+from app.window.widgets.parts import column, panel
+from app.window.widgets.quantities import optional, optional_quantity
+from nrw import InputError
+
+AS_STATED = "as the file states"
+
+
+class SweepFileForm(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._extraction: Extraction | None = None
+        self.fixture = optional("Fixture", parse_fixture, lambda x: x.name, "as stated; or coax, WR90…")
+        self.planes = Choice("Planes", PLANES | {None: "As stated, or as usual"})
+        self.offset, self.back_offset = (
+            optional_quantity(x, "mm", AS_STATED) for x in ("Offset", "Back offset")
+        )
+        self.thru, self.reflect = FileField("Thru"), FileField("Reflect")
+        self.line = FileField("Line", "none: thru and plate")
+        self.line_length = optional_quantity("Line length", "mm", "mm")
+        self.plate = optional_quantity("Plate thickness", "mm", "0, if the antenna moved")
+        self.forward, self.reverse = FileField("Switch terms", "forward, or both"), FileField("Reverse term")
+        self.ports = optional("Ports", parse_ports, str, "such as 1,3")
+        self.columns = optional("Columns", parse_columns, str, "such as S11,S21")
+        self.unit = Choice[str | None]("Frequency unit", {None: "As the file states", **UNIT_NAMES})
+        self.format = Choice[DataFormat | None]("Data format", {None: "As the file states", **DATA_FORMATS})
+        self.raw, self.unusual = (
+            QCheckBox("Calibrate it with saved standards"),
+            QCheckBox("Say how to read it"),
+        )
+        standards = (
+            self.thru,
+            self.reflect,
+            self.line,
+            self.line_length,
+            self.plate,
+            self.forward,
+            self.reverse,
+        )
+        self.setLayout(
+            column(
+                named(self.fixture, self.planes, self.offset, self.back_offset),
+                self.raw,
+                _folded(self.raw, named(*standards)),
+                self.unusual,
+                _folded(self.unusual, named(self.ports, self.unit, self.format, self.columns)),
+            )
+        )
+
+    def job(self, path: Path, choices: Choices) -> Callable[[], Record]:
+        """Reads the fields now. What it returns does the slow work, on any thread."""
+        choices = replace(
+            choices,
+            fixture=self.fixture.value(),
+            planes=self.planes.value(),
+            offset=self.offset.value(),
+            back_offset=self.back_offset.value(),
+            standards=self._standards() if self.raw.isChecked() else None,
+            hints=self._hints() if self.unusual.isChecked() else Hints(),
+        )
+
+        def work() -> Record:
+            self._extraction = Extraction(choices, earlier=self._extraction)
+            return self._extraction.record(path)
+
+        return work
+
+    def _standards(self) -> Standards:
+        thru, reflect, line = self.thru.value(), self.reflect.value(), self.line.value()
+        if thru is None or reflect is None:
+            raise InputError("A calibration needs at least the thru and the reflect. Choose their files.")
+        length = self.line_length.value()
+        terms = tuple(filter(None, (self.forward.value(), self.reverse.value())))
+        lines, lengths = (line,) if line else (), (length,) if line and length else ()
+        return Standards(thru, reflect, lines, lengths, self.plate.value() or 0.0, terms or None)
+
+    def _hints(self) -> Hints:
+        return Hints(
+            ports=self.ports.value(),
+            frequency_unit=self.unit.value(),
+            data_format=self.format.value(),
+            columns=self.columns.value() or (),
+        )
+
+
+def named(*fields: QWidget) -> QLayout:
+    """Their names are those of the command line's options, which the messages cite."""
+    return form(*((each.accessibleName(), each) for each in fields), names=110)
+
+
+def _folded(switch: QCheckBox, content: QLayout) -> QWidget:
+    part = panel(content)
+    part.hide()
+    switch.toggled.connect(part.setVisible)
+    return part

@@ -1,0 +1,63 @@
+"""Starts Qt, shows the window, and returns when it has been closed."""
+
+import signal
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QFontDatabase, QIcon
+from PySide6.QtWidgets import QApplication
+
+from app.report.fonts import japanese_font
+from app.session.preferences import load_preferences
+from app.window import theme
+from app.window.errands import explain
+from app.window.main_window import MainWindow
+from app.workflow.workflow import Workflow
+
+_USUAL_SIZE = (1440, 860)
+# Python hands its lock from a busy thread to the window's only this often, and one frame asks many times.
+_SWITCH_SECONDS = 0.001
+
+
+def prepare_application() -> QApplication:
+    application = QApplication.instance() or QApplication(["slabscope"])
+    assert isinstance(application, QApplication)
+    application.setStyle("Fusion")
+    application.setWindowIcon(QIcon(str(Path(__file__).parent / "icons" / "slabscope.svg")))
+    if not QFontDatabase.families(QFontDatabase.WritingSystem.Japanese):
+        QFontDatabase.addApplicationFont(str(japanese_font()))
+    system = "dark" if application.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
+    theme.apply(theme.DARK if load_preferences().window.get("theme", system) == "dark" else theme.LIGHT)
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    return application
+
+
+def run(workflow: Workflow | None = None) -> None:
+    application = prepare_application()
+    window = MainWindow()
+    if workflow is not None:
+        window.show_workflow(workflow)
+    room = window.screen().availableSize()
+    window.resize(min(_USUAL_SIZE[0], room.width()), min(_USUAL_SIZE[1], room.height()))
+    if room.width() <= _USUAL_SIZE[0] or room.height() <= _USUAL_SIZE[1]:
+        window.showMaximized()
+    else:
+        window.show()
+
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        window.notify(explain(error))
+
+    # Python sees Ctrl-C only while it runs, so a timer wakes it.
+    alarm = QTimer(window, interval=200)
+    alarm.timeout.connect(lambda: None)
+    alarm.start()
+    usual_hook, usual_handler = sys.excepthook, signal.signal(signal.SIGINT, lambda *_: window.close())
+    sys.excepthook = report
+    try:
+        application.exec()
+    finally:
+        sys.excepthook = usual_hook
+        signal.signal(signal.SIGINT, usual_handler)
+        window.finish()

@@ -1,0 +1,1 @@
+"""A measurement under way: its steps, and its result."""

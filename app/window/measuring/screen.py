@@ -1,0 +1,113 @@
+"""A measurement under way. Each snapshot of the workflow is drawn here, and only the newest."""
+
+import threading
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from app.session.preferences import remember_session
+from app.window.errands import Errands
+from app.window.measuring.practice_panel import PracticePanel
+from app.window.measuring.problems import Problems
+from app.window.measuring.result_page import ResultPage
+from app.window.measuring.step_list import StepList
+from app.window.measuring.step_page import StepPage
+from app.window.widgets.dialogs import ask_for_folder
+from app.window.widgets.fields import Choice
+from app.window.widgets.parts import card, column, row, shortcut
+from app.workflow.snapshot import Live, Remedy
+from app.workflow.workflow import Workflow
+
+_SIDE_WIDTH = 226
+
+
+class MeasuringScreen(QWidget):
+    shown = Signal(object)
+    """The snapshot that is now on the screen."""
+    sweep_painted = Signal(object)
+    """The `Live` sweep whose curves have just reached the pixels."""
+    setup_asked = Signal()
+    _changed = Signal()
+
+    def __init__(self, workflow: Workflow, errands: Errands) -> None:
+        super().__init__()
+        self.workflow, self.snapshot = workflow, workflow.snapshot
+        self._due, self._retired = threading.Event(), False
+        self._painted: Live | None = None
+        self.steps, self.samples = StepList(), Choice[int]("Sample", {})
+        self.step_page, self.result_page = StepPage(workflow), ResultPage(workflow, errands)
+        self.problems = Problems(self._remedies(), self.setup_asked.emit)
+        self.practice = None if workflow.practice is None else PracticePanel(workflow.practice)
+        self.pages = QStackedWidget()
+        self.pages.addWidget(self.step_page)
+        self.pages.addWidget(self.result_page)
+        side = card(self.samples, (self.steps, 1), *([self.practice] if self.practice else []), margin=6)
+        side.setFixedWidth(_SIDE_WIDTH)
+        self.setLayout(row(side, (column(self.problems, (self.pages, 1)), 1), margin=10))
+
+        self.steps.chosen.connect(self._go_to)
+        self.samples.chosen.connect(lambda: workflow.select_sample(self.samples.value()))
+        for curves in (self.step_page.curves, self.result_page.view.curves):
+            curves.painted.connect(self._note_painting)
+        shortcut(self, "Ctrl+E", self.setup_asked.emit)
+        self._changed.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
+        workflow.listen(self._hear)
+
+    def _remedies(self) -> dict[Remedy, Callable[[], object]]:
+        workflow = self.workflow
+        return {
+            "reconnect": workflow.reconnect,
+            "restore_sweep": workflow.restore_sweep,
+            "adopt_sweep": workflow.adopt_sweep,
+            "save": workflow.save,
+            "save_to": lambda: ask_for_folder(self, "An empty folder to go on in", workflow.save_to, None),
+            "dismiss": workflow.dismiss,
+        }
+
+    def _hear(self) -> None:
+        """From any thread. One redraw at most is ever waiting, however fast the sweeps come."""
+        if not (self._retired or self._due.is_set()):
+            self._due.set()
+            self._changed.emit()
+
+    def retire(self) -> None:
+        """The workflow may go on speaking while it closes, after this widget has gone."""
+        self._retired = True
+        self.hide()
+
+    def refresh(self) -> None:
+        self._due.clear()
+        if self.isHidden():
+            return
+        before, snapshot = self.snapshot, self.workflow.snapshot
+        self.snapshot = snapshot
+        self.steps.show_steps(snapshot.steps, snapshot.current)
+        self.samples.offer({index: each.name for index, each in enumerate(snapshot.samples)})
+        self.samples.show_value(snapshot.sample_index)
+        self.samples.setVisible(len(snapshot.samples) > 1)
+        self.problems.show_problems(snapshot.problems)
+        if self.practice is not None:
+            self.practice.refresh()
+        page = self.result_page if snapshot.current.kind == "result" else self.step_page
+        self.pages.setCurrentWidget(page)
+        page.show_snapshot(snapshot)
+        if snapshot.current.key != before.current.key:
+            # The focus may have been on a button that has gone, and would land on one that Enter must not press.
+            self.steps.setFocus()
+        if snapshot.folder != before.folder:
+            remember_session(snapshot.folder, snapshot.plan)
+        self.shown.emit(snapshot)
+
+    def _go_to(self, key: str) -> None:
+        if self.snapshot.step(key).kind in ("connect", "setup"):
+            self.setup_asked.emit()
+        else:
+            self.workflow.go_to(key)
+
+    def _note_painting(self) -> None:
+        live = self.snapshot.live
+        if live is not None and (self._painted is None or live.number != self._painted.number):
+            self._painted = live
+            # The frame goes to the screen once all its widgets have painted.
+            QTimer.singleShot(0, self, lambda: self.sweep_painted.emit(live))

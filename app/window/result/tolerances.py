@@ -1,0 +1,47 @@
+"""The uncertainties of the inputs, beside the budget that they make."""
+
+import math
+from typing import Any
+
+from app.quantities import parse_angle, parse_number
+from app.window.result.controls import Adjuster, Adjustments
+from app.window.widgets.fields import Field, form
+from app.window.widgets.parts import Label, column
+from app.window.widgets.quantities import optional, quantity_field
+from nrw import Tolerances
+
+
+class ToleranceForm(Adjuster):
+    def __init__(self) -> None:
+        super().__init__()
+        self.fields: dict[str, Field[Any]] = {
+            "thickness": quantity_field("Each thickness", "µm"),
+            "placement": quantity_field("Placement", "µm"),
+            "gap": quantity_field("Air gap, unless fitted", "µm"),
+            "noise": optional("Noise, rms", parse_number, "{:g}".format, "from data"),
+            "ripple": Field("Echoes left, rms", parse_number, "{:g}".format),
+            "magnitude": Field("Level", _parse_percent, _percent_text),
+            "phase": Field("Phase", lambda text: parse_angle(text, "deg"), lambda x: f"{math.degrees(x):g}°"),
+            "known_eps": Field("ε′ of a given layer", _parse_percent, _percent_text),
+        }
+        for field in self.fields.values():
+            field.setFixedWidth(110)
+            field.committed.connect(lambda: self.edit_analysis(self._read))
+        rows = form(*((field.accessibleName(), field) for field in self.fields.values()))
+        self.setLayout(column(Label("Standard uncertainty of the inputs", "heading"), rows, None))
+
+    def show_adjustments(self, shown: Adjustments) -> None:
+        self._shown = shown
+        for name, field in self.fields.items():
+            field.show_value(getattr(shown.analysis.tolerances, name))
+
+    def _read(self) -> dict[str, Tolerances]:
+        return {"tolerances": Tolerances(**{name: field.value() for name, field in self.fields.items()})}
+
+
+def _parse_percent(text: str) -> float:
+    return parse_number(text.rstrip("%％ ") + "%")
+
+
+def _percent_text(part: float) -> str:
+    return f"{part * 100:g} %"

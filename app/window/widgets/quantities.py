@@ -1,0 +1,66 @@
+"""Fields for lengths, frequencies and the like. A bare number is in the unit that the field shows."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from app.quantities import parse_frequency, parse_length, parse_number, parse_permittivity, parse_time
+from app.window.widgets.fields import Field
+from nrw import InputError
+
+T = TypeVar("T")
+
+_UNITS: dict[str, tuple[Callable[[str, str], float], float]] = {
+    "mm": (parse_length, 1e-3),
+    "µm": (parse_length, 1e-6),
+    "GHz": (parse_frequency, 1e9),
+    "Hz": (parse_frequency, 1.0),
+    "ns": (parse_time, 1e-9),
+}
+
+
+def quantity_field(name: str, unit: str, width: int = 0, digits: int = 6) -> Field[float]:
+    parse, size = _UNITS[unit]
+
+    def read(text: str) -> float:
+        if not text:
+            raise InputError(f"give a value in {unit}.")
+        return parse(text, unit)
+
+    return Field(name, read, lambda value: f"{value / size:.{digits}g} {unit}", unit, width)
+
+
+def optional_quantity(name: str, unit: str, blank: str, width: int = 0) -> Field[float | None]:
+    """`blank` says what leaving it empty means."""
+    parse, size = _UNITS[unit]
+    return optional(name, lambda text: parse(text, unit), lambda x: f"{x / size:.6g} {unit}", blank, width)
+
+
+def optional(
+    name: str, parse: Callable[[str], T], write: Callable[[T], str], blank: str, width: int = 0
+) -> Field[T | None]:
+    return Field(
+        name,
+        lambda text: parse(text) if text else None,
+        lambda x: "" if x is None else write(x),
+        blank,
+        width,
+    )
+
+
+def optional_count(name: str, blank: str, width: int = 0) -> Field[int | None]:
+    return optional(name, _parse_count, str, blank, width)
+
+
+def material_field(name: str, width: int) -> Field[complex]:
+    return Field(name, parse_permittivity, _complex_text, width=width)
+
+
+def _parse_count(text: str) -> int:
+    number = parse_number(text)
+    if not number.is_integer():
+        raise InputError(f"'{text}' is not a whole number.")
+    return int(number)
+
+
+def _complex_text(value: complex) -> str:
+    return f"{value.real:.4g}{value.imag:+.3g}j" if value.imag else f"{value.real:.4g}"
