@@ -1,47 +1,59 @@
 """The stack as a time record shows it: only the echoes that arrive before the record ends.
 
 A swept analyser sees every echo. A pulsed spectrometer stops, and a model with all the echoes would then put
-a false ripple into the curves. Here the response is a sum over rays, each of which crosses every layer some
-number of times, and a ray counts if it arrives in time.
+a false ripple into the curves. So the data fade out towards the record's end, and the model weights each
+echo by the same fade at its time of arrival.
+
+No echo is followed singly. Were the fade exp(−s·t), damping each layer's passage by exp(−s·delay) would
+weight every echo rightly, in closed form. The true fade is a short sum of such exponentials.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+import math
 from dataclasses import dataclass, fields
-from typing import ClassVar, NamedTuple, TypeAlias
+from functools import cache
+from typing import ClassVar
 
 import numpy as np
 
-from nrw.arrays import ComplexArray
+from nrw.arrays import ComplexArray, RealArray
 from nrw.fixture import SPEED_OF_LIGHT
-from nrw.problem import FIRST_GAP, OFFSET, Problem, Surroundings
-from nrw.scattering import S11, S21, Scattering, cascade
+from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem, Surroundings
+from nrw.scattering import S11, Scattering
 from nrw.settings import RecordEnd
-from nrw.slab import Wave, slab
 from nrw.twoport import phase_step
 
-_NEGLIGIBLE = 2e-5  # Of the incident pulse: below the dynamic range of a spectrometer.
-# A layer whose round trip is this small a part of the record keeps all its echoes, in closed form.
-_THIN = 0.03
+_FADE = 12e-12  # Seconds: two periods of the lowest frequencies, which a quicker fade would distort.
+_FADE_SHARES = (0.2, 0.6)  # Of the record. The shorter the fade, the more exponentials it takes.
+_FADE_ERROR = 2e-4
+_DENSEST = 12.0  # The highest index that is believed. A film's own delay is lost in that of its substrate.
+_THIN = 30e-15  # Seconds. A layer that is crossed as quickly has no echoes apart from the pulse.
 
 
-class _Ray(NamedTuple):
-    """A pulse about to cross a layer, with how often it has crossed each. Outside the stack it has left."""
-
-    layer: int
-    direction: int
-    crossings: tuple[int, ...]
+def fade(time: RealArray, end: float) -> RealArray:
+    """The weight of what arrives at `time` after the first pulse: 1 at first, and 0 from `end` on."""
+    return _falling(time / end, _fade_share(end))
 
 
-_Filter: TypeAlias = Callable[[_Ray, ComplexArray], bool]
+def fade_start(end: float) -> float:
+    return end * (1 - _fade_share(end))
+
+
+def arrival(frequency: RealArray, response: ComplexArray, share: float = 1.0) -> float:
+    """When the first pulse comes that has this `share` of the strongest one's height."""
+    if frequency.size < 2:
+        return 0.0
+    size = 16 * frequency.size
+    envelope = np.fft.fftshift(np.abs(np.fft.ifft(response * np.hanning(frequency.size + 2)[1:-1], size)))
+    peaks = (envelope >= np.roll(envelope, 1)) & (envelope >= np.roll(envelope, -1))
+    first = np.argmax(peaks & (envelope >= share * envelope.max()))
+    return float((first - size // 2) / (size * (frequency[1] - frequency[0])))
 
 
 @dataclass(frozen=True, eq=False)
 class RecordedProblem(Problem):
-    thick: tuple[bool, ...]
-    """For each layer from port 1, whether its echoes are followed ray by ray."""
-    rays: frozenset[_Ray]
-    """Chosen once, so that the model stays smooth while a solver moves it."""
+    record: RecordEnd
+    delays: tuple[float, ...]
+    """For each layer from port 1, the time to cross it once, at the stated thickness."""
 
     has_all_echoes: ClassVar[bool] = False
 
@@ -56,52 +68,55 @@ class RecordedProblem(Problem):
 
     def response(self, around: Surroundings, layer: Scattering) -> ComplexArray:
         geometry, air = around.geometry, self.wave.air
-        spaces = [
-            air(length) for length in (geometry[OFFSET], *geometry[FIRST_GAP:], self.air_behind(geometry))
-        ]
-        out = _trace([*self.front, layer, *self.back], spaces, self.thick, lambda ray, _: ray in self.rays)
-        return np.stack(np.broadcast_arrays(*(out[each] for each in self.used)))
+        sheets, gaps = [*self.front, layer, *self.back], [air(gap) for gap in geometry[FIRST_GAP:]]
+        delays: list[float | RealArray] = list(self.delays)
+        if self.delays[len(self.front)]:
+            # The traces fix the layer's delay over that of air, whatever its thickness.
+            delays[len(self.front)] += (geometry[THICKNESS] - self.thickness) / SPEED_OF_LIGHT
+        axes = (1,) * max(np.ndim(each) for each in (*gaps, *(sheet.s21 for sheet in sheets)))
+        before, out = air(geometry[OFFSET]), []
+        for parameter in self.used:
+            end = self.record.reflection if parameter == S11 else self.record.transmission
+            rates, weights = _exponentials(_fade_share(end))
+            rates = rates.reshape(-1, *axes) / end
+            reflected, passed = _damped_stack(sheets, gaps, delays, rates)
+            each = np.broadcast_arrays(reflected if parameter == S11 else passed, rates)[0]
+            outside = before if parameter == S11 else air(self.air_behind(geometry))
+            out.append(np.tensordot(weights, each, 1) * before * outside)
+        return np.stack(np.broadcast_arrays(*out))
 
 
 def within_record(problem: Problem, record: RecordEnd) -> Problem:
-    """The neighbours must be single sheets of known material."""
-    wave = problem.wave
-    neighbours = [_delay(_surface_and_passage(each)[1], wave) for each in (*problem.front, *problem.back)]
-    own = max(_delay(problem.measured.s21, wave) - sum(neighbours), 0.0)
-    delays = [*neighbours[: len(problem.front)], own, *neighbours[len(problem.front) :]]
-    thick = tuple(2 * delay > _THIN * record.transmission for delay in delays)
-    # The layer under test is not known yet. Taken as dense and lossless, it loses no ray that matters.
-    index = 1.5 * max(own * SPEED_OF_LIGHT / problem.thickness, 1.5)
-    parts = [*problem.front, slab(wave, problem.thickness, index**2), *problem.back]
-    followed = np.compress(thick, delays)
-    rays, late = set(), False
-
-    def arrives(ray: _Ray, amplitude: ComplexArray) -> bool:
-        nonlocal late
-        if np.abs(amplitude).max() < _NEGLIGIBLE:
-            return False
-        so_far, place = float(followed @ ray.crossings), ray.layer + (ray.direction < 0)
-        soonest_through = so_far - followed[:place].sum() if ray.layer >= 0 else np.inf
-        soonest_back = so_far + followed[:place].sum() if ray.layer < followed.size else np.inf
-        if soonest_through <= record.transmission or (
-            S11 in problem.used and soonest_back <= record.reflection
-        ):
-            rays.add(ray)
-            return True
-        late = late or ray.layer >= 0 or S11 in problem.used
-        return False
-
-    if any(thick):
-        _trace(parts, [wave.air(0.0)] * (len(parts) + 1), thick, arrives)
-    if not late:
-        return problem
+    """The neighbours must be single sheets of known material, and the data must have had the `fade`."""
+    frequency, count = problem.wave.frequency, len(problem.front)
+    per_radian = (frequency.size - 1) / (2 * np.pi * max(float(np.ptp(frequency)), 1.0))
+    passages = [_surface_and_passage(each)[1] for each in (*problem.front, *problem.back)]
+    delays = [phase_step(each) * per_radian for each in passages]
+    own = arrival(frequency, problem.measured.s21) - sum(delays)
+    delays.insert(count, min(own, _DENSEST * problem.thickness / SPEED_OF_LIGHT))
     shared = {each.name: getattr(problem, each.name) for each in fields(Problem)}
-    return RecordedProblem(**shared, thick=thick, rays=frozenset(rays))
+    return RecordedProblem(**shared, record=record, delays=tuple(each * (each > _THIN) for each in delays))
 
 
-def _delay(transmission: ComplexArray, wave: Wave) -> float:
-    step = float(np.ptp(wave.frequency)) / max(transmission.size - 1, 1)
-    return phase_step(transmission) / (2 * np.pi * step) if step else 0.0
+def _fade_share(end: float) -> float:
+    return round(float(np.clip(_FADE / end, *_FADE_SHARES)), 1)
+
+
+def _falling(time: RealArray, share: float) -> RealArray:
+    """An error function, which no other edge beats for few exponentials. It ends at time 1."""
+    return np.vectorize(math.erfc, otypes=[float])(4.8 * ((time - 1) / share + 0.5)) / 2
+
+
+@cache
+def _exponentials(share: float) -> tuple[ComplexArray, ComplexArray]:
+    """Rates s and weights c with Σ c·exp(−s·t) = the fade, by the matrix pencil (Hua and Sarkar 1990)."""
+    time, step = np.linspace(0, 3, 301, retstep=True)
+    wanted = _falling(time, share)
+    _, strengths, modes = np.linalg.svd(np.lib.stride_tricks.sliding_window_view(wanted, 151))
+    modes = modes[strengths > _FADE_ERROR * strengths[0] / 20].T
+    rates = -np.log(np.linalg.eigvals(np.linalg.lstsq(modes[:-1], modes[1:])[0]).astype(complex)) / step
+    weights = np.linalg.lstsq(np.exp(-np.outer(time, rates)), wanted)[0]
+    return rates, weights / weights.sum()
 
 
 def _surface_and_passage(sheet: Scattering) -> tuple[ComplexArray, ComplexArray]:
@@ -114,42 +129,20 @@ def _surface_and_passage(sheet: Scattering) -> tuple[ComplexArray, ComplexArray]
     return gamma, transmission / (1 - reflection * gamma)
 
 
-def _trace(
-    parts: Sequence[Scattering], spaces: Sequence[ComplexArray], thick: Sequence[bool], counts: _Filter
-) -> dict[int, ComplexArray]:
-    """S11 and S21 as sums over the rays that count. `spaces` is the air around and between the parts."""
-    # A boundary is all between the insides of two thick layers; its own echoes take no time.
-    boundaries, passages = [Scattering.line(spaces[0])], []
-    for part, space, followed in zip(parts, spaces[1:], thick, strict=True):
-        if followed:
-            gamma, passage = _surface_and_passage(part)
-            surface = Scattering(gamma, 1 + gamma, 1 - gamma, -gamma)
-            boundaries[-1] = cascade(boundaries[-1], surface)
-            boundaries.append(surface.turned())
-            passages.append(passage)
-        else:
-            boundaries[-1] = cascade(boundaries[-1], part)
-        boundaries[-1] = boundaries[-1].extended(1.0, space)
-
-    out = {S11: boundaries[0].s11, S21: 0 * boundaries[0].s21}
-    rays = {_Ray(0, 1, (0,) * len(passages)): boundaries[0].s21}
-    while rays:
-        after: dict[_Ray, ComplexArray] = defaultdict(lambda: np.zeros(1))
-        for ray, amplitude in rays.items():
-            layer, direction, crossings = ray
-            if not counts(ray, amplitude):
-                continue
-            if not 0 <= layer < len(passages):
-                side = S11 if layer < 0 else S21
-                out[side] = out[side] + amplitude
-                continue
-            amplitude = amplitude * passages[layer]
-            crossings = (*crossings[:layer], crossings[layer] + 1, *crossings[layer + 1 :])
-            ahead = boundaries[layer + 1] if direction > 0 else boundaries[layer].turned()
-            for onward, share in (
-                (_Ray(layer + direction, direction, crossings), ahead.s21),
-                (_Ray(layer, -direction, crossings), ahead.s11),
-            ):
-                after[onward] = after[onward] + amplitude * share
-        rays = after
-    return out
+def _damped_stack(
+    sheets: list[Scattering], gaps: list[ComplexArray], delays: list[float | RealArray], rates: ComplexArray
+) -> tuple[ComplexArray, ComplexArray]:
+    """S11 and S21 with each echo damped by exp(−rate·t), where t runs from the first pulse on its side."""
+    reflected, passed = np.zeros(1), np.ones(1)
+    for sheet, gap, delay in reversed(list(zip(sheets, [*gaps, np.ones(1)], delays, strict=True))):
+        late = np.exp(-2 * rates * delay)
+        own, through = sheet.s11, sheet.s21
+        if np.any(delay):
+            gamma, passage = _surface_and_passage(sheet)
+            round_trip = passage**2 * late
+            bounces = 1 / (1 - gamma**2 * round_trip)
+            own, through = gamma * (1 - round_trip) * bounces, (1 - gamma**2) * passage * bounces
+        behind = reflected * gap**2
+        onward = through / (1 - own * behind)
+        reflected, passed = own + through * late * behind * onward, passed * gap * onward
+    return reflected, passed

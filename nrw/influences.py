@@ -16,6 +16,7 @@ from nrw.slab import slab
 from nrw.slopes import RELATIVE_STEP, length_slopes
 
 LAYER_THICKNESS = "thickness of the layer"
+MISFIT = "misfit of the model"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,16 @@ class Scatter:
 
 
 @dataclass(frozen=True, eq=False)
+class Misfit:
+    """What the data showed beyond the stated tolerances, where that was too little to call a fault."""
+
+    ripple: RealArray | float = 0.0
+    """The rms in S by which they miss the model, around each frequency."""
+    lengths: RealArray | None = None
+    """A change of the geometry that they hint at, as a standard uncertainty."""
+
+
+@dataclass(frozen=True, eq=False)
 class Influences:
     common: list[Common]
     scatter: list[Scatter]
@@ -55,7 +66,9 @@ def u_layer_thickness(settings: Settings) -> float:
     return min(settings.tolerances.thickness, film)
 
 
-def influences(sweep: Sweep, fit: Fit, material: ComplexArray, base: ComplexArray) -> Influences:
+def influences(
+    sweep: Sweep, fit: Fit, misfit: Misfit, material: ComplexArray, base: ComplexArray
+) -> Influences:
     problem, settings, geometry = sweep.problem, sweep.bench.settings, fit.geometry
     tolerances, used = settings.tolerances, list(problem.used)
     by_length = length_slopes(
@@ -72,6 +85,8 @@ def influences(sweep: Sweep, fit: Fit, material: ComplexArray, base: ComplexArra
     if not (settings.method == "sheet" and len(settings.neighbours) == 1):
         gaps = (gap for gap in range(FIRST_GAP, geometry.size) if gap not in fit.free)
         common += [Common("air gaps", tolerances.gap * by_length[gap]) for gap in gaps]
+    if misfit.lengths is not None:
+        common.append(Common(MISFIT, np.tensordot(misfit.lengths, by_length, 1), misfit.lengths[THICKNESS]))
     scatter = [Scatter("noise", "calibration", sweep.noise[used], None)]
 
     layer = problem.layer(geometry[THICKNESS], material)

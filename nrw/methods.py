@@ -116,17 +116,28 @@ _METHODS: dict[Method, Callable[[_Task], Solution]] = {
 
 
 def _impedance_and_beta(task: _Task, *, nonmagnetic: bool) -> tuple[ComplexArray, ComplexArray, Choice]:
-    problem, around, thickness, rule = task.problem, task.around, task.thickness, task.rule
-    stack = problem.measured
-    z, transmission = impedance_and_transmission(stack.s11, stack.s21, around.front, around.back)
-    if problem.both_ways:
-        reverse = impedance_and_transmission(
-            stack.s22, stack.s12, around.back.turned(), around.front.turned()
-        )
-        z, transmission = (z + reverse[0]) / 2, (transmission + reverse[1]) / 2
+    problem, thickness, rule = task.problem, task.thickness, task.rule
+    z, transmission = _closed_form(problem, task.around)
     length = electrical_length(transmission, problem.wave, thickness, rule)
     choice = choose_branch(length, problem.wave, thickness, rule, z, nonmagnetic=nonmagnetic)
     return z, (length + TURN * choice.number) / thickness, choice
+
+
+def _closed_form(problem: Problem, around: Surroundings) -> tuple[ComplexArray, ComplexArray]:
+    """z and T, from both directions where both were measured."""
+    stack, front, back = problem.measured, around.front, around.back
+    if not problem.both_ways:
+        return impedance_and_transmission(stack.s11, stack.s21, front, back)
+    if problem.front or problem.back:
+        forward = impedance_and_transmission(stack.s11, stack.s21, front, back)
+        reverse = impedance_and_transmission(stack.s22, stack.s12, back.turned(), front.turned())
+        return (forward[0] + reverse[0]) / 2, (forward[1] + reverse[1]) / 2
+    # An offset turns S11 and S22 of a single sheet opposite ways, so their geometric mean is free of it.
+    sheet = stack.extended(1 / front.s21, 1 / back.s21)
+    reflection = np.sqrt(sheet.s11 * sheet.s22)
+    reflection[(reflection * (sheet.s11 + sheet.s22).conj()).real < 0] *= -1
+    air = Scattering.line(np.ones_like(reflection))
+    return impedance_and_transmission(reflection, (sheet.s21 + sheet.s12) / 2, air, air)
 
 
 def _settle(task: _Task, material: ComplexArray) -> ComplexArray:

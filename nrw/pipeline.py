@@ -67,9 +67,7 @@ def _finish(sweep: Sweep, groundwork: Groundwork, *, provisional: bool) -> Resul
     curves = material_curves(wave.k0, solution.eps, solution.mu)
     if settings.method == "sheet":
         curves |= film_curves(wave.k0, solution.eps, thickness)
-    spread = propagate(
-        sweep, fit, solution.material, np.maximum(settings.tolerances.ripple, groundwork.review.ripple)
-    )
+    spread = propagate(sweep, fit, solution.material, groundwork.review.misfit)
     flags = flag_points(sweep, solution, thickness, curves, spread)
     # With no good point the summary falls back on all of them, and a warning says so.
     counted = np.asarray(flags == "" if (flags == "").any() else np.isfinite(solution.material).all(axis=0))

@@ -7,7 +7,7 @@ import numpy as np
 
 from nrw.arrays import ComplexArray, Mask, RealArray
 from nrw.fitting import Fit
-from nrw.influences import Scatter, influences
+from nrw.influences import MISFIT, Misfit, Scatter, influences
 from nrw.methods import as_used_by, inverse_slopes
 from nrw.preparation import Sweep, independent_cells
 from nrw.problem import THICKNESS
@@ -68,7 +68,10 @@ class Spread:
         share = 1 / (uncertainty[counted] + 1e-30)
         share /= share.sum()
         parts: dict[str, float] = defaultdict(float)
-        for name, shift in zip(self.names, shifts[:, counted] @ share, strict=True):
+        # Where one input rules, it is its own median that shows, and that may be the larger.
+        few = np.flatnonzero(counted)[:: max(count // 64, 1)]
+        moved = np.maximum(np.abs(shifts[:, counted] @ share), np.abs(np.median(shifts[:, few], axis=1)))
+        for name, shift in zip(self.names, moved, strict=True):
             parts[name] += shift**2
         for each, variance in zip(self.pointwise, variances, strict=True):
             # The variance of a median is π/2 times that of a mean.
@@ -91,7 +94,7 @@ class Spread:
         return np.sqrt(np.einsum("mn,mn->n", shifts, shifts) + np.maximum(scatter, 0))
 
 
-def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, ripple: RealArray | float) -> Spread:
+def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) -> Spread:
     problem, settings = sweep.problem, sweep.bench.settings
     around, thickness = problem.surroundings(fit.geometry), fit.geometry[THICKNESS]
 
@@ -99,7 +102,7 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, ripple: RealArray 
         return problem.response(around, problem.layer(thickness, trial))
 
     base = predict(material)
-    inputs = influences(sweep, fit, material, base)
+    inputs = influences(sweep, fit, misfit, material, base)
     chosen = [problem.used.index(each) for each in as_used_by(problem, settings.method).used]
     inverse = np.zeros((len(material), *base.shape), dtype=complex)
     inverse[:, chosen] = inverse_slopes(material_slopes(predict, material, base)[:, chosen], settings.method)
@@ -115,8 +118,8 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, ripple: RealArray 
     changes, thicker = material_change(errors), np.array([each.thickness for each in inputs.common])
 
     # Scatter moves the fitted lengths as well, and through them every frequency alike.
-    pointwise, by_scatter = [], [("misfit of the model", np.diag(fit.excess))]
-    cells = independent_cells(problem.size)
+    pointwise, by_scatter = [], [(MISFIT, np.diag(fit.excess))]
+    ripple, cells = np.maximum(settings.tolerances.ripple, misfit.ripple), independent_cells(problem.size)
     for capture in inputs.scatter:
         on_material, on_lengths = _through(capture, inverse), np.nan_to_num(_through(capture, gain.conj()))
         for name, rms, kept, own_cells in (

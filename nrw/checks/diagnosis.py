@@ -49,7 +49,7 @@ def diagnose(ranking: Ranking, settings: Settings, rule: BranchRule) -> tuple[Fi
     ):
         message += " If all that is right as stated, the layer is magnetic and the curves stand."
     # Two assumptions together can mimic a sheet that nobody listed, though seldom to within the scatter.
-    contrived = best.penalty >= 2 * MISTAKE and best.misfit > _WITHIN_TOLERANCE / 2
+    contrived = best.penalty > 2 * MISTAKE + 1 and best.misfit > 1
     if contrived or not _explains(best):
         message += " That does not explain all of it: check too that every layer in the holder is listed."
         codes.append("layer-left-out")
@@ -195,6 +195,11 @@ def _path(extra: float, settings: Settings) -> tuple[tuple[str, ...], str]:
         return (
             "holder-length",
         ), f"{text}. Check the length of the holder, and the air before and behind the sample."
+    if extra < -_ANOTHER_SHEET:
+        return ("layer-left-out", "wrong-thickness"), (
+            f"{text}, as if the stack were thicker by that. Check that every sheet in the holder is listed "
+            "with its true thickness, and that the port 2 antenna stands where it did for the thru."
+        )
     return ("antenna-not-back",), (
         f"{text}: the port 2 antenna was not moved back after the line, or the phase has drifted. Return "
         "it, check the calibration on the empty holder, and capture again."

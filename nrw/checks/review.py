@@ -1,7 +1,7 @@
 """All the checks of a result: a slow review of one sweep, and a quick one of each sweep after it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
@@ -15,7 +15,7 @@ from nrw.checks.ranking import rank
 from nrw.checks.results import check_branch, check_flags
 from nrw.checks.sweeps import check_gate, check_points, check_reflection
 from nrw.fitting import Fit
-from nrw.influences import neighbour_errors
+from nrw.influences import Misfit, neighbour_errors
 from nrw.preparation import Sweep, centred_sheet
 from nrw.result import Branch, Finding, Quantity
 from nrw.wording import length_text
@@ -27,8 +27,7 @@ _FEWEST_POINTS = 10  # A smooth material has six unknowns, and explains fewer po
 class Review:
     findings: tuple[Finding, ...]
     notes: tuple[str, ...] = ()
-    ripple: RealArray | float = 0.0
-    """The rms in S by which the data were seen to miss the model, if the tolerances do not cover it."""
+    misfit: Misfit = field(default_factory=Misfit)
 
 
 def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
@@ -59,7 +58,11 @@ def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
         f"The data scatter about the model by {scatter:.2g} in S, more than the ripple of "
         f"{settings.tolerances.ripple:g} that was stated. The uncertainty uses the larger figure."
     )
-    return Review(findings + found, (note,), ranking.explanations[0].scatter_at(problem.wave.frequency))
+    # Between the stated geometry and one that fits about as well, the standard deviation is half the way.
+    rival = None if found else next((each for each in ranking.contenders if each.hypothesis.loose), None)
+    lengths = None if rival is None else (rival.trial.geometry - fit.geometry) / 2
+    ripple = ranking.explanations[0].scatter_at(problem.wave.frequency)
+    return Review(findings + found, (note,), Misfit(ripple, lengths))
 
 
 def review_again(
