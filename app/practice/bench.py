@@ -5,10 +5,12 @@ from pathlib import Path
 from app.practice.placements import Placement, placements_for, scene_of
 from app.practice.player import WATCHING_PACE, Player
 from app.session.plan import CalibrationPlan, LayerPlan, Plan, SweepPlan
+from app.workflow.steps import by_short_name, line_lengths, steps_for
 from app.workflow.workflow import USUAL_TIMEOUT, Workflow
-from simulated_instrument import Bench, Simulator
+from simulated_instrument import Bench, Scene, Simulator
 
 _LIVELY_SWEEP = 0.1
+_E_BAND = (60e9, 90e9)
 
 
 def paper_plan() -> Plan:
@@ -17,9 +19,19 @@ def paper_plan() -> Plan:
         front=(LayerPlan("PVC", 0.97e-3, eps=2.85 - 0.025j),),
         sample=LayerPlan("Mouse pad", 0.79e-3, eps=3.0 - 0.09j),
         back=(LayerPlan("Polycarbonate", 3.08e-3, eps=2.77 - 0.02j),),
-        sweep=SweepPlan(start=60e9, stop=90e9, points=401, if_bandwidth=1e3, averages=1),
+        sweep=SweepPlan(start=_E_BAND[0], stop=_E_BAND[1], points=401, if_bandwidth=1e3, averages=1),
         calibration=CalibrationPlan(plate_thickness=6.35e-3, antenna_moves_for_plate=False),
     )
+
+
+def paper_scenes() -> dict[str, Scene]:
+    """What belongs in the holder at each step of `paper_plan`."""
+    plan = paper_plan()
+    steps = [step for step in steps_for(plan, line_lengths(plan.calibration, _E_BAND)) if step.takes_capture]
+    return {
+        name: scene_of(placements_for(step, plan, 0.0)[0], plan)
+        for name, step in by_short_name(steps).items()
+    }
 
 
 class PracticeBench(Player):

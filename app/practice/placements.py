@@ -54,11 +54,17 @@ def placements_for(step: Step, plan: Plan, line_length: float) -> tuple[Placemen
 
 def _stacks(plan: Plan) -> list[Placement]:
     front, sample, back = plan.front, plan.sample, plan.back
+    fitted = "offset" in plan.analysis.fit
     thicker = replace(sample, thickness=1.15 * sample.thickness)
     stacks = [
         Placement(group_name(plan.layers), holder=plan.layers),
         Placement(f"{sample.name} 15 % thicker than stated", True, (*front, thicker, *back)),
-        Placement("Set down 0.50 mm behind the plane", True, plan.layers, offset=0.5e-3),
+        Placement(
+            f"Set down 0.50 mm behind the plane{' (the fit finds it)' * fitted}",
+            not fitted,
+            plan.layers,
+            offset=0.5e-3,
+        ),
     ]
     if front or back:
         stacks.append(Placement("Front and back swapped", True, plan.layers[::-1]))

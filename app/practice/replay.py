@@ -12,6 +12,7 @@ from app.session.folder import read_session
 from app.session.plan import Plan, SweepPlan
 from app.session.records import Capture, Sample, Session
 from app.workflow.guide import Guide
+from app.workflow.steps import by_short_name
 from app.workflow.workflow import Workflow
 from nrw import InputError
 from simulated_instrument import Bench, Recording, Simulator
@@ -26,17 +27,12 @@ def recordings(folder: Path) -> tuple[dict[str, Recording], bool]:
     steps = [step for step in guide.steps if step.key in guide.taken]
     if not steps:
         raise InputError(" ".join((f"{folder} holds no capture to replay.", *damage)))
-    found, kinds = {}, [step.kind for step in steps]
-    for place, step in enumerate(steps):
-        number = f"-{kinds[: place + 1].count(step.kind)}" if kinds.count(step.kind) > 1 else ""
-        found[step.kind + number] = _recording(guide.taken[step.key])
+    found = {name: _recording(guide.taken[step.key]) for name, step in by_short_name(steps).items()}
     return found, guide.plan.is_corrected
 
 
 def _recording(capture: Capture) -> Recording:
-    stored = capture.switch_terms and capture.switch_terms.sweep
-    terms = (stored.s[:, 1, 0], stored.s[:, 0, 1]) if stored else None
-    return Recording(capture.sweep.frequency, capture.sweep.s, terms)
+    return Recording(capture.sweep.frequency.astype(float), capture.sweep.s, capture.switch_pair)
 
 
 class Replay(Player):
@@ -46,7 +42,6 @@ class Replay(Player):
         self._source, self._sweep_time = source, sweep_time
         self._samples = _finished(source)
         self._serving: dict[str, Capture] = source.taken(self._samples[0])
-        self._in_holder: Capture | None = None
         self._script = self._moves()
         super().__init__(workflow, self._simulator_for(self._serving["stack"]), pace)
         workflow.listen(self._follow_step)
@@ -60,8 +55,8 @@ class Replay(Player):
     def place(self, placement: Placement) -> None:
         """Only the recording of the current step can stand in the holder."""
         key = self._workflow.snapshot.current.key
-        self._in_holder = self._serving.get("stack" if key == "result" else key)
-        self.simulator.bench.place(self._in_holder and _recording(self._in_holder))
+        capture = self._serving.get("stack" if key == "result" else key)
+        self.simulator.bench.place(_recording(capture) if capture else None)
         self.placed = placement
 
     def amended(self, capture: Capture) -> Capture:
@@ -129,7 +124,7 @@ class Replay(Player):
             Bench(),
             sweep_time=self._sweep_time,
             calibrated=capture.calibration == "analyser",
-            frequency=capture.sweep.frequency,
+            frequency=_recording(capture).frequency,
         )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from app.session.document import Document
 from app.session.home import settings_folder
@@ -34,6 +35,13 @@ def read_library() -> Library:
     except InputError as error:
         return Library(damaged=(str(error),))
     return Library(tuple(each for each in stored.layers if each.data and each.data.sweep is not None), damage)
+
+
+def library_path(layer: LayerPlan) -> Path:
+    """Its Touchstone file, which states its thickness and its planes."""
+    if layer.data is None:
+        raise InputError(f"{layer.name} is not from the library. Choose one that is.")
+    return layer.data.path_in(_store().folder)
 
 
 def add_to_library(layer: LayerPlan) -> None:

@@ -98,6 +98,8 @@ class LayerPlan:
     """Ties a capture to this sheet, however it is renamed or reordered."""
 
     def __post_init__(self) -> None:
+        for name in ("eps", "mu"):
+            object.__setattr__(self, name, complex(getattr(self, name)))
         self.as_known()  # The engine's own checks of thickness, ε and μ.
         if self.u_thickness is not None and not 0 <= self.u_thickness < math.inf:
             raise InputError(f"The uncertainty of the thickness of {self.name} must be zero or more.")

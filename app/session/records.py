@@ -11,6 +11,7 @@ from typing import Literal
 from app.session.datafile import DataFile
 from app.session.plan import CalibrationKind, Plan, SweepPlan
 from nrw import InputError, TwoPort
+from nrw.arrays import ComplexArray
 from nrw.twoport import same_grid
 from nrw.wording import band_text
 
@@ -82,6 +83,12 @@ class Capture:
         if self.data.sweep is None:
             raise InputError(f"{self.data.file} is damaged. Restore it from a backup, or capture it again.")
         return self.data.sweep
+
+    @property
+    def switch_pair(self) -> tuple[ComplexArray, ComplexArray] | None:
+        """The forward and the reverse switch term."""
+        stored = self.switch_terms.sweep if self.switch_terms else None
+        return (stored.s[:, 1, 0], stored.s[:, 0, 1]) if stored else None
 
     def serves(self, plan: Plan) -> bool:
         kind = plan.calibration.kind

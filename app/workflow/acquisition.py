@@ -4,12 +4,13 @@ import itertools
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.session.plan import SweepPlan
 from app.session.records import Conditions
+from app.workflow.conditions import conditions_of, name_of, other_settings, set_up
 from app.workflow.snapshot import Link, LinkState, Problem
 from app.workflow.state import Connection, Reading, Request, SharedState, State, Worker, unexpected
 from drivers import (
@@ -19,7 +20,6 @@ from drivers import (
     InstrumentError,
     LinkError,
     SettingsChanged,
-    SweepSettings,
     connect,
 )
 from nrw import InputError, TwoPort
@@ -55,7 +55,7 @@ class _Order:
 
 def _order(state: State) -> _Order | None:
     plan = state.guide.plan
-    return state.connection and _Order(state.connection, plan.sweep, plan.is_corrected)
+    return _Order(state.connection, plan.sweep, plan.is_corrected) if state.connection else None
 
 
 class Acquisition:
@@ -126,28 +126,18 @@ class Acquisition:
             except LinkError as error:
                 failures += 1
                 self._lost(error, failures)
-            except SettingsChanged:
+            except SettingsChanged as change:
                 failures = 0
-                if self._notice_change(analyser):
+                if self._notice_change(analyser, str(change)):
                     applied = None
 
     def _set_up(self, analyser: Analyser, order: _Order) -> None:
-        """As the plan asks or, where that leaves a choice, as the captures so far were taken."""
         self._show(analyser, "configuring")
-        found = _conditions(analyser, analyser.configure(**asdict(order.sweep), corrected=order.corrected))
-        reference = self._shared.now.guide.reference
-        if reference and found.analyser == reference.conditions.analyser:
-            # The power is ours to change only when the plan names it, or the user asks to have it back.
-            restoring = order.connection.restorations != self._restorations
-            before = replace(
-                reference.conditions,
-                averages=order.sweep.averages or reference.conditions.averages,
-                power=reference.conditions.power if restoring else found.power,
-            )
-            if found != before:
-                power = order.sweep.power if found.power == before.power else before.power
-                wanted = replace(before.as_plan(), power=power)
-                found = _conditions(analyser, analyser.configure(**asdict(wanted), corrected=order.corrected))
+        reference, restoring = (
+            self._shared.now.guide.reference,
+            order.connection.restorations != self._restorations,
+        )
+        found = set_up(analyser, order.sweep, reference, corrected=order.corrected, with_power=restoring)
         self._restorations, self._before = order.connection.restorations, None
         swept = (found.start, found.stop)
         self._shared.change(lambda state: replace(state, guide=replace(state.guide, swept=swept), live=None))
@@ -158,7 +148,7 @@ class Acquisition:
             self._shared.now.request
         )  # Read first: only a sweep begun after the key press may answer it.
         swept = analyser.sweep()
-        sweep, found = TwoPort(swept.frequency, swept.s), _conditions(analyser, swept.settings)
+        sweep, found = TwoPort(swept.frequency, swept.s), conditions_of(analyser, swept.settings)
         reading = Reading(
             next(self._numbers), time.perf_counter(), sweep, found, order.corrected, self._before
         )
@@ -188,21 +178,21 @@ class Acquisition:
         )
         return reading.settled or waited
 
-    def _notice_change(self, analyser: Analyser) -> bool:
+    def _notice_change(self, analyser: Analyser, cause: str) -> bool:
         """Whether to take the change up at once, because it goes against neither a capture nor the plan."""
         try:
             settings = analyser.settings()
         except (LinkError, Cancelled):
             return False  # The next sweep meets the same fault.
-        found, guide = _conditions(analyser, settings), self._shared.now.guide
+        found, guide = conditions_of(analyser, settings), self._shared.now.guide
         as_planned = found.meets(guide.plan.sweep) and guide.plan.sweep.averages in (None, found.averages)
         if as_planned and guide.reference is None:
             return True
-        self._refuse(analyser, found)
+        self._refuse(analyser, found, cause)
         return False
 
-    def _refuse(self, analyser: Analyser, found: Conditions) -> None:
-        problem = _other_settings(found, self._shared.now)
+    def _refuse(self, analyser: Analyser, found: Conditions, cause: str = "") -> None:
+        problem = other_settings(found, self._shared.now.guide.reference, cause)
 
         def refused(state: State) -> State:
             if _order(state) != self._order:
@@ -230,29 +220,14 @@ class Acquisition:
     def _show(self, analyser: Analyser, state: LinkState, found: Conditions | None = None) -> None:
         words = found.in_words if found else ""
         notes = analyser.notes if found else ()
-        link = Link(state, analyser.resource, _name(analyser), words, notes, is_simulated(analyser.identity))
+        link = Link(
+            state, analyser.resource, name_of(analyser), words, notes, is_simulated(analyser.identity)
+        )
         self._shared.change(lambda now: replace(now, link=link) if _order(now) == self._order else now)
 
 
 def _same_analyser(first: Connection, second: Connection) -> bool:
     return (first.address, first.model) == (second.address, second.model)
-
-
-def _name(analyser: Analyser) -> str:
-    """Maker, model and serial number. A new firmware does not make it another analyser."""
-    return " ".join(part.strip() for part in analyser.identity.split(",")[:3])
-
-
-def _conditions(analyser: Analyser, settings: SweepSettings) -> Conditions:
-    return Conditions(
-        analyser=_name(analyser),
-        start=settings.start,
-        stop=settings.stop,
-        points=settings.points,
-        if_bandwidth=settings.if_bandwidth,
-        averages=settings.averages,
-        power=settings.power,
-    )
 
 
 def _switch_terms(analyser: Analyser, thru: TwoPort) -> TwoPort | None:
@@ -261,28 +236,6 @@ def _switch_terms(analyser: Analyser, thru: TwoPort) -> TwoPort | None:
     s = np.zeros_like(thru.s)
     s[:, 1, 0], s[:, 0, 1] = terms
     return thru.with_s(s)
-
-
-def _other_settings(found: Conditions, state: State) -> Problem:
-    own = state.guide.reference.conditions if state.guide.reference else None
-    if own and own.analyser != found.analyser:
-        message = (
-            f"The captures so far are from {own.analyser}, but this is {found.analyser}. Connect to that "
-            "analyser, or go on with this one and calibrate again."
-        )
-        return Problem(message, ("reconnect", "adopt_sweep"), "instrument")
-    if own and own != found:
-        message = (
-            f"The sweep was changed at the analyser, to {found.in_words}. The captures so far have "
-            f"{own.in_words}. Put that back, or go on with the new sweep"
-            f"{'' if own.shares_calibration(found) else ' and calibrate again'}."
-        )
-    else:
-        message = (
-            f"The sweep or its correction was changed at the analyser, which now has {found.in_words}. Put "
-            "the settings back, or go on with the new sweep."
-        )
-    return Problem(message, ("restore_sweep", "adopt_sweep"), "instrument")
 
 
 def _request_dropped(state: State) -> State:

@@ -177,7 +177,7 @@ def _capture(answer: Answer, number: int) -> Capture:
         step=step.key,
         taken=taken,
         data=data,
-        switch_terms=terms and DataFile.of(terms, f"{stem}-switch-terms.s2p", [heading, *about]),
+        switch_terms=DataFile.of(terms, f"{stem}-switch-terms.s2p", [heading, *about]) if terms else None,
         calibration=plan.calibration.kind,
         asked=plan.sweep,
         conditions=reading.conditions,

@@ -150,8 +150,8 @@ def _corrected(correction: Correction, capture: Capture) -> TwoPort:
 
 def _unsteady(step: Step, capture: Capture) -> tuple[Finding, ...]:
     message = (
-        f"The signal was still changing when '{step.title}' was captured. Keep out of the beam, wait until it "
-        "has settled, and capture it again."
+        f"The signal was still changing when '{step.title}' was captured. Keep out of the beam, wait until "
+        "it has settled, and capture it again."
     )
     return () if capture.steady else (Finding(("unsettled",), message),)
 

@@ -122,7 +122,9 @@ class Guide:
         """Go on with the analyser's present settings."""
         power = None if self.plan.sweep.power is None else found.power
         plan = replace(self.plan, sweep=replace(found.as_plan(), power=power))
-        if self.reference is None or self.reference.conditions.shares_calibration(found):
+        own = self.reference.conditions if self.reference else None
+        # A change that does not show in the conditions, such as of a table of segments, may be of any size.
+        if own is None or (own != found and own.shares_calibration(found)):
             return self.with_plan(plan)
         return self.begun_afresh(plan)
 

@@ -1,6 +1,7 @@
 """The live curves. One thread follows every sweep that it can; another does the slow fit behind it."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from app.workflow.evaluation import Evaluation
 from app.workflow.snapshot import Live, Problem
@@ -10,12 +11,18 @@ from nrw import InputError, Result, TwoPort
 from nrw.pipeline import analyse, follow
 
 
+class _Fit(NamedTuple):
+    subject: tuple[Correction, str]
+    """The calibration, and the id of the sample."""
+    result: Result
+
+
 class LiveCurves:
     def __init__(self, shared: SharedState) -> None:
         self._shared = shared
         self._shown: Reading | None = None
         self._fitted_sweep: Live | None = None
-        self._fit: tuple[Correction, Result] | None = None
+        self._fit: _Fit | None = None
         self._refused: Evaluation | None = None
         self._workers = (
             Worker("live curves", shared, lambda state: state.reading not in (None, self._shown), self._show),
@@ -43,19 +50,24 @@ class LiveCurves:
         evaluation = state.evaluations[state.guide.session.current]
         if not (_wants_curves(state) and evaluation.settings):
             return None
-        own = self._fit[1] if self._fit and self._fit[0] is correction else None
-        fits = [each for each in (own, evaluation.result) if each]
-        fit = next((each for each in fits if each.settings == evaluation.settings), None)
-        if fit is None:
-            return None
-        result = follow(trace, fit)
-        return result if state.evaluation() else replace(result, provisional=True)
+        own = self._fit
+        fits = [own.result] if own and own.subject == (correction, state.guide.plan.sample.id) else []
+        fits += (
+            [evaluation.result]
+            if evaluation.result and evaluation.sample.plan.sample.id == state.guide.plan.sample.id
+            else []
+        )
+        current = [each for each in fits if each.settings == evaluation.settings and state.evaluation()]
+        if current:
+            return follow(trace, current[0])
+        # Until a change has had its fit, the curves go on as they were.
+        return replace(follow(trace, fits[0]), provisional=True) if fits else None
 
     def _fit_is_due(self, state: State) -> bool:
         live, evaluation = state.live, state.evaluation()
         if not (live and live.calibrated and live is not self._fitted_sweep and _wants_curves(state)):
             return False
-        if not (evaluation and evaluation.settings) or evaluation is self._refused:
+        if not (evaluation and evaluation.settings) or evaluation is self._refused or state.request:
             return False
         return live.result is None or (live.result.provisional and live.settled)
 
@@ -66,12 +78,14 @@ class LiveCurves:
         if not (reading and correction and evaluation and evaluation.settings):
             return
         try:
-            fit = analyse(correction.apply(reading.sweep), evaluation.settings, self._fit and self._fit[1])
+            fit = analyse(
+                correction.apply(reading.sweep), evaluation.settings, self._fit.result if self._fit else None
+            )
         except InputError as error:
-            self._refused = evaluation
+            self._refused, self._fit = evaluation, None
             self._shared.report("live", Problem(str(error), ("dismiss",)))
             return
-        self._fit = correction, fit
+        self._fit = _Fit((correction, state.guide.plan.sample.id), fit)
         # A slow sweep is shown again at once, and the one on show has had its fit.
         self._fitted_sweep, self._shown = self._shared.now.live, None
         self._shared.change(lambda now: now.without("live"), quietly=True)
@@ -82,7 +96,7 @@ def _wants_curves(state: State) -> bool:
 
 
 def _same_work(first: State, second: State) -> bool:
-    return first.guide.session.current == second.guide.session.current
+    return first.guide.plan.sample.id == second.guide.plan.sample.id
 
 
 def _correction_for(reading: Reading, state: State) -> Correction | None:

@@ -32,8 +32,7 @@ class Standards:
         plate, fixture = self.plate_thickness, self.fixture
         if self.kind == "thru-plate":
             return Correction(self, thru_plate(thru, reflect, plate_thickness=plate, fixture=fixture))
-        stored = self.captures[0].switch_terms
-        terms = (stored.sweep.s[:, 1, 0], stored.sweep.s[:, 0, 1]) if stored and stored.sweep else None
+        terms = self.captures[0].switch_pair
         solved = trl(
             thru,
             reflect,

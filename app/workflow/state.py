@@ -131,7 +131,10 @@ class SharedState:
             self._changed.notify_all()
         if not quietly:
             for listener in self._listeners:
-                listener()
+                try:
+                    listener()
+                except Exception:  # A fault in what is shown must not stop a capture from being saved.
+                    logging.getLogger(__name__).exception("A listener failed")
 
     def set(self, **values: Any) -> None:
         self.change(lambda state: replace(state, **values))

@@ -1,5 +1,7 @@
 """The steps that a plan needs, each with its instruction."""
 
+from collections.abc import Sequence
+
 from app.session.plan import SIDES, CalibrationPlan, LayerPlan, Plan, Side
 from app.workflow.snapshot import Step
 from nrw.calibration import line_lengths_for
@@ -57,6 +59,15 @@ def steps_for(plan: Plan, lengths: tuple[float, ...]) -> tuple[Step, ...]:
         _stack(plan),
         _RESULT,
     )
+
+
+def by_short_name(steps: Sequence[Step]) -> dict[str, Step]:
+    """Each by its kind, and numbered where there are several: thru, line-1, line-2, front, stack."""
+    named, kinds = {}, [step.kind for step in steps]
+    for place, step in enumerate(steps):
+        number = f"-{kinds[: place + 1].count(step.kind)}" if kinds.count(step.kind) > 1 else ""
+        named[step.kind + number] = step
+    return named
 
 
 def _standards(calibration: CalibrationPlan, lengths: tuple[float, ...]) -> list[Step]:

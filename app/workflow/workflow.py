@@ -261,7 +261,7 @@ class Workflow:
                 state = replace(state, link=replace(state.link, state="configuring"), reading=None)
                 live = None
             if live and live.result and guide.session.sample is not state.guide.session.sample:
-                same = guide.session.current == state.guide.session.current
+                same = old.sample.id == new.sample.id
                 live = replace(live, result=replace(live.result, provisional=True) if same else None)
             return replace(state.without("command", "live"), guide=guide, request=request, live=live)
 

@@ -1,0 +1,1 @@
+from tests.app.workflow.conftest import no_reports  # noqa: F401
