@@ -23,8 +23,8 @@ from nrw.settings import RecordEnd
 from nrw.twoport import phase_step
 
 _FADE = 12e-12  # Seconds: two periods of the lowest frequencies, which a quicker fade would distort.
-_FADE_SHARES = (0.2, 0.6)  # Of the record. The shorter the fade, the more exponentials it takes.
-_FADE_ERROR = 2e-4
+_FADE_SHARES = (0.3, 0.6)  # Of the record. The shorter the fade, the more exponentials it takes.
+_WEAKEST_MODE = 1e-4  # Leaves the sum within a thousandth of the fade.
 _DENSEST = 12.0  # The highest index that is believed. A film's own delay is lost in that of its substrate.
 _THIN = 30e-15  # Seconds. A layer that is crossed as quickly has no echoes apart from the pulse.
 
@@ -113,7 +113,7 @@ def _exponentials(share: float) -> tuple[ComplexArray, ComplexArray]:
     time, step = np.linspace(0, 3, 301, retstep=True)
     wanted = _falling(time, share)
     _, strengths, modes = np.linalg.svd(np.lib.stride_tricks.sliding_window_view(wanted, 151))
-    modes = modes[strengths > _FADE_ERROR * strengths[0] / 20].T
+    modes = modes[strengths > _WEAKEST_MODE * strengths[0]].T
     rates = -np.log(np.linalg.eigvals(np.linalg.lstsq(modes[:-1], modes[1:])[0]).astype(complex)) / step
     weights = np.linalg.lstsq(np.exp(-np.outer(time, rates)), wanted)[0]
     return rates, weights / weights.sum()

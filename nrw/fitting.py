@@ -86,7 +86,8 @@ def _askable(problem: Problem, settings: Settings) -> tuple[Indices, tuple[Findi
         # Transmission does not depend on where the stack stands, so nothing is lost.
         asked.pop("offset", None)
     free = np.array([each for lengths in asked.values() for each in lengths], dtype=np.intp)
-    if free.size and settings.method == "nrw" and not problem.both_ways:
+    # Over the several octaves of a pulsed spectrometer, a smooth ε and μ leave data to spare.
+    if free.size and settings.method == "nrw" and not problem.both_ways and settings.record is None:
         message = (
             f"The {' and '.join(asked)} cannot be fitted: S22 was not measured, and ε and μ use up S11 and "
             "S21. The stated geometry is used. Measure both directions, or use the nonmagnetic method."

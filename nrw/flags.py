@@ -10,7 +10,6 @@ from nrw.methods import Solution
 from nrw.preparation import Sweep
 from nrw.quantities import Curve
 from nrw.scattering import S21, Scattering
-from nrw.uncertainty import Spread
 
 WEAK_LINE = "TRL line near 0° or 180°"
 IN_THE_NOISE = "transmission in the noise"
@@ -29,7 +28,11 @@ _LARGEST_RELATIVE_UNCERTAINTY = 0.25
 
 
 def flag_points(
-    sweep: Sweep, solution: Solution, thickness: float, curves: Mapping[str, Curve], spread: Spread
+    sweep: Sweep,
+    solution: Solution,
+    thickness: float,
+    curves: Mapping[str, Curve],
+    uncertainty: Mapping[str, RealArray],
 ) -> NDArray[np.str_]:
     """The first reason that holds, the most basic first."""
     settings, problem = sweep.bench.settings, sweep.problem
@@ -38,19 +41,16 @@ def flag_points(
         length = problem.wave.beta(solution.eps * solution.mu) * thickness
         reasons[RESONANCE] = (np.abs(1 - np.exp(-2j * length)) < _NEAR_RESONANCE) & (length.real > np.pi / 2)
 
-    losses = [curves["eps_imag"], *([curves["mu_imag"]] if settings.method == "nrw" else [])]
-    negative_loss = [each.values < -_GAIN_SIGMAS * spread.at_each_point(each) for each in losses]
+    losses = ("eps_imag", "mu_imag") if settings.method == "nrw" else ("eps_imag",)
+    negative_loss = [curves[name].values < -_GAIN_SIGMAS * uncertainty[name] for name in losses]
     uses_reflection = settings.method in ("nrw", "nonmagnetic")
     excess = excess_power(problem.measured, with_reflection=uses_reflection)
     reasons[GAIN] = np.any([excess > power_allowance(sweep), *negative_loss], axis=0)
 
-    headline = curves["sheet_resistance" if settings.method == "sheet" else "eps_real"]
-    size = np.abs(headline.values if settings.method == "sheet" else solution.eps)
-    resolved = spread.at_each_point(headline) < _LARGEST_RELATIVE_UNCERTAINTY * size
-    if not uses_reflection:
-        # One equation for one unknown: whatever is left of it means that the solver did not arrive.
-        resolved &= np.abs(spread.residual.mean(axis=0)) < 0.01 * np.abs(problem.measured.s21)
-    reasons[UNRESOLVED] = ~(resolved & np.isfinite(solution.material).all(axis=0))
+    headline = "sheet_resistance" if settings.method == "sheet" else "eps_real"
+    size = np.abs(curves[headline].values if settings.method == "sheet" else solution.eps)
+    resolved = uncertainty[headline] < _LARGEST_RELATIVE_UNCERTAINTY * size
+    reasons[UNRESOLVED] = ~(resolved & solution.arrived & np.isfinite(solution.material).all(axis=0))
     return np.select(list(reasons.values()), list(reasons), "")
 
 

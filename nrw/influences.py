@@ -109,8 +109,9 @@ def influences(
 def _tracking_errors(capture: Scattering, tolerances: Tolerances) -> Iterator[ComplexArray]:
     """Level and phase, of the reflection at each port and of the transmission, each on its own."""
     s = np.stack(capture)
-    for touched in ((S11,), (S22,), (S21, S12)):
-        part = s * np.isin(range(4), touched)[:, None]
+    for touched in ([S11], [S22], [S21, S12]):
+        part = np.zeros_like(s)
+        part[touched] = s[touched]
         yield tolerances.magnitude * part
         yield 1j * tolerances.phase * part
 

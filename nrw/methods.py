@@ -1,11 +1,11 @@
 """The methods: each turns a problem with a given geometry into a material, point by point."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, RealArray
+from nrw.arrays import ComplexArray, Mask, RealArray
 from nrw.branch import TURN, BranchRule, Choice, choose_branch, electrical_length
 from nrw.problem import THICKNESS, Problem, Surroundings
 from nrw.scattering import Scattering
@@ -14,6 +14,7 @@ from nrw.slab import impedance_and_transmission
 from nrw.slopes import material_slopes, pseudo_inverse
 
 _MOST_ITERATIONS = 40
+_AT_REST = 1e-3  # The last step, relative. With a large residual the solver only creeps towards its answer.
 _LARGEST_PHASE_STEP = 0.4  # Radians in one iteration: short enough to stay on the branch.
 
 
@@ -21,6 +22,8 @@ _LARGEST_PHASE_STEP = 0.4  # Radians in one iteration: short enough to stay on t
 class Solution:
     material: ComplexArray
     choice: Choice | None
+    arrived: Mask | bool = True
+    """Where an iterative method came to rest."""
 
     @property
     def eps(self) -> ComplexArray:
@@ -66,13 +69,13 @@ def _nrw(task: _Task) -> Solution:
     mu = z * beta / task.problem.wave.beta0
     material = np.stack([task.problem.wave.eps_mu(beta) / mu, mu])
     # The closed form takes every echo to be in the data.
-    return Solution(material if task.problem.has_all_echoes else _settle(task, material), choice)
+    return Solution(material, choice) if task.problem.has_all_echoes else _settle(task, material, choice)
 
 
 def _nonmagnetic(task: _Task) -> Solution:
     """ε = n² (Boughriet et al. 1997), refined over all parameters (after Baker-Jarvis et al. 1990)."""
     _, beta, choice = _impedance_and_beta(task, nonmagnetic=True)
-    return Solution(_settle(task, task.problem.wave.eps_mu(beta)[None]), choice)
+    return _settle(task, task.problem.wave.eps_mu(beta)[None], choice)
 
 
 def _transmission(task: _Task) -> Solution:
@@ -85,12 +88,12 @@ def _transmission(task: _Task) -> Solution:
     for _ in range(2):
         tried = choice.number
         start = wave.eps_mu((length + TURN * tried) / thickness)
-        material = _settle(task, start[None])
-        choice = choose_branch(wave.beta(material[0]) * thickness - TURN * tried, wave, thickness, rule)
+        solution = _settle(task, start[None], None)
+        choice = choose_branch(wave.beta(solution.eps) * thickness - TURN * tried, wave, thickness, rule)
         if choice.number == tried:
-            return Solution(material, choice)
+            return replace(solution, choice=choice)
     # The two branches point at each other.
-    return Solution(material, Choice(tried, choice.number, 0.0, (choice.number,)))
+    return replace(solution, choice=Choice(tried, choice.number, 0.0, (choice.number,)))
 
 
 def _sheet(task: _Task) -> Solution:
@@ -104,7 +107,7 @@ def _sheet(task: _Task) -> Solution:
     )
     admittance = (1 / problem.observed().mean(axis=0) - bare) / (unit - bare)
     start = 1 + admittance * problem.wave.beta0 / (1j * problem.wave.k0**2 * thickness)
-    return Solution(_settle(task, start[None]), None)
+    return _settle(task, start[None], None)
 
 
 _METHODS: dict[Method, Callable[[_Task], Solution]] = {
@@ -140,7 +143,7 @@ def _closed_form(problem: Problem, around: Surroundings) -> tuple[ComplexArray, 
     return impedance_and_transmission(reflection, (sheet.s21 + sheet.s12) / 2, air, air)
 
 
-def _settle(task: _Task, material: ComplexArray) -> ComplexArray:
+def _settle(task: _Task, material: ComplexArray, choice: Choice | None) -> Solution:
     """Gauss-Newton at each frequency alone, from `material`."""
     problem, around, thickness = task.problem, task.around, task.thickness
 
@@ -157,6 +160,6 @@ def _settle(task: _Task, material: ComplexArray) -> ComplexArray:
             step / np.maximum(1, np.maximum(turned / _LARGEST_PHASE_STEP, 2 * relative))
         )
         # Convergence is fast, so the error left is far below the last step.
-        if not (relative > 1e-7).any():
+        if not (relative > 1e-6).any():
             break
-    return material
+    return Solution(material, choice, relative < _AT_REST)

@@ -7,7 +7,7 @@ import numpy as np
 
 from nrw.arrays import RealArray
 from nrw.errors import InputError
-from nrw.scattering import Scattering
+from nrw.scattering import S12, Scattering
 from nrw.twoport import TwoPort, same_grid
 
 _FEWEST_POINTS = 32  # With fewer, the signal itself fills the time axis.
@@ -37,6 +37,14 @@ def _trace_noise(capture: TwoPort) -> RealArray:
     return np.stack([np.interp(np.arange(size), centres, each) for each in floor])
 
 
+def without_dead_reverse(capture: TwoPort) -> TwoPort:
+    """A set-up that drives port 1 alone gives noise for S12 and S22, which must not count as measured."""
+    forward, reverse = np.median(np.abs(capture.s[:: max(len(capture.s) // 100, 1), [1, 0], [0, 1]]), axis=0)
+    if not 0 < reverse < forward / 10 or reverse > 3 * np.median(noise_of(capture)[S12]):
+        return capture
+    return capture.with_s(capture.s * np.array([[1, 0], [1, 0]]))
+
+
 def average(sweeps: Sequence[TwoPort]) -> TwoPort:
     """The mean of repeated sweeps, with the noise of that mean."""
     first = sweeps[0]
@@ -49,10 +57,11 @@ def average(sweeps: Sequence[TwoPort]) -> TwoPort:
     return replace(first, s=values.mean(axis=0), noise=float(np.sqrt(variance / len(sweeps))))
 
 
-def settled(earlier: TwoPort, later: TwoPort) -> bool:
-    """Whether two sweeps differ by no more than their noise."""
+def settled(earlier: TwoPort, later: TwoPort, noise: RealArray | None = None) -> bool:
+    """Whether two sweeps differ by no more than their noise, which is estimated unless it is given."""
     if not same_grid(earlier.frequency, later.frequency):
         return False
+    noise = noise_of(later) if noise is None else noise
     change = np.mean(np.abs(later.s - earlier.s) ** 2)
     # Noise alone gives twice its variance. A thousandth of the signal is too little to wait for.
-    return bool(change <= 4 * np.mean(noise_of(later) ** 2) + 1e-6 * np.mean(np.abs(later.s) ** 2))
+    return bool(change <= 4 * np.mean(noise**2) + 1e-6 * np.mean(np.abs(later.s) ** 2))

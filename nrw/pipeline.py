@@ -1,10 +1,11 @@
 """The one way of a corrected sweep: gate, move planes, fit, de-embed and extract, then check."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Mask
+from nrw.arrays import ComplexArray, Mask, RealArray
 from nrw.branch import TURN, BranchRule
 from nrw.checks.results import note_resonances
 from nrw.checks.review import Review, review, review_again
@@ -15,7 +16,7 @@ from nrw.noise import settled
 from nrw.preparation import Bench, Sweep, prepare_bench, prepare_sweep
 from nrw.problem import FIRST_GAP, OFFSET, THICKNESS
 from nrw.quantities import film_curves, material_curves
-from nrw.result import Branch, Curves, FittedLength, Result
+from nrw.result import Branch, Curves, FittedLength, Quantity, Result
 from nrw.scattering import Scattering, deembed, to_transfer
 from nrw.settings import Settings
 from nrw.twoport import TwoPort, same_grid
@@ -36,53 +37,77 @@ class Groundwork:
 @np.errstate(all="ignore")
 def analyse(stack: TwoPort, settings: Settings, previous: Result | None = None) -> Result:
     """Everything, with the fit and the search for mistakes. The fit starts from that of `previous`."""
-    sweep = prepare_sweep(stack, prepare_bench(stack, settings))
-    resumable = previous is not None and previous.settings == settings
-    fit = fit_geometry(sweep, _rule(settings), previous.groundwork.fit if previous and resumable else None)
+    earlier = previous.groundwork if previous is not None and previous.settings == settings else None
+    unchanged = None if earlier is None else _unchanged(stack, earlier)
+    sweep = unchanged or prepare_sweep(stack, prepare_bench(stack, settings))
+    fit = fit_geometry(sweep, _rule(settings), earlier.fit if earlier else None)
     corrected = fit.free.size or any(each.offset is not None for each in sweep.bench.neighbours)
-    groundwork = Groundwork(
-        sweep, fit, review(sweep, fit, _rule(settings)), sweep.bench.as_stated() if corrected else None
-    )
-    return _finish(sweep, groundwork, provisional=False)
+    plain = sweep.bench.as_stated() if corrected else None
+    return _finish(sweep, Groundwork(sweep, fit, review(sweep, fit, _rule(settings)), plain))
 
 
 @np.errstate(all="ignore")
 def follow(stack: TwoPort, previous: Result) -> Result:
-    """A live sweep, with the geometry and the diagnosis that were found for `previous`."""
+    """A live sweep, with the geometry and the diagnosis that were found for `previous`.
+
+    While the sweep differs from that one by noise alone, so would its uncertainty, which is then kept too.
+    """
     groundwork = previous.groundwork
     if not same_grid(stack.frequency, groundwork.sweep.bench.swept):
         return analyse(stack, previous.settings)
     sweep = prepare_sweep(stack, groundwork.sweep.bench)
-    return _finish(sweep, groundwork, provisional=not settled(groundwork.sweep.ungated, sweep.ungated))
+    if _alike(sweep, groundwork.sweep):
+        return _finish(sweep, groundwork, None if previous.provisional else previous)
+    return replace(_finish(sweep, groundwork), provisional=True)
+
+
+def _unchanged(stack: TwoPort, earlier: Groundwork) -> Sweep | None:
+    """The sweep on the earlier bench, if it is so like the earlier one that the same gate suits it."""
+    if not same_grid(stack.frequency, earlier.sweep.bench.swept):
+        return None
+    sweep = prepare_sweep(stack, earlier.sweep.bench)
+    return sweep if _alike(sweep, earlier.sweep) else None
+
+
+def _alike(sweep: Sweep, earlier: Sweep) -> bool:
+    noise, before = sweep.noise.mean(), earlier.noise.mean()
+    return bool(abs(noise - before) <= 0.2 * before + 1e-9) and settled(
+        earlier.ungated, sweep.ungated, sweep.noise
+    )
 
 
 def _rule(settings: Settings) -> BranchRule:
     return BranchRule(settings.branch, settings.eps_estimate)
 
 
-def _finish(sweep: Sweep, groundwork: Groundwork, *, provisional: bool) -> Result:
+def _finish(sweep: Sweep, groundwork: Groundwork, alike: Result | None = None) -> Result:
     bench, problem, fit = sweep.bench, sweep.problem, groundwork.fit
     settings, wave, thickness = bench.settings, bench.wave, float(fit.geometry[THICKNESS])
     solution = solve(problem, fit.geometry, settings.method, _rule(settings))
     curves = material_curves(wave.k0, solution.eps, solution.mu)
     if settings.method == "sheet":
         curves |= film_curves(wave.k0, solution.eps, thickness)
-    spread = propagate(sweep, fit, solution.material, groundwork.review.misfit)
-    flags = flag_points(sweep, solution, thickness, curves, spread)
+    if alike is None:
+        spread = propagate(sweep, fit, solution.material, groundwork.review.misfit)
+        spreads = {name: spread.of(curve) for name, curve in curves.items()}
+        uncertainty = {name: each.uncertainty for name, each in spreads.items()}
+        fitted = _fitted_lengths(bench, fit, spread.u_fitted)
+    else:
+        uncertainty, fitted = (
+            {name: each.uncertainty for name, each in alike.quantities.items()},
+            alike.fitted,
+        )
+    flags = flag_points(sweep, solution, thickness, curves, uncertainty)
     # With no good point the summary falls back on all of them, and a warning says so.
-    counted = np.asarray(flags == "" if (flags == "").any() else np.isfinite(solution.material).all(axis=0))
+    good = flags == ""
+    counted = np.asarray(good if good.any() else np.isfinite(solution.material).all(axis=0))
+    quantities = {}
+    for name, curve in curves.items():
+        budget = spreads[name].budget(counted) if alike is None else alike.quantities[name].budget
+        median = float(np.median(curve.values[counted])) if counted.any() else np.nan
+        u_median = math.hypot(*budget.values()) if counted.any() else np.nan
+        quantities[name] = Quantity(curve.values, uncertainty[name], median, u_median, budget)
     branch = _branch(sweep, solution, thickness, counted)
-    geometry = fit.geometry + settings.offset * (np.arange(fit.geometry.size) == OFFSET)
-    fitted = [
-        FittedLength(length_name(int(each), settings), float(geometry[each]), float(u))
-        for each, u in zip(fit.free, spread.u_fitted, strict=True)
-    ]
-    fitted += [
-        FittedLength(f"offset of the {each.label}'s capture", each.offset, each.u_offset)
-        for each in bench.neighbours
-        if each.offset is not None
-    ]
-    quantities = {name: spread.quantity(curve, counted) for name, curve in curves.items()}
     return Result(
         frequency=wave.frequency,
         eps=solution.eps,
@@ -92,9 +117,9 @@ def _finish(sweep: Sweep, groundwork: Groundwork, *, provisional: bool) -> Resul
         findings=review_again(groundwork.review, sweep, flags, branch, quantities) + fit.findings,
         notes=bench.notes + groundwork.review.notes + note_resonances(flags, quantities),
         thickness=thickness,
-        offset=float(geometry[OFFSET]),
-        gaps=tuple(float(gap) for gap in geometry[FIRST_GAP:]),
-        fitted=tuple(fitted),
+        offset=settings.offset + float(fit.geometry[OFFSET]),
+        gaps=tuple(float(gap) for gap in fit.geometry[FIRST_GAP:]),
+        fitted=fitted,
         plain=None if groundwork.plain is None else _plain(sweep, groundwork.plain),
         branch=branch,
         gate=bench.gate,
@@ -102,9 +127,23 @@ def _finish(sweep: Sweep, groundwork: Groundwork, *, provisional: bool) -> Resul
         ungated=sweep.ungated,
         layer=TwoPort(wave.frequency, _layer_alone(sweep, fit, solution), sweep.gated.name),
         settings=settings,
-        provisional=provisional,
+        provisional=False,
         groundwork=groundwork,
     )
+
+
+def _fitted_lengths(bench: Bench, fit: Fit, uncertainties: RealArray) -> tuple[FittedLength, ...]:
+    geometry = fit.geometry + bench.settings.offset * (np.arange(fit.geometry.size) == OFFSET)
+    own = (
+        FittedLength(length_name(int(each), bench.settings), float(geometry[each]), float(u))
+        for each, u in zip(fit.free, uncertainties, strict=True)
+    )
+    of_neighbours = (
+        FittedLength(f"offset of the {each.label}'s capture", each.offset, each.u_offset)
+        for each in bench.neighbours
+        if each.offset is not None
+    )
+    return (*own, *of_neighbours)
 
 
 def _plain(sweep: Sweep, bench: Bench) -> Curves:

@@ -8,7 +8,7 @@ from nrw import gating
 from nrw.arrays import Mask, RealArray
 from nrw.echoes import within_record
 from nrw.errors import InputError
-from nrw.noise import noise_of
+from nrw.noise import noise_of, without_dead_reverse
 from nrw.planes import slid, symmetric_offset, to_faces
 from nrw.problem import Problem
 from nrw.scattering import S11, S12, S21, S22, Scattering
@@ -34,10 +34,8 @@ class Neighbour:
     offset: float | None = None
     """Where its capture stood, if that was asked for and its symmetry showed it."""
     u_offset: float = 0.0
-
-    @property
-    def one_way(self) -> bool:
-        return self.layer.capture is not None and not self.layer.capture.has_reverse
+    one_way: bool = False
+    """Measured from port 1 alone, and taken to be symmetric."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +54,11 @@ class Bench:
     @property
     def kept_noise(self) -> float:
         return 1.0 if self.gate is None else gating.kept_fraction(self.wave.frequency, self.gate) ** 0.5
+
+    @property
+    def centred(self) -> bool:
+        """Whether every single sheet that shows where it stood has been set at its true faces."""
+        return _fits_placement(self.settings) or not any(each.layer.capture for each in self.neighbours)
 
     def as_stated(self) -> "Bench":
         """With every neighbour's capture taken to have stood on the plane."""
@@ -92,6 +95,8 @@ def prepare_bench(stack: TwoPort, settings: Settings) -> Bench:
     wave = Wave.within(settings.fixture, stack.frequency[points])
     gate = _choose_gate([_stack_at_faces(stack.at(points), settings), *captures.values()], settings)
     neighbours, notes = [], []
+    if without_dead_reverse(stack) is not stack:
+        notes.append("S12 holds only noise, so the reverse direction is taken as not measured.")
     for label, layer in zip(labels, settings.neighbours, strict=True):
         if layer.capture is None:
             known = slab(wave, layer.thickness, *layer.material(wave.frequency))
@@ -115,6 +120,7 @@ def prepare_bench(stack: TwoPort, settings: Settings) -> Bench:
 def prepare_sweep(stack: TwoPort, bench: Bench) -> Sweep:
     settings = bench.settings
     _require_parameters(stack, settings)
+    stack = without_dead_reverse(stack)
     ungated = _stack_at_faces(stack.at(bench.points), settings)
     gated = ungated if bench.gate is None else gating.apply_gate(ungated, bench.gate)
     noise = noise_of(ungated, settings.tolerances.noise)
@@ -182,7 +188,7 @@ def _stack_at_faces(stack: TwoPort, settings: Settings) -> TwoPort:
 def _neighbour_at_faces(
     layer: Layer, capture: TwoPort, label: str, stack: TwoPort, settings: Settings
 ) -> TwoPort:
-    capture = replace(capture, name=capture.name or f"The {label}")
+    capture = without_dead_reverse(replace(capture, name=capture.name or f"The {label}"))
     if not (capture.has_reflection and capture.s[:, 1, 0].any()):
         raise InputError(f"{capture.name} lacks S11 or S21. Measure both for the {label}, or give its ε.")
     shared = _between(stack.frequency, capture.frequency[0], capture.frequency[-1])
@@ -239,10 +245,13 @@ def _measured_neighbour(
     weak = np.interp(wave.frequency, own, _weak_points(capture)) > 0
     sheet = _on_grid(capture if gate is None else gating.apply_gate(capture, gate), wave.frequency)
     if not capture.has_reverse:
-        return Neighbour(layer, label, Scattering.symmetric(sheet.s11, sheet.s21), noise, weak)
+        return Neighbour(layer, label, Scattering.symmetric(sheet.s11, sheet.s21), noise, weak, one_way=True)
     as_stated = Neighbour(layer, label, sheet, noise, weak)
-    fitting = {"gaps", "offset"} & set(settings.fit)
-    return centred_sheet(as_stated, wave, settings.tolerances) if fitting else as_stated
+    return centred_sheet(as_stated, wave, settings.tolerances) if _fits_placement(settings) else as_stated
+
+
+def _fits_placement(settings: Settings) -> bool:
+    return "gaps" in settings.fit or "offset" in settings.fit
 
 
 def centred_sheet(neighbour: Neighbour, wave: Wave, tolerances: Tolerances) -> Neighbour:

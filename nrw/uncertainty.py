@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +14,6 @@ from nrw.methods import as_used_by, inverse_slopes
 from nrw.preparation import Sweep, independent_cells
 from nrw.problem import THICKNESS
 from nrw.quantities import Curve
-from nrw.result import Quantity
 from nrw.slopes import material_slopes
 
 
@@ -37,61 +38,56 @@ class Spread:
     thickness: RealArray
     pointwise: list[_Pointwise]
     u_fitted: RealArray
-    residual: ComplexArray
-    """Model less measurement, for the parameters that the method uses."""
 
-    def shifts(self, curve: Curve) -> RealArray:
-        """How each common input moves the curve, as [m, n]."""
-        moved = sum((slope * self.material[:, row]).real for row, slope in self._rows(curve))
-        return moved + self.thickness[:, None] * curve.by_thickness + np.zeros(curve.values.size)
+    def of(self, curve: Curve) -> "CurveSpread":
+        slopes = (curve.by_eps, curve.by_mu)[: self.material.shape[1]]
+        rows = [(row, slope) for row, slope in enumerate(slopes) if np.any(slope)]
+        shifts = self.thickness[:, None] * np.broadcast_to(curve.by_thickness, curve.values.shape)
+        for row, slope in rows:
+            shifts += (slope * self.material[:, row]).real
+        variances = np.zeros((len(self.pointwise), curve.values.size))
+        for (p, a), (q, b) in product(rows, rows):
+            variances += (a * np.conj(b) / 2 * self.covariance[:, p, q]).real
+        scatter = np.array([each.kept for each in self.pointwise]) @ variances
+        uncertainty = np.sqrt(np.einsum("mn,mn->n", shifts, shifts) + np.maximum(scatter, 0))
+        return CurveSpread(self, shifts, variances, uncertainty)
 
-    def variances(self, curve: Curve) -> list[RealArray]:
-        rows, nothing = self._rows(curve), np.zeros(curve.values.size)
-        return [
-            sum(((a * np.conj(b) * each.covariance[p, q]).real for p, a in rows for q, b in rows), nothing)
-            / 2
-            for each in self.pointwise
-        ]
+    @cached_property
+    def covariance(self) -> ComplexArray:
+        return np.stack([each.covariance for each in self.pointwise])
 
-    def at_each_point(self, curve: Curve) -> RealArray:
-        return self._combine(self.shifts(curve), self.variances(curve))
 
-    def quantity(self, curve: Curve, counted: Mask) -> Quantity:
-        """The curve with its uncertainty, and the median over the `counted` points with its budget."""
-        shifts, variances = self.shifts(curve), self.variances(curve)
-        uncertainty = self._combine(shifts, variances)
-        count = int(np.count_nonzero(counted))
-        if not count:
-            return Quantity(curve.values, uncertainty, np.nan, np.nan, {})
+@dataclass(frozen=True, eq=False)
+class CurveSpread:
+    """The same for one real curve."""
+
+    inputs: Spread
+    shifts: RealArray
+    """How each common input moves it, as [m, n]."""
+    variances: RealArray
+    """What each pointwise input adds."""
+    uncertainty: RealArray
+
+    def budget(self, counted: Mask) -> dict[str, float]:
+        """Each input's part in the uncertainty of the median over the `counted` points, largest first."""
+        points = np.flatnonzero(counted)
+        if not points.size:
+            return {}
         # A median leans on the points whose errors are small, so each counts by one over its uncertainty.
         # An error common to the band then stays whole, and one that changes sign over it averages out.
-        share = 1 / (uncertainty[counted] + 1e-30)
+        share = 1 / (self.uncertainty[points] + 1e-30)
         share /= share.sum()
-        parts: dict[str, float] = defaultdict(float)
         # Where one input rules, it is its own median that shows, and that may be the larger.
-        few = np.flatnonzero(counted)[:: max(count // 64, 1)]
-        moved = np.maximum(np.abs(shifts[:, counted] @ share), np.abs(np.median(shifts[:, few], axis=1)))
-        for name, shift in zip(self.names, moved, strict=True):
+        middle = np.median(self.shifts[:, points[:: max(points.size // 64, 1)]], axis=1)
+        moved = np.maximum(np.abs(self.shifts[:, points] @ share), np.abs(middle))
+        parts: dict[str, float] = defaultdict(float)
+        for name, shift in zip(self.inputs.names, moved, strict=True):
             parts[name] += shift**2
-        for each, variance in zip(self.pointwise, variances, strict=True):
+        for each, variance in zip(self.inputs.pointwise, self.variances[:, points] @ share**2, strict=True):
             # The variance of a median is π/2 times that of a mean.
-            repeats = max(curve.values.size / each.cells, 1.0)
-            parts[each.name] += np.pi / 2 * min(repeats, count) * float(variance[counted] @ share**2)
-        budget = {
-            name: float(np.sqrt(part))
-            for name, part in sorted(parts.items(), key=lambda x: -x[1])
-            if part > 0
-        }
-        median = float(np.median(curve.values[counted]))
-        return Quantity(curve.values, uncertainty, median, float(np.sqrt(sum(parts.values()))), budget)
-
-    def _rows(self, curve: Curve) -> list[tuple[int, ComplexArray | complex]]:
-        slopes = (curve.by_eps, curve.by_mu)[: self.material.shape[1]]
-        return [(row, slope) for row, slope in enumerate(slopes) if np.any(slope)]
-
-    def _combine(self, shifts: RealArray, variances: list[RealArray]) -> RealArray:
-        scatter = sum(each.kept * variance for each, variance in zip(self.pointwise, variances, strict=True))
-        return np.sqrt(np.einsum("mn,mn->n", shifts, shifts) + np.maximum(scatter, 0))
+            parts[each.name] += np.pi / 2 * min(max(counted.size / each.cells, 1.0), points.size) * variance
+        largest_first = sorted(parts.items(), key=lambda part: -part[1])
+        return {name: float(np.sqrt(part)) for name, part in largest_first if part > 0}
 
 
 def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) -> Spread:
@@ -144,7 +140,7 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) ->
         changes = through_lengths
         thicker = np.pad(thicker, (0, len(lengths) - len(thicker))) + lengths @ (fit.free == THICKNESS)
     u_fitted = np.sqrt((lengths**2).sum(axis=0))
-    return Spread(names, changes, thicker, pointwise, u_fitted, (base - problem.observed())[chosen])
+    return Spread(names, changes, thicker, pointwise, u_fitted)
 
 
 def _through(capture: Scatter, operator: ComplexArray) -> ComplexArray:

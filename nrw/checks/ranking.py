@@ -130,7 +130,7 @@ def rank(sweep: Sweep, fit: Fit, rule: BranchRule, weight: RealArray, used: tupl
             continue
         key = id(hypothesis.settings)
         if key not in problems:
-            problems[key] = _problem(hypothesis, points, weight, used)
+            problems[key] = _problem(hypothesis, sweep, points, weight, used)
         if (problem := problems[key]) is not None:
             found.append(_explain(hypothesis, problem, shape, penalty, rule, fitted, fit))
 
@@ -158,14 +158,16 @@ def _likeliest(found: list[Explanation]) -> list[Hypothesis]:
 
 
 def _problem(
-    hypothesis: Hypothesis, points: Indices, weight: RealArray, used: tuple[int, ...]
+    hypothesis: Hypothesis, sweep: Sweep, points: Indices, weight: RealArray, used: tuple[int, ...]
 ) -> Problem | None:
     # Asking for the offset sets each single sheet at its true faces, so that its placement confuses nothing.
     settings = replace(hypothesis.settings, fit=("offset",))
     try:
-        problem = prepare_sweep(hypothesis.stack, prepare_bench(hypothesis.stack, settings)).problem
+        if hypothesis.settings is not sweep.bench.settings or not sweep.bench.centred:
+            sweep = prepare_sweep(hypothesis.stack, prepare_bench(hypothesis.stack, settings))
     except InputError:
         return None
+    problem = sweep.problem
     # Without one of the captures the common band may be wider, and then the scores would not compare.
     return replace(problem, weight=weight, used=used).at(points) if problem.size == weight.size else None
 
