@@ -38,15 +38,23 @@ def fade_start(end: float) -> float:
     return end * (1 - _fade_share(end))
 
 
+def envelope(frequency: RealArray, response: ComplexArray) -> tuple[RealArray, RealArray]:
+    """Times on both sides of zero, and the height of the response there. The frequencies are even."""
+    size, window = 16 * frequency.size, np.hanning(frequency.size + 2)[1:-1]
+    heights = np.abs(np.fft.fftshift(np.fft.ifft(response * window, size))) * size / window.sum()
+    return np.fft.fftshift(np.fft.fftfreq(size, frequency[1] - frequency[0])), heights
+
+
 def arrival(frequency: RealArray, response: ComplexArray, share: float = 1.0) -> float:
     """When the first pulse comes that has this `share` of the strongest one's height."""
     if frequency.size < 2:
         return 0.0
-    size = 16 * frequency.size
-    envelope = np.fft.fftshift(np.abs(np.fft.ifft(response * np.hanning(frequency.size + 2)[1:-1], size)))
-    peaks = (envelope >= np.roll(envelope, 1)) & (envelope >= np.roll(envelope, -1))
-    first = np.argmax(peaks & (envelope >= share * envelope.max()))
-    return float((first - size // 2) / (size * (frequency[1] - frequency[0])))
+    time, heights = envelope(frequency, response)
+    peaks = (heights >= np.roll(heights, 1)) & (heights >= np.roll(heights, -1))
+    first = int(np.argmax(peaks & (heights >= share * heights.max())))
+    before, top, after = heights.take(range(first - 1, first + 2), mode="wrap")
+    to_vertex = (after - before) / (2 * (2 * top - before - after) + 1e-300)
+    return float(time[first] + to_vertex * (time[1] - time[0]))
 
 
 @dataclass(frozen=True, eq=False)

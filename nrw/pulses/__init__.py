@@ -1,0 +1,1 @@
+"""A terahertz time-domain spectrometer as one more source of sweeps."""

@@ -1,0 +1,72 @@
+"""Traces through the one pipeline, with a spectrometer's tolerances and in a spectrometer's words."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from nrw.curves import Curves
+from nrw.errors import InputError
+from nrw.fixture import wavenumber
+from nrw.pipeline import analyse
+from nrw.pulses import checks, remarks
+from nrw.pulses.sweep import PulsedSweep, Pulses, Reference, sweep_of
+from nrw.result import Result
+from nrw.settings import Layer, Settings, Tolerances
+
+TOLERANCES = Tolerances(placement=2e-6, ripple=1e-3, magnitude=0.01, phase=math.radians(0.5))
+"""Between two traces a laser drifts by about 1 %, and a delay line by a few femtoseconds."""
+
+# How much two pieces of one wafer differ. A layer's own `u_thickness` overrules it.
+_SUBSTRATE_MISMATCH = 1e-6
+
+
+def analyse_pulses(pulses: Pulses, settings: Settings) -> Result:
+    """The neighbours must be known: see `solved_layer`. An offset to be fitted is searched for from afar."""
+    sweep = sweep_of(pulses, settings)
+    settings = replace(_against_reference(settings, pulses.reference_is, sweep), record=sweep.record)
+    if sweep.reflection and "offset" in settings.fit:
+        settings = replace(settings, offset=sweep.front_face)
+    result = analyse(sweep.stack, settings)
+    # Traces that cannot be right explain every other warning, and those would only mislead.
+    findings = checks.check_traces(pulses, sweep) or (
+        *remarks.reworded(result),
+        *checks.check_mirror(sweep, result),
+        *checks.check_echoes(result),
+    )
+    notes = (*remarks.notes(pulses, sweep, result), *result.notes)
+    return replace(result, findings=findings, notes=notes, quantities=remarks.renamed_budgets(result))
+
+
+def solved_layer(result: Result, name: str) -> Layer:
+    """A front or back layer, from the analysis of its own trace."""
+    good = result.good
+    if not good.any():
+        raise InputError(
+            f"The trace of {name} gives no point that can be trusted. Check its thickness and its reference, "
+            "or give its ε."
+        )
+    table = Curves(result.frequency[good], result.eps[good], result.mu[good])
+    return Layer(result.thickness, name=name, u_thickness=result.settings.u_thickness, table=table)
+
+
+def _against_reference(settings: Settings, reference: Reference, sweep: PulsedSweep) -> Settings:
+    """Layers that both pulses crossed take their errors with them, but for how the two pieces differ."""
+    # The reflection is measured against a mirror, so nothing cancels in it.
+    if reference == "air" or settings.method in ("nrw", "nonmagnetic"):
+        return settings
+    mismatch = _SUBSTRATE_MISMATCH if reference == "substrate" else 0.0
+    front, back = (
+        tuple(replace(each, u_thickness=mismatch) if each.u_thickness is None else each for each in side)
+        for side in (settings.front, settings.back)
+    )
+    # The engine takes a solved layer's delay as known, which holds for one of the two pieces only.
+    middle = np.median(sweep.stack.frequency, keepdims=True)
+    phases = [
+        float(wavenumber(middle)[0] * (np.sqrt(each.material(middle)[0]).real.mean() - 1)) * each.u_thickness
+        for each in front + back
+        if each.table is not None and each.u_thickness
+    ]
+    phase = math.hypot(settings.tolerances.phase, *phases)
+    tolerances = replace(settings.tolerances, known_eps=0.0, gap=0.0, phase=phase)
+    return replace(settings, front=front, back=back, tolerances=tolerances)

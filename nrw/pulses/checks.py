@@ -1,0 +1,121 @@
+"""The mistakes that only a spectrometer's user can make."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from nrw.echoes import envelope
+from nrw.methods import as_used_by
+from nrw.pulses.remarks import picoseconds, terahertz
+from nrw.pulses.sweep import PulsedSweep, Pulses
+from nrw.refinement import Shape
+from nrw.result import Finding, Result
+from nrw.scattering import S21
+from nrw.wording import length_text
+
+USUAL_CENTRE = (0.2e12, 3e12)
+"""Where the spectrum of a photoconductive or electro-optic spectrometer is centred."""
+
+_EARLY = 0.1e-12  # Seconds. Drift, or a metal film, may bring a pulse forward by less.
+_MOST_GAIN = 1.1
+_SAME_TRACE = 1e-6
+# On measured plates, pulses that no plane wave explains reach 1 % of the main one.
+_STRAY = 0.025
+# An echo has come further, so it is out of focus: on measured silicon the model misses a third of it.
+_SHARE_MISSED = 0.5
+_APART = 1.5e-12  # Seconds from the main pulse. Anything nearer is the material's own dispersion.
+_STANDS_OUT = 4.0  # Times its surroundings. The ringing of an absorption line does not.
+
+
+def check_traces(pulses: Pulses, sweep: PulsedSweep) -> tuple[Finding, ...]:
+    centre, passed = pulses.reference.centre_frequency, sweep.transmission
+    if not USUAL_CENTRE[0] <= centre <= USUAL_CENTRE[1]:
+        message = (
+            f"The reference's spectrum is centred on {terahertz(centre)}, which is unusual: the time unit "
+            "may be wrong, and every value with it. Check the unit; stage millimetres count twice, out and "
+            "back."
+        )
+        return (Finding(("time-unit",), message),)
+    ratio = passed.ratio[passed.usable]
+    if np.abs(ratio - 1).max() < _SAME_TRACE:
+        message = "The sample and the reference are the same trace. Give the one that is missing."
+        return (Finding(("same-object",), message),)
+    level = float(np.median(np.abs(ratio)))
+    if passed.lag < -_EARLY:
+        cause = (
+            "and is the stronger: the two seem to be swapped. Give the sample first"
+            if level > 1
+            else "as no layer can make it. Check that time runs forwards, that both traces keep the "
+            "spectrometer's own time axis, and what was in the beam for the reference"
+        )
+        message = f"The sample's pulse comes {picoseconds(-passed.lag)} before the reference's, {cause}."
+        return (Finding(("traces-swapped" if level > 1 else "early-pulse",), message),)
+    if pulses.reference_is == "air" and level > _MOST_GAIN:
+        message = (
+            f"The sample's spectrum is {level:.2g} times the reference's. Check that the two are not "
+            "swapped, that both had the same gain, and that the beam was empty for the reference."
+        )
+        return (Finding(("traces-swapped",), message),)
+    return _check_reflected(sweep)
+
+
+def _check_reflected(sweep: PulsedSweep) -> tuple[Finding, ...]:
+    if not sweep.reflection or np.median(np.abs(sweep.stack.s[:, 0, 0])) <= _MOST_GAIN:
+        return ()
+    message = (
+        "The sample reflects more than the mirror. Check that the two traces are not swapped, and that both "
+        "had the same gain."
+    )
+    return (Finding(("traces-swapped",), message),)
+
+
+def check_mirror(sweep: PulsedSweep, result: Result) -> tuple[Finding, ...]:
+    """With ε and μ both free, an offset that was not fitted passes straight into them."""
+    settings = result.settings
+    if settings.method != "nrw" or any(each.name == "offset" for each in result.fitted):
+        return ()
+    if "offset" in settings.fit:
+        message = (
+            "No echo inside the record fixes where the sample stands against the mirror. The offset of "
+            f"{length_text(result.offset)} is taken from the time of the first reflection, which holds only "
+            "if ε/μ changes slowly with frequency. Record for longer, or measure a thinner sample."
+        )
+        return (Finding(("not-fitted",), message),)
+    if abs(sweep.front_face - result.offset) <= 4 * settings.tolerances.placement:
+        return ()
+    message = (
+        "By the time of its reflection the sample's offset from the mirror is "
+        f"{length_text(sweep.front_face)}, not {length_text(result.offset)}. Fit the offset."
+    )
+    return (Finding(("off-plane",), message),)
+
+
+@np.errstate(all="ignore")
+def check_echoes(result: Result) -> tuple[Finding, ...]:
+    """A transmitted pulse that a smooth material in this stack does not give, or gives in vain."""
+    settings, groundwork = result.settings, result.groundwork
+    problem, geometry = as_used_by(groundwork.sweep.problem, settings.method), groundwork.fit.geometry
+    named = {code for finding in result.findings for code in finding.codes[:1]}
+    if named & {"wrong-thickness", "air-gaps", "layer-left-out"} or problem.size < 10:
+        return ()
+    shape = Shape(magnetic=settings.method == "nrw", order=4)
+    smooth = shape.start(problem, result.thickness, np.stack([result.eps, result.mu]))
+    modelled = np.nan_to_num(problem.predict(geometry, smooth)[problem.used.index(S21)])
+    time, expected = envelope(result.frequency, modelled)
+    _, missed = envelope(result.frequency, problem.measured.s21 - modelled)
+    main = int(np.argmax(expected))
+    after = (time - time[main]) % (time.size * (time[1] - time[0]))
+    apart = max(_APART, 4 / np.ptp(result.frequency))
+    reach = int(apart / 2 / (time[1] - time[0]))
+    nearby = sliding_window_view(np.pad(expected, reach, "wrap"), 2 * reach + 1).max(axis=1)
+    stray = missed * ((after > apart) & (after < after.max() - apart) & (missed > _SHARE_MISSED * nearby))
+    worst = int(np.argmax(stray))
+    around = np.median(missed[np.abs(after - after[worst]) < 3 * apart])
+    if stray[worst] <= max(_STRAY * expected[main], _STANDS_OUT * around):
+        return ()
+    size = f"{stray[worst] / expected[main]:.0%}".replace("%", " %")
+    message = (
+        f"At {picoseconds(after[worst])} after the main pulse, the trace and this stack's echoes differ by "
+        f"{size} of it, which ripples the curves. Check each thickness, or fit it, and that every layer in "
+        "the beam is listed."
+    )
+    return (Finding(("stray-echo", "wrong-thickness", "layer-left-out"), message),)

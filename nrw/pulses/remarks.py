@@ -1,0 +1,109 @@
+"""What is said of a result, in the words of a spectrometer and not of a network analyser."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import cast
+
+from nrw import flags
+from nrw.echoes import RecordedProblem, fade_start
+from nrw.pulses.response import SIGNAL_TO_NOISE
+from nrw.pulses.sweep import PulsedSweep, Pulses
+from nrw.result import Finding, Quantity, Result
+
+_REMEDIES = {
+    flags.IN_THE_NOISE: "Average for longer, or measure a thinner sample.",
+    flags.GAIN: "Check the thickness, and take the reference again: the laser may have drifted.",
+    flags.UNRESOLVED: (
+        "State the uncertainty of the thicknesses if it is smaller, or take the bare substrate or the empty "
+        "cell as the reference."
+    ),
+}
+_MESSAGES = {
+    "swapped": (
+        "Front and back seem to be swapped. The front layer is the one that the pulse meets first: swap the "
+        "two, or turn the stack round."
+    ),
+    "misfit": (
+        "No smooth material explains both the reflection and the transmission. Unless the curves show a "
+        "resonance, check the thickness, that every layer is listed, and that the sample is aligned as the "
+        "mirror was. The transmission method needs no reflection."
+    ),
+}
+_MESSAGES["poor-reflection"] = _MESSAGES["misfit"]
+_INPUTS = {"calibration": "drift and stray echoes", "noise": "noise and focus"}
+
+
+def picoseconds(seconds: float) -> str:
+    return f"{seconds * 1e12:.3g} ps"
+
+
+def terahertz(hertz: float) -> str:
+    return f"{hertz / 1e12:.3g} THz"
+
+
+def reworded(result: Result) -> Iterator[Finding]:
+    """The engine's warnings. Those that speak of an analyser get other words, and keep their first code."""
+    for finding in result.findings:
+        code = finding.codes[0]
+        if code == "misfit" and result.settings.method in ("transmission", "sheet"):
+            continue  # Absorption lines miss a smooth material too. `check_echoes` tells them from a fault.
+        if code == "not-fitted":
+            yield from _not_fitted(result)
+        elif code == "flagged":
+            yield _flagged(result)
+        else:
+            yield Finding((code,), _MESSAGES[code]) if code in _MESSAGES else finding
+
+
+def renamed_budgets(result: Result) -> dict[str, Quantity]:
+    return {
+        name: replace(each, budget={_INPUTS.get(key, key): part for key, part in each.budget.items()})
+        for name, each in result.quantities.items()
+    }
+
+
+def notes(pulses: Pulses, sweep: PulsedSweep, result: Result) -> Iterator[str]:
+    band, end = sweep.stack.frequency, sweep.transmission.end
+    yield (
+        f"The usable band is {band[0] / 1e12:.3g}–{terahertz(band[-1])}: there the spectra stand "
+        f"{SIGNAL_TO_NOISE:g} times above their noise floor, and the waves are short enough for the beam."
+    )
+    prepared = result.groundwork.sweep
+    layers = [each.label for each in prepared.bench.neighbours]
+    layers.insert(len(result.settings.front), "layer under test")
+    places = []
+    for label, delay in zip(layers, cast(RecordedProblem, prepared.problem).delays, strict=True):
+        trip = 2 * delay
+        place = "inside" if trip < fade_start(end) else "fading" if trip < end else "outside"
+        places += [f"{label} {picoseconds(trip)} ({place})"] if delay else []
+    echoes = f" First echoes: {', '.join(places)}." if places else ""
+    yield (
+        f"Echoes are modelled as the record holds them: it fades out from {picoseconds(fade_start(end))} to "
+        f"{picoseconds(end)} after the main pulse.{echoes}"
+    )
+    if pulses.reference_is != "air":
+        yield f"The reference is the {pulses.reference_is}, whose own response is modelled and put back."
+
+
+def _not_fitted(result: Result) -> Iterator[Finding]:
+    """The offset is left to `check_mirror`."""
+    settings, fitted = result.settings, [each.name for each in result.fitted]
+    missing = ["thickness"] * ("thickness" in settings.fit and "thickness" not in fitted)
+    if "gaps" in settings.fit and sum(name.startswith("gap") for name in fitted) < len(settings.neighbours):
+        missing.append("gaps")
+    if settings.method == "nonmagnetic" and "offset" in settings.fit and "offset" not in fitted:
+        missing.append("offset")
+    if missing:
+        message = (
+            f"The echoes in the record cannot determine the {' and the '.join(missing)}, so what was stated "
+            "is used. Record for longer, or fit fewer unknowns; a layer that absorbs its echo gives no fit."
+        )
+        yield Finding(("not-fitted",), message)
+
+
+def _flagged(result: Result) -> Finding:
+    flagged = result.flags[~result.good]
+    reason = Counter(flagged.tolist()).most_common(1)[0][0]
+    count = f"{flagged.size} of {result.flags.size} points cannot be trusted (mostly: {reason})."
+    return Finding(("flagged",), f"{count} {_REMEDIES[reason]}")

@@ -1,0 +1,117 @@
+"""From a spectrometer's traces to the two-port sweep that the engine takes."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from nrw.arrays import ComplexArray, RealArray
+from nrw.errors import InputError
+from nrw.fixture import FREE_SPACE, SPEED_OF_LIGHT
+from nrw.pulses import response
+from nrw.pulses.response import Response
+from nrw.pulses.trace import Trace
+from nrw.scattering import Scattering, cascade
+from nrw.settings import RecordEnd, Settings
+from nrw.slab import Wave, slab
+from nrw.twoport import TwoPort
+
+Reference: TypeAlias = Literal["air", "substrate", "cell"]
+"""What was in the beam for the reference: nothing; the other layers laid together; or with air between."""
+
+_COARSEST = 10e9  # Hertz between points. Halving it as needed gives like samples the same frequencies.
+_POINTS_IN_A_TURN = 10
+_OVERSAMPLING = 4  # While the ratio is faded, so that late echoes do not wrap round into the record.
+_LOWEST = 200e9  # Unless a lower limit is asked for. Below this the beam is wider than most samples.
+_HIGHEST = 50e12
+_MOST_POINTS = 100_000
+_FEWEST_POINTS = 10
+
+
+@dataclass(frozen=True)
+class Pulses:
+    """The traces of one measurement."""
+
+    sample: Trace
+    reference: Trace
+    reference_is: Reference = "air"
+    reflected: tuple[Trace, Trace] | None = None
+    """From the sample, and from a mirror in its place."""
+
+    @property
+    def traces(self) -> tuple[Trace, ...]:
+        return (self.sample, self.reference, *(self.reflected or ()))
+
+
+@dataclass(frozen=True, eq=False)
+class PulsedSweep:
+    stack: TwoPort
+    """Over the usable band, with both planes where the mirror's face was."""
+    transmission: Response
+    reflection: Response | None
+
+    @property
+    def record(self) -> RecordEnd:
+        return RecordEnd(self.transmission.end, self.reflection.end if self.reflection else math.inf)
+
+    @property
+    def front_face(self) -> float:
+        """How far behind the mirror's place it stands, by the time of its reflection."""
+        return SPEED_OF_LIGHT * self.reflection.lag / 2 if self.reflection else 0.0
+
+
+def sweep_of(pulses: Pulses, settings: Settings) -> PulsedSweep:
+    """Of `settings` only the band and the layers count. Their material must be known."""
+    frequency = _frequencies(pulses, settings)
+    held = _held_for_reference(frequency, pulses.reference_is, settings)
+    passed = response.transmission(pulses.sample, pulses.reference, frequency, held)
+    reflected = response.reflection(*pulses.reflected, frequency) if pulses.reflected else None
+    s = np.zeros((frequency.size, 2, 2), dtype=complex)
+    s[:, 1, 0], usable, noise = passed.values, passed.usable, passed.noise
+    if reflected:
+        s[:, 0, 0], usable = reflected.values, usable & reflected.usable
+        noise = np.maximum(noise, reflected.noise)
+    asked = math.inf if settings.band[0] is None else settings.band[0]
+    usable = usable & (frequency >= min(_LOWEST, asked, pulses.reference.centre_frequency / 2))
+    points = np.flatnonzero(usable & (np.arange(frequency.size) % _OVERSAMPLING == 0))
+    if points.size < _FEWEST_POINTS:
+        raise InputError(
+            f"{pulses.sample.name} and its reference leave almost no band clear of the noise. Check that "
+            "each holds a pulse; average or record for longer, or measure a thinner sample."
+        )
+    stack = TwoPort(frequency[points], s[points], pulses.sample.name, noise[points])
+    return PulsedSweep(stack, passed, reflected)
+
+
+def _frequencies(pulses: Pulses, settings: Settings) -> RealArray:
+    """As fine as the record resolves, and fine enough to follow the phase through the stack."""
+    traces = pulses.traces
+    total = settings.thickness + sum(layer.thickness for layer in settings.neighbours)
+    crossing = abs(pulses.sample.peak - pulses.reference.peak) + total / SPEED_OF_LIGHT
+    longest = max(_POINTS_IN_A_TURN * crossing, *(each.end - each.start for each in traces))
+    step = _COARSEST / 2 ** max(math.ceil(math.log2(longest * _COARSEST / 1.01)), 0) / _OVERSAMPLING
+    highest = min(_HIGHEST, 12 * pulses.reference.centre_frequency, *(0.5 / each.step for each in traces))
+    if highest / step > _MOST_POINTS:
+        raise InputError(
+            f"{pulses.sample.name} and its reference span {longest / _POINTS_IN_A_TURN * 1e12:.4g} ps or "
+            "more, too long to resolve. Check the thickness and the time unit, and that both traces are on "
+            "one time axis."
+        )
+    return step * np.arange(max(int(highest / step), 2))
+
+
+def _held_for_reference(frequency: RealArray, reference: Reference, settings: Settings) -> ComplexArray:
+    """S21 of what the reference pulse passed through, less the air that it pushed aside."""
+    if reference == "air":
+        return np.ones(frequency.size, dtype=complex)
+    if not settings.neighbours:
+        raise InputError(
+            f"The reference is to be the {reference}, but no front or back layer says what that is. "
+            "Give its thickness and ε as a layer."
+        )
+    wave = Wave.within(FREE_SPACE, np.maximum(frequency, 1.0))
+    parts = [slab(wave, each.thickness, *each.material(wave.frequency)) for each in settings.neighbours]
+    empty = settings.thickness if reference == "cell" else 0.0
+    parts.insert(len(settings.front), Scattering.line(wave.air(empty)))
+    return cascade(*parts).s21 * wave.air(-empty - sum(each.thickness for each in settings.neighbours))
