@@ -19,9 +19,8 @@ from drivers.sweep import ComplexArray, RealArray, Sweep, SweepSettings
 
 NO_SWITCH_TERMS = (
     "This analyser gives no switch terms, so TRL cannot remove the mismatch of its idle port. That leaves a "
-    "ripple, typically 1 % or less in S21 and worst on samples that reflect strongly. An attenuator or "
-    "isolator before each antenna reduces it, and so does a time gate; the analyser's own calibration "
-    "avoids it."
+    "ripple in ε and μ that the uncertainty does not include, worst on samples that reflect strongly. An "
+    "attenuator before each antenna reduces it, and the analyser's own calibration avoids it."
 )
 
 # How long leaving waits to hear that the settings are back: as a rule, and after an interruption.
@@ -243,9 +242,9 @@ class Analyser:
         started = time.perf_counter()
         try:
             reply = self._connection.query(*self._family.commands.trigger, timeout=allowed)
-        except NoReply:
-            # The analyser is alive, so its sweep may be slower than it says: other channels can take turns.
-            self._slowest_sweep = allowed
+        except LinkError:
+            # The sweep may be slower than the analyser says, as when other channels take turns with it.
+            self._slowest_sweep = max(self._slowest_sweep, time.perf_counter() - started)
             raise
         if reply.lstrip("+") != "1":
             self._connection.close()

@@ -43,6 +43,7 @@ class Connection:
         self._log = transcript or (lambda _: None)
         self._link: Link | None = None
         self._joins_queries: bool | None = None
+        self._met_stranger = False
         self._knows: dict[str, bool] = {}
 
     def open(self, timeout: float | None = None) -> None:
@@ -119,6 +120,8 @@ class Connection:
 
     def send_regardless(self, commands: Sequence[str], patience: float) -> list[str]:
         """Send without waiting for a busy analyser, then wait `patience` for it. Gives the errors."""
+        if self._met_stranger:
+            self.open(patience)
         link = self._link if self._link is not None and not self._link.closed else self._new_link(patience)
         for command in commands:
             self._run(command, self._sender([command], lambda _: None), None, link)
@@ -149,6 +152,7 @@ class Connection:
         while not identity or (self.identity not in ("", identity) and not _IDENTITY.fullmatch(identity)):
             identity = _GREETING.sub("", self._read_line(link))
         if self.identity not in ("", identity):
+            self._met_stranger = True
             raise LinkError(f"another instrument, {identity}, now answers there")
         self.identity = identity
         # What was just read may itself have been a late reply to an earlier *IDN?.

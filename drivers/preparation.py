@@ -48,17 +48,18 @@ def set_up(family: Family, stimulus: Stimulus, request: Request) -> Setup:
     connection.write("*CLS")
     family.take_control()
     connection.write(*commands.abort, "*CLS")
-    guest.put_back(commands.averaging)
+    if request.averages is None:
+        guest.put_back(commands.averaging)
     averages = request.averages or _averages(family)
     # Sweeps are averaged here instead: the analyser's running average would remember the object before.
     guest.set(commands.averaging, "0", "the averaging")
-    corrected = _prepare_traces(family, request.corrected)
+    was_corrected = _correction_is_on(family)
+    if was_corrected:
+        # Changing the sweep can switch the correction off.
+        guest.on_leaving(commands.correction, f"{commands.correction} 1", stage=Stage.CORRECTION)
     stimulus.change(request.stimulus)
-    if corrected and not _correction_is_on(family):
-        raise InstrumentError(
-            "The analyser switched its calibration off for this sweep. Use the band and points that it was "
-            "calibrated with, or calibrate it again."
-        )
+    corrected = request.corrected is not False and _uses_correction(family, request, was_corrected)
+    family.define_traces(corrected)
     values = stimulus.read()
     for name in values:
         guest.watch(stimulus.query(name), LABELS[name])
@@ -119,22 +120,24 @@ def read_axis(family: Family, settings: SweepSettings) -> RealArray:
     return frequency
 
 
-def _prepare_traces(family: Family, corrected: bool | None) -> bool:
-    guest, header = family.guest, family.commands.correction
-    guest.put_back(header)
-    family.connection.errors()
-    is_on = _correction_is_on(family)
-    if corrected and not is_on:
+def _uses_correction(family: Family, request: Request, was_on: bool) -> bool:
+    """A calibration that the analyser dropped for this sweep, or that the user left off, is never forced."""
+    if not was_on:
+        family.guest.put_back(family.commands.correction)
+        family.connection.errors()
+    if _correction_is_on(family):
+        return True
+    if was_on:
+        raise InstrumentError(
+            "The analyser switched its calibration off for this sweep. Use the band and points that it was "
+            "calibrated with, or calibrate it again."
+        )
+    if request.corrected:
         raise InstrumentError(
             "The analyser's own calibration is off in channel 1. Calibrate it or switch its correction on, "
             "or else measure raw data."
         )
-    corrected = is_on if corrected is None else corrected
-    if is_on:
-        # Changing the sweep can switch the correction off.
-        guest.on_leaving(header, f"{header} 1", stage=Stage.CORRECTION)
-    family.define_traces(corrected)
-    return corrected
+    return False
 
 
 def _correction_is_on(family: Family) -> bool:

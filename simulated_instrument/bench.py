@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulated_instrument.antennas import PORT_1, PORT_2, seen_by_receivers
-from simulated_instrument.holder import Content, Recording, Scene, resample, response
+from simulated_instrument.holder import Content, MeasuredSample, Recording, Scene, resample, response
 from simulated_instrument.physics import ComplexArray, RealArray, Stack, matrices, propagation
 
 REFERENCE_BANDWIDTH = 1e3
+USUAL_NOISE = 3e-4
 # The stray paths of S11, S12, S21 and S22 differ in length.
 _ECHO_DELAY_RATIOS = np.array([[1.0, 1.17], [1.17, 1.09]])
 
@@ -38,7 +39,7 @@ class Bench:
         self,
         *,
         seed: int | None = 0,
-        noise: float = 3e-4,
+        noise: float = USUAL_NOISE,
         mismatch: float = 0.1,
         echo: float = 5e-4,
         echo_delay: float = 1.5e-9,
@@ -83,6 +84,9 @@ class Bench:
             self._drifted_path += self._drift_per_sweep
             scatter = self._random.standard_normal((frequency.size, 12)).view(complex)
         scatter *= self._noise * np.sqrt(if_bandwidth / REFERENCE_BANDWIDTH / averages / 2)
+        if isinstance(scene.content, MeasuredSample):
+            # What its file never measured stays zero, as on an analyser, and is not passed off as noise.
+            scatter[:, :4] *= scene.content.s.any(axis=0).ravel()
         line = np.exp(gain_db * np.log(10) / 20 - 1j * propagation(frequency, 1, self._broad_wall) * path)
         s = s * matrices(1, line, line, line**2) + scatter[:, :4].reshape(-1, 2, 2)
         forward, reverse = PORT_2.switch_term(frequency), PORT_1.switch_term(frequency)

@@ -44,6 +44,10 @@ class Stimulus:
     average_count: int = 1
     average_mode: str = "SWE"
 
+    @property
+    def grid(self) -> tuple[float, float, int, str]:
+        return self.start, self.stop, self.points, self.spacing
+
 
 class Channel:
     """Holds the last finished sweep until another ends, so a client that does not trigger reads stale data.
@@ -54,13 +58,15 @@ class Channel:
     def __init__(
         self, bench: Bench, *, sweep_time: float | None, calibrated: bool, grid: RealArray | None
     ) -> None:
-        self.calibrated = self.correction = calibrated
+        self._calibrated = self.correction = calibrated
+        self.interpolates = True
+        """Whether the calibration follows to other frequencies. If not, it switches itself off."""
         self.sweeps = 0
         self.trace_sources: Callable[[], set[int]] = lambda: {1, 2}
         """The ports that the traces need driven. The dialect sets it."""
         self._bench, self._sweep_time, self._grid = bench, sweep_time, grid
         # Without a grid, extenders reach far beyond what the limit queries of the base unit admit to.
-        self.band = (1e5, 1.1e12) if grid is None else (float(grid[0]), float(grid[-1]))
+        self.band = (1e5, 1.1e12) if grid is None else (_tuned(grid[0]), _tuned(grid[-1]))
         self.default = Stimulus() if grid is None else Stimulus(*self.band, points=grid.size)
         self._running: tuple[float, ComplexArray, set[int]] | None = None
         self._free_since: float | None = time.perf_counter()
@@ -72,11 +78,17 @@ class Channel:
         """Change the stimulus. A start above the stop takes the stop with it, and the other way round."""
         self._catch_up()
         old, new = self.stimulus, replace(self.stimulus, **values)  # type: ignore[arg-type]
+        new = replace(new, start=_tuned(new.start), stop=_tuned(new.stop))
         if new.start > new.stop:
             new = replace(new, stop=new.start) if "start" in values else replace(new, start=new.stop)
         self.stimulus = new
-        if (new.start, new.stop, new.points, new.spacing) != (old.start, old.stop, old.points, old.spacing):
+        if new.grid != old.grid:
+            self.correction &= self.can_correct
             self._discard_data()
+
+    @property
+    def can_correct(self) -> bool:
+        return self._calibrated and (self.interpolates or self.stimulus.grid == self.default.grid)
 
     def pass_time(self) -> float:
         """Seconds for one source direction."""
@@ -178,3 +190,8 @@ class Channel:
         self._averaged = min(self._averaged + fresh, self._averages)
         weight = fresh / self._averaged
         return data if weight == 1 else weight * data + (1 - weight) * self._held
+
+
+def _tuned(frequency: float) -> float:
+    """The source resolves as many digits as the replies show, so a value that is read can be set again."""
+    return float(f"{frequency:.11e}")

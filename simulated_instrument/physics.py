@@ -6,13 +6,14 @@ Nothing here is shared with `nrw`, which makes it an independent check.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-RealArray: TypeAlias = NDArray[np.float64]
-ComplexArray: TypeAlias = NDArray[np.complex128]
+RealArray: TypeAlias = NDArray[np.floating[Any]]
+# numpy's stubs lose track of which arithmetic gives complex arrays.
+ComplexArray: TypeAlias = NDArray[Any]
 Dispersion: TypeAlias = Callable[[RealArray], ComplexArray]
 Property: TypeAlias = complex | Dispersion
 
@@ -66,7 +67,7 @@ def lorentz(background: complex, strength: float, resonance_frequency: float, wi
 
     def dispersion(frequency: RealArray) -> ComplexArray:
         detuning = resonance_frequency**2 - frequency**2 + 1j * frequency * width
-        return (background + strength * resonance_frequency**2 / detuning).astype(complex)
+        return background + strength * resonance_frequency**2 / detuning
 
     return dispersion
 

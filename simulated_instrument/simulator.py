@@ -1,5 +1,6 @@
 """A whole simulated analyser, and the hands of whoever stands next to it."""
 
+import ipaddress
 import re
 from collections.abc import Mapping
 from typing import Any, Self
@@ -41,12 +42,16 @@ class Simulator:
             raise ValueError(f"The simulated models are {', '.join(DIALECTS)}, not {model!r}.")
         self.bench = bench
         self._scenes = dict(scenes or {})
+        self.placed = ""
+        """The name of the scene that was placed last."""
         self._channel = Channel(bench, sweep_time=sweep_time, calibrated=calibrated, grid=frequency)
         self._dialect = DIALECTS[model](self._channel)
         self._dialect.commands["SIMulator:CATalog?"] = lambda _: f'"{",".join(self._scenes)}"'
-        self._dialect.commands["SIMulator:PLACe"] = self._place
+        self._dialect.commands["SIMulator:PLACe"] = self._place_for_client
+        self._dialect.commands["SIMulator:PLACe?"] = lambda _: f'"{self.placed}"'
         self._server = Server(self._dialect, host, port)
         listening, self.port = self._server.address
+        self.is_local = ipaddress.ip_address(listening).is_loopback
         self.resource = f"TCPIP0::{LOOPBACK if listening == '0.0.0.0' else listening}::{self.port}::SOCKET"
 
     def __enter__(self) -> Self:
@@ -69,6 +74,11 @@ class Simulator:
     @property
     def pending_faults(self) -> int:
         return len(self._server.faults)
+
+    def place(self, name: str) -> None:
+        """Put one of `scenes` on the bench."""
+        self.bench.place(self._scenes[name].content, self._scenes[name].travel)
+        self.placed = name
 
     def inject(self, kind: FaultKind, *, after: int = 0, on: str = "", delay: float = 10.0) -> None:
         """Let `after` messages that match the pattern `on` pass, then strike once.
@@ -106,7 +116,7 @@ class Simulator:
         """Every setting, to compare before and after a client's visit."""
         return self._dialect.state()
 
-    def _place(self, call: Call) -> None:
-        if (scene := self._scenes.get(call.string(bare=True))) is None:
+    def _place_for_client(self, call: Call) -> None:
+        if (name := call.string(bare=True)) not in self._scenes:
             raise ScpiError(Code.ILLEGAL_PARAMETER_VALUE)
-        self.bench.place(scene.content, scene.travel)
+        self.place(name)

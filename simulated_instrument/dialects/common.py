@@ -14,6 +14,8 @@ from simulated_instrument.scpi import Call, Code, CommandTable, ScpiError, comma
 
 SERIAL = "SIMULATED"
 _ERROR_QUEUE_LENGTH = 100
+# For all the replies to one message. The largest single one, nine columns of 100,001 as text, fits.
+_MAX_REPLY_BYTES = 32 << 20
 
 
 def is_simulated(identity: str) -> bool:
@@ -64,7 +66,7 @@ class Dialect(ABC):
 
     def execute(self, message: str) -> bytes | None:
         """Run one message, and give the reply without its terminator. An error discards the rest."""
-        replies = []
+        replies, size = [], 0
         with self.turn:
             try:
                 for header, arguments in commands_in(message):
@@ -73,6 +75,9 @@ class Dialect(ABC):
                     reply = handler(Call(suffix, arguments))
                     if reply is not None:
                         replies.append(self._encode(reply))
+                        size += len(replies[-1])
+                    if size > _MAX_REPLY_BYTES:
+                        raise ScpiError(Code.TOO_MUCH_DATA)
             except ScpiError as error:
                 self.report(error.code)
                 return None
@@ -177,7 +182,7 @@ class Dialect(ABC):
         return min(step for step in self.bandwidths if step >= asked)
 
     def set_correction(self, call: Call) -> None:
-        if call.flag() and not self.channel.calibrated:
+        if call.flag() and not self.channel.can_correct:
             raise ScpiError(Code.SETTINGS_CONFLICT)
         self.channel.correction = call.flag()
 

@@ -115,8 +115,7 @@ class Pna(NamedTraces):
         return self.channel.data(self.quantity(self._numbered(call)))
 
     def _calibration_indicator(self, _: Call) -> str:
-        now, then = self.channel.stimulus, self.channel.default
-        same = (now.start, now.stop, now.points) == (then.start, then.stop, then.points)
+        same = self.channel.stimulus.grid == self.channel.default.grid
         return "NONE" if not self.channel.correction else "MAST" if same else "INT"
 
     def _set_sweep_mode(self, call: Call) -> None:

@@ -149,5 +149,6 @@ class ShockLine(_Anritsu):
 
     def define(self) -> None:
         super().define()
+        self.channel.interpolates = False
         self.bandwidth_setting("SENSe@:BANDwidth[:RESolution]")
         self.commands["CALCulate@:PARameter#:DATA:SDATa?"] = self.slot_data

@@ -1,0 +1,157 @@
+"""`slabscope simulate`: a simulated analyser for any client to talk to."""
+
+import contextlib
+import re
+import signal
+import sys
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from app.cli.options import FILE, LENGTH, NUMBER, TIME, Parsed, one_of
+from app.files import read_file
+from drivers.errors import InstrumentError
+from nrw import InputError
+from nrw.arrays import RealArray
+from simulated_instrument import FAULT_KINDS, MODELS, Bench, MeasuredSample, Scene, Simulator
+from simulated_instrument.bench import USUAL_NOISE
+from simulated_instrument.dialects import DIALECTS
+from simulated_instrument.faults import FaultKind
+from simulated_instrument.simulator import LOOPBACK
+
+
+@dataclass(frozen=True, eq=False)
+class _Offer:
+    """What can go in the holder, by name, and the analyser that suits it."""
+
+    scenes: Mapping[str, Scene]
+    first: str
+    frequency: RealArray | None = None
+    calibrated: bool = False
+
+
+def _parse_fault(text: str) -> tuple[str, int]:
+    match = re.fullmatch(rf"({'|'.join(FAULT_KINDS)})(?::([0-9]{{1,9}}))?", text.strip().lower())
+    if not match:
+        raise InputError(f"'{text}' is not a fault. Give one of {', '.join(FAULT_KINDS)}, as in drop:100.")
+    return match[1], int(match[2] or 0)
+
+
+@click.command("simulate")
+@click.option("--model", type=one_of(*MODELS), default="pna", help="Whose commands it takes [pna].")
+@click.option("--port", type=click.IntRange(0, 65_535), metavar="N", help="0 picks a free one [the model's].")
+@click.option("--host", default=LOOPBACK, metavar="ADDRESS", help="Where to listen [this computer only].")
+@click.option("--sample", type=FILE, help="Put this measured two-port in the holder, with the correction on.")
+@click.option("--replay", type=FILE, metavar="DIR", help="Serve the captures of this saved session.")
+@click.option("--calibrated", is_flag=True, help="Give the analyser a calibration of its own.")
+@click.option("--sweep-time", type=TIME, help="Such as 100ms [from the points and the IF bandwidth].")
+@click.option(
+    "--noise", type=NUMBER, default=USUAL_NOISE, help=f"Rms, at 1 kHz IF bandwidth [{USUAL_NOISE:g}]."
+)
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Of the noise [0].")
+@click.option(
+    "--drift", type=LENGTH, default=0.0, help="The path that port 2 gains each sweep, such as 0.1um."
+)
+@click.option(
+    "--fault",
+    "faults",
+    type=Parsed("KIND[:N]", _parse_fault),
+    multiple=True,
+    help=f"Strike once after N messages: {', '.join(FAULT_KINDS)}. Repeatable.",
+)
+def command(
+    model: str,
+    port: int | None,
+    host: str,
+    sample: Path | None,
+    replay: Path | None,
+    calibrated: bool,
+    sweep_time: float | None,
+    noise: float,
+    seed: int,
+    drift: float,
+    faults: tuple[tuple[FaultKind, int], ...],
+) -> None:
+    """Run a simulated analyser until Ctrl-C.
+
+    The first line printed is its VISA resource. Type a name to change what is in its holder.
+    """
+    if noise < 0 or (sweep_time or 0) < 0:
+        raise InputError("Neither --noise nor --sweep-time can be negative.")
+    offer = _offer(sample, replay, calibrated)
+    port = DIALECTS[model].usual_port if port is None else port
+    try:
+        simulator = Simulator(
+            Bench(seed=seed, noise=noise, drift=drift),
+            model,
+            sweep_time=sweep_time,
+            calibrated=offer.calibrated,
+            frequency=offer.frequency,
+            scenes=offer.scenes,
+            host=host,
+            port=port,
+        )
+    except (OSError, TypeError) as error:  # TypeError is what a host name that cannot be encoded gives.
+        cause = str(getattr(error, "strerror", None) or error).split(" (while")[0]
+        raise InstrumentError(
+            f"Cannot listen on port {port} of {host}: {cause}. "
+            "Check the address, or give --port 0 for a free port."
+        ) from error
+    with simulator, contextlib.suppress(KeyboardInterrupt):
+        simulator.place(offer.first)
+        for kind, after in faults:
+            simulator.inject(kind, after=after)
+        click.echo(simulator.resource)
+        if not simulator.is_local:
+            _say("Warning: anyone who can reach this computer can control the simulator.")
+        _say(f"Simulating {DIALECTS[model].identity}. Ctrl-C stops it.")
+        _follow_keyboard(simulator, list(offer.scenes))
+        while True:
+            time.sleep(1)
+
+
+def _offer(sample: Path | None, replay: Path | None, calibrated: bool) -> _Offer:
+    if sample and replay:
+        raise InputError("The holder takes --sample or --replay, not both.")
+    if sample:
+        capture = read_file(sample).capture
+        scenes = {"sample": Scene(MeasuredSample(capture.frequency, capture.s)), "empty": Scene()}
+        return _Offer(scenes, "sample", capture.frequency, calibrated=True)
+    if replay:
+        return _recorded(replay)
+    from app.practice.bench import paper_scenes  # It brings the whole workflow, which is slow to load.
+
+    return _Offer(paper_scenes(), "stack", calibrated=calibrated)
+
+
+def _recorded(folder: Path) -> _Offer:
+    from app.practice.replay import recordings  # Likewise.
+
+    found, corrected = recordings(folder)
+    first = next(iter(found))
+    return _Offer(
+        {name: Scene(each) for name, each in found.items()}, first, found[first].frequency, corrected
+    )
+
+
+def _follow_keyboard(simulator: Simulator, names: list[str]) -> None:
+    """Until the input ends. An empty line takes the next thing in turn."""
+    if sys.platform != "win32":
+        # Otherwise reading the terminal would suspend a simulator that was started in the background.
+        signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    _say(f"In the holder: {simulator.placed}. Press Enter for the next, or type one of {', '.join(names)}.")
+    with contextlib.suppress(OSError, UnicodeDecodeError):
+        for line in sys.stdin or ():
+            name = line.strip().lower() or names[(names.index(simulator.placed) + 1) % len(names)]
+            if name in names:
+                simulator.place(name)
+                _say(f"In the holder: {name}.")
+            else:
+                _say(f"Type one of {', '.join(names)}.")
+
+
+def _say(text: str) -> None:
+    click.echo(text, err=True)

@@ -1,0 +1,47 @@
+import socket
+
+import pytest
+
+from app.cli.main import main
+from simulated_instrument.channel import Channel
+from tests.drivers.rig import simulator_with_device
+
+
+@pytest.mark.parametrize("model", ["pna", "zna", "vectorstar", "ena", "cmt"])
+def test_a_healthy_analyser_passes_and_is_left_as_found(model, tmp_path, capsys):
+    transcript = tmp_path / "doctor.txt"
+    with simulator_with_device(model, noise=1e-4) as simulator:
+        before = simulator.state()
+        assert main(["doctor", simulator.resource, "-o", str(transcript)]) == 0
+        assert simulator.state() == before
+    verdicts = [line.split()[0] for line in capsys.readouterr().out.splitlines()[:-1]]
+    assert verdicts == ["ok"] * 4 + ["note" if model == "ena" else "ok"] + ["ok"] * 3
+    text = transcript.read_text("utf-8")
+    assert all(part in text for part in ("pyvisa-py", "> *IDN?", "SIMULATED", "< (3216 bytes)"))
+
+
+def test_a_trigger_that_measures_nothing_new_is_found_and_the_rest_is_still_tried(
+    tmp_path, capsys, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Channel, "trigger", lambda self, count=1: None)
+    with simulator_with_device(noise=1e-4) as simulator:
+        assert main(["doctor", simulator.resource]) == 1
+    printed = capsys.readouterr()
+    assert "Not everything worked: Raw sweep." in printed.err
+    assert "ok      Put everything back" in printed.out
+    assert "measures nothing new" in next(tmp_path.glob("slabscope-doctor-*.txt")).read_text("utf-8")
+
+
+def test_there_is_a_transcript_even_if_nothing_answers(tmp_path):
+    with socket.socket() as holder:
+        holder.bind(("127.0.0.1", 0))
+        assert main(["doctor", f"127.0.0.1:{holder.getsockname()[1]}", "-o", str(tmp_path / "a.log")]) == 1
+    assert "No analyser answers" in (tmp_path / "a.log").read_text("utf-8")
+
+
+def test_a_transcript_never_replaces_a_measurement(tmp_path):
+    (capture := tmp_path / "stack.s2p").write_text("data")
+    with simulator_with_device() as simulator:
+        assert main(["doctor", simulator.resource, "-o", str(capture)]) == 2
+    assert capture.read_text() == "data"
