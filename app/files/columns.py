@@ -14,8 +14,8 @@ _PARTS = {
     "radians": {"rad", "radian", "radians"},
     "degrees": {"deg", "degree", "degrees", "°", "ang", "angle", "phase", "phas", "pha", "arg", "位相"},
     "magnitude": {"mag", "magnitude", "lin", "linmag", "mlin", "linm", "abs"},
-    "real": {"re", "real", "r", "実部"},
-    "imaginary": {"im", "imag", "imaginary", "i", "虚部"},
+    "real": {"re", "real", "実部"},
+    "imaginary": {"im", "imag", "imaginary", "虚部"},
 }
 _FREQUENCY = re.compile(r"freq|fréq|stimulus|周波数|^f(?![a-z])|^[kmgt]?hz$")
 # A name may have its part joined on, as in ReS11. Any other letter before the S makes it another word.
@@ -39,8 +39,8 @@ class Column:
 def find_header(head: Sequence[Line], width: int) -> tuple[int, list[Column]] | None:
     """The number of the line that names the columns, and their meanings."""
     for index in reversed(range(max(0, len(head) - 50), len(head))):
-        names = column_names(head[index][1], width)
-        if not names or not is_header(head[index][1]):
+        names = _names(head[index][1], width) if is_header(head[index][1]) else None
+        if not names:
             continue
         below = column_names(head[index + 1][1], width) if index + 1 < len(head) else None
         if below and _is_units(below):
@@ -60,15 +60,30 @@ def parameters_in(text: str) -> list[Ports]:
     return [(to, source) for to, source in found]
 
 
+def unit_in(text: str) -> str | None:
+    unit = re.search(r"[kmgt]?hz", words(text))
+    return unit[0] if unit else None
+
+
+def _names(text: str, width: int) -> list[str] | None:
+    """The last name may stand over remarks, which are not among the numbers."""
+    if names := column_names(text, width):
+        return names
+    *names, last = column_names(text, width + 1) or [""]
+    telling = any(column.parameter or column.part in _PARTS for column in map(_column, names))
+    return names if telling and _column(last) == Column(last) else None
+
+
 def _column(name: str) -> Column:
     text = words(name)
     if text in ("pnt", "point", "index", "no", "no.", "") or _NOT_DATA.search(text):
         return Column(name, "other")
-    found = set(re.findall(r"[^\W\d_]+|°", re.sub(r"trc\d+", " ", _PARAMETER.sub(" ", text))))
+    rest = re.sub(r"trc\d+", " ", _PARAMETER.sub(" ", text)).strip(" _")
+    # A lone letter counts only where it is all that there is, as in s11r: R1 is a receiver.
+    found = set(re.findall(r"[^\W\d_]+|°", {"r": "real", "i": "imag"}.get(rest, rest)))
     parameters = parameters_in(name)
     if _FREQUENCY.search(text) and not parameters:
-        unit = re.search(r"[kmgt]?hz", text)
-        return Column(name, "frequency", unit=unit[0] if unit else None)
+        return Column(name, "frequency", unit=unit_in(text))
     part = next((part for part, spellings in _PARTS.items() if found & spellings), None)
     # A name with two parameters is a ratio or a difference.
     return Column(name, part, parameters[0] if len(set(parameters)) == 1 else None)
@@ -80,11 +95,15 @@ def _is_units(names: Sequence[str]) -> bool:
 
 
 def _with_listed_parameters(columns: list[Column], head: Sequence[Line]) -> list[Column]:
-    """Anritsu gives each trace its own frequency column, and lists the parameters on a line above."""
+    """Anritsu numbers its traces, as in REAL2, and lists their parameters on a line above."""
     listed = next((parameters_in(text) for _, text in head if re.match(r"!? ?parameter\b", words(text))), [])
-    starts = [index for index, column in enumerate(columns) if column.part == "frequency"]
-    if len(listed) != len(starts) or any(column.parameter for column in columns):
+    numbered = [re.match(r"[a-z]+(\d{1,3})\b", words(column.name)) for column in columns]
+    traces = sorted({int(match[1]) for match in numbered if match})
+    if len(listed) != len(traces) or any(column.parameter for column in columns):
         return columns
-    for parameter, start, stop in zip(listed, starts, [*starts[1:], len(columns)], strict=True):
-        columns[start + 1 : stop] = [replace(each, parameter=parameter) for each in columns[start + 1 : stop]]
-    return columns
+    return [
+        replace(column, parameter=listed[traces.index(int(match[1]))])
+        if match and column.part != "frequency"
+        else column
+        for column, match in zip(columns, numbered, strict=True)
+    ]

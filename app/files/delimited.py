@@ -5,15 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.files.columns import Column, find_header, is_header
+from app.files.columns import Column, find_header, is_header, parameters_in, unit_in
 from app.files.hints import TOUCHSTONE_ORDER, DataFormat, Hints, Ports, parameter_name
-from app.files.table import COMMENT_MARKS, Table, data_lines, split_head, table_of, wrong_count
+from app.files.table import (
+    COMMENT_MARKS,
+    Table,
+    column_names,
+    data_lines,
+    refuse_damaged_rows,
+    split_head,
+    table_of,
+    wrong_count,
+)
 from app.files.text import PADDING, Line, TextFile, quoted, words
-from app.files.traces import Pair, Traces, likely_options, merged, traces_of
+from app.files.traces import SAVE_THE_PHASE, Pair, Traces, likely_options, merged, traces_of
 from nrw.arrays import RealArray
 from nrw.twoport import same_grid
 
-_NO_PHASE = "Save the data as Touchstone, or as real and imaginary parts."
 _PAIRINGS: tuple[tuple[DataFormat, str, str], ...] = (
     ("ri", "real", "imaginary"),
     ("db", "db", "degrees"),
@@ -41,14 +49,14 @@ def table_traces(
     """`unit` and `form` are what the file says elsewhere than in its column names."""
     width = _width(file, table)
     line, columns = find_header(table.head, width) or _no_header(file, table, width)
-    _refuse_damaged_first_row(file, table, line)
+    refuse_damaged_rows(file, (each for each in table.head if each[0] > line))
     frequency, stated_unit = _frequency(file, table, line, columns)
     if any(column.parameter for column in columns):
         pairs, notes = _named_pairs(file, table, line, columns, form), []
     else:
         pairs = _unnamed_pairs(file, table, line, columns, hints, form)
         notes = [f"The columns of {file.path.name} are read as {', '.join(map(parameter_name, pairs))}."]
-    if not (columns[0].name or form or hints.data_format):
+    if not (any(column.name for column in columns) or form or hints.data_format):
         raise file.fault(
             line,
             "there is no header or option line, so the meaning of the columns cannot be known. If they are "
@@ -66,10 +74,11 @@ def _has_begin(head: Sequence[Line]) -> bool:
 def _until_end(file: TextFile, rows: Iterator[Line]) -> Iterator[Line]:
     number = None
     for number, text in rows:
-        if text.strip(PADDING).lower() == "end":
+        if text.lstrip(PADDING)[:3].lower() == "end":
             return
         yield number, text
-    raise file.fault(number, "the file is cut off here, before its END. Save or copy it again.")
+    if number:
+        raise file.fault(number, "the file is cut off here, before its END. Save or copy it again.")
 
 
 def _width(file: TextFile, table: Table) -> int:
@@ -83,20 +92,18 @@ def _width(file: TextFile, table: Table) -> int:
 
 
 def _no_header(file: TextFile, table: Table, width: int) -> tuple[int, list[Column]]:
+    """No line names every column. One may still name each parameter once, over its two columns."""
     line, text = table.head[-1] if table.head else (0, "!")
-    if is_header(text) and text.lstrip(PADDING)[0] not in COMMENT_MARKS:
-        raise file.fault(
-            line,
-            f"the names in this header do not match the {width} numbers in each row. Save the file again.",
-        )
+    named = list(dict.fromkeys(parameters_in(text)))
+    if is_header(text) and 1 + 2 * len(named) == width and len(named) == len(parameters_in(text)):
+        pairs = [Column(parameter_name(name), None, name) for name in named for _ in range(2)]
+        return line, [Column("frequency", "frequency", unit=unit_in(text)), *pairs]
+    if text.lstrip(PADDING)[0] not in COMMENT_MARKS:
+        if is_header(text):
+            raise file.fault(line, f"these names do not match the {width} numbers in each row. Correct them.")
+        if named and column_names(text, width):
+            raise file.fault(line, "no column is named as the frequency. Save a frequency sweep, or name it.")
     return int(table.lines[0]), [Column(part="frequency")] + [Column()] * (width - 1)
-
-
-def _refuse_damaged_first_row(file: TextFile, table: Table, header: int) -> None:
-    """Such a row does not look like data, and would be passed over as a title."""
-    for number, text in data_lines(table.head):
-        if number > header and sum(map(str.isdigit, text)) > len(text) / 3:
-            raise file.fault(number, f"{quoted(text)} is not a row of numbers. Correct or delete it.")
 
 
 def _frequency(
@@ -104,9 +111,9 @@ def _frequency(
 ) -> tuple[RealArray, str | None]:
     first, *others = (index for index, column in enumerate(columns) if column.part == "frequency")
     frequency = table.values[:, first]
-    with np.errstate(invalid="ignore"):
-        if not all(same_grid(table.values[:, index], frequency) for index in others):
-            raise file.fault(line, "its traces have different frequencies. Save traces of one sweep only.")
+    known = table.values[np.isfinite(frequency)]  # A row that has none is refused later, by its line.
+    if not all(same_grid(known[:, index], known[:, first]) for index in others):
+        raise file.fault(line, "its traces have different frequencies. Save traces of one sweep only.")
     return frequency, columns[first].unit
 
 
@@ -118,7 +125,7 @@ def _named_pairs(
         if column.parameter and column.part != "other":
             groups.setdefault(column.parameter, []).append(index)
     if not groups:
-        raise file.fault(line, f"no column holds an S-parameter itself. {_NO_PHASE}")
+        raise file.fault(line, f"no column holds an S-parameter itself. {SAVE_THE_PHASE}")
     return {name: _pair(file, table, line, columns, name, group, form) for name, group in groups.items()}
 
 
@@ -129,11 +136,12 @@ def _unnamed_pairs(
     parts = {columns[index].part for index in data}
     if len(data) < 2 and not parts & {"db", "magnitude"}:
         raise file.fault(
-            line, f"it holds one number a point at most: no S-parameter with its phase. {_NO_PHASE}"
+            line, f"it holds one number a point at most: no S-parameter with its phase. {SAVE_THE_PHASE}"
         )
     if parts <= {"db", "magnitude"}:
-        raise file.fault(line, f"it holds magnitudes with no phase. {_NO_PHASE}")
-    names = hints.columns or (TOUCHSTONE_ORDER if len(data) == 8 and not columns[0].name else ())
+        raise file.fault(line, f"it holds magnitudes with no phase. {SAVE_THE_PHASE}")
+    bare = not any(column.name for column in columns)
+    names = hints.columns or (TOUCHSTONE_ORDER if len(data) == 8 and bare else ())
     if not names or len(data) != 2 * len(names):
         shown = ", ".join(
             dict.fromkeys(quoted(columns[index].name) for index in data[:4] if columns[index].name)
@@ -163,7 +171,7 @@ def _pair(
     if len(group) == 2 and not any(columns[index].part for index in group):
         first, second = table.values[:, group].T
         if first.any() and not second.any():  # A formatted trace, whose second number is always zero.
-            raise file.fault(line, f"{name} has a magnitude with no phase. {_NO_PHASE}")
+            raise file.fault(line, f"{name} has a magnitude with no phase. {SAVE_THE_PHASE}")
         return Pair(form, first, second, table.lines)
     for index in group:
         part, values = columns[index].part, table.values[:, index]
@@ -176,6 +184,6 @@ def _pair(
         if first_part in parts and second_part in parts:
             return Pair(paired, parts[first_part], parts[second_part], table.lines)
     if parts.keys() <= {"db", "magnitude"} and len(parts) + (not parts) == len(group):
-        raise file.fault(line, f"{name} has a magnitude with no phase. {_NO_PHASE}")
+        raise file.fault(line, f"{name} has a magnitude with no phase. {SAVE_THE_PHASE}")
     shown = ", ".join(quoted(columns[index].name) for index in group[:4])
-    raise file.fault(line, f"{name} cannot be put together from {shown}. {_NO_PHASE}")
+    raise file.fault(line, f"{name} cannot be put together from {shown}. {SAVE_THE_PHASE}")

@@ -18,6 +18,8 @@ from nrw.arrays import Indices, RealArray
 COMMENT_MARKS = "!#%"
 _LONGEST_HEAD = 5_000
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:[.,]\d*)?|\.\d+)(?:[ed][-+]?\d+)?|nan|inf)", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0¡¿]{3,9}[!?])([\t;,\"]|$)")
+_GROUPED = re.compile(r"[-+]?\d{1,3}(\.\d{3})+")
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,14 @@ class Dialect:
         return cls(delimiter, "." not in marked)
 
     def cells(self, text: str) -> list[str]:
-        """An empty cell is kept as ""."""
-        return [
-            part for cell in _split(plain_characters(text), self.delimiter) for part in cell.split() or [""]
-        ]
+        """An empty cell is kept as "". A last cell of words is someone's remark, and is left out."""
+        cells = _split(plain_characters(text), self.delimiter)
+        last = cells[-1].strip() if self.delimiter and len(cells) > 2 else ""
+        if last[:2].isalpha() and not _NUMBER.fullmatch(last):
+            cells = cells[:-1]
+            while cells[1:] and not cells[-1].strip():
+                del cells[-1]
+        return [part for cell in cells for part in cell.split() or [""]]
 
     def numbers(self, file: TextFile, line: Line, *, keep_empty: bool = False) -> list[float]:
         """With `keep_empty`, an empty cell gives NaN."""
@@ -87,6 +93,7 @@ def read_table(file: TextFile) -> Table:
 def table_of(file: TextFile, head: Sequence[Line], body: Iterable[Line]) -> Table:
     rows = list(islice(body, MAX_POINTS + 1))
     if not rows:
+        refuse_damaged_rows(file, head)
         raise file.fault(None, "it holds no rows of numbers. Check that it is the right file.")
     if len(rows) > MAX_POINTS:
         raise file.too_many_points(rows[-1][0])
@@ -113,15 +120,25 @@ def split_head(lines: Iterator[Line]) -> tuple[list[Line], Iterator[Line]]:
 
 def is_data(text: str) -> bool:
     """A title may start with a number or two. A row that starts with three is data, even if damaged."""
+    if _SPREADSHEET_ERROR.match(text.lstrip(PADDING)):
+        return True
     cells = re.split(r'[\s;,"]+', plain_characters(text).partition("!")[0].strip(PADDING), maxsplit=3)
-    return len(cells) > 1 and all(_NUMBER.fullmatch(cell) for cell in cells[:3])
+    return len(cells) > 1 and all(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell) for cell in cells[:3])
 
 
 def data_lines(lines: Iterable[Line]) -> Iterator[Line]:
     """Leave out the comments."""
     for line in lines:
-        if line[1].lstrip(PADDING)[0] not in COMMENT_MARKS:
+        text = line[1].lstrip(PADDING)
+        if text[0] not in COMMENT_MARKS or _SPREADSHEET_ERROR.match(text):
             yield (line[0], line[1].partition("!")[0].rstrip(PADDING)) if "!" in line[1] else line
+
+
+def refuse_damaged_rows(file: TextFile, titles: Iterable[Line]) -> None:
+    """A damaged first row does not look like data, and would be passed over as a title."""
+    for number, text in data_lines(titles):
+        if sum(map(str.isdigit, text)) > len(text) / 3 and re.search(r"[\s;,]", text):
+            raise file.fault(number, f"{quoted(text)} is not a row of plain numbers. Correct or delete it.")
 
 
 def parse_rows(
@@ -153,16 +170,25 @@ def line_numbers(rows: Sequence[Line]) -> Indices:
 def column_names(text: str, width: int) -> list[str] | None:
     """A header line cut into `width` names, if any separator gives that many."""
     text = re.sub(rf'^(\s*"?)[{COMMENT_MARKS}]+', r"\1", plain_characters(text))
-    cuts = [_split(text, delimiter) for delimiter in ";\t,"]
-    cuts.append(re.split(r"(?<![sS\[(]\d),|,(?!\d)", text))  # The comma of an unquoted S2,1 is no separator.
-    cuts += [re.split(gap, " ".join(text.split('"')).strip()) for gap in (r"\s{2,}|\t", r"\s+(?![\s(\[])")]
-    for cut in cuts:
+    for cut in _cuts(text):
         names = [name.strip(PADDING) for name in cut]
         while len(names) > width and not names[0]:
             del names[0]
         if len(names) == width:
             return names
     return None
+
+
+def _cuts(header: str) -> list[list[str]]:
+    """The ways to cut a header into names. A weak separator could give the right count by chance."""
+    if ";" in header:
+        return [_split(header, ";")]
+    if re.search(r"(?<!,)\t", header.strip()):
+        return [_split(header, "\t"), re.split(r"\s*\t\s*", header.strip())]
+    between_names = re.split(r"(?<![sS\[(]\d),|,(?!\d)", header)  # The comma of S2,1 separates nothing.
+    if len(between_names) > 1:
+        return [_split(header, ","), between_names]
+    return [re.split(gap, header.replace('"', " ").strip()) for gap in (r"\s{2,}", r"\s+(?![\s(\[])")]
 
 
 def _delimiter(row: str) -> str | None:

@@ -28,12 +28,14 @@ def read_touchstone(file: TextFile, head: list[Line], body: Iterator[Line], hint
     opening = list(islice(rest, _MOST_PORTS**2 // 4 + 1))
     dialect = Dialect.of(opening)
     ports, rows_per_point = _shape(file, header, opening, dialect)
-    if not ports:  # Not Touchstone's columns: perhaps only S11 and S21, or magnitudes alone.
+    labels = [list(dict.fromkeys(parameters_in(text))) for _, text in head if is_header(text)]
+    if not ports or (ports == 1 and labels and len(labels[-1]) == 2):
+        # Not Touchstone's columns: perhaps only S11 and S21, or magnitudes alone.
         return table_traces(
             file, table_of(file, head, chain(opening, rest)), hints, options.unit, options.form
         )
 
-    order, notes = _order(file, header, head, ports, hints)
+    order, notes = _order(file, header, labels, ports, hints)
     rows = list(islice(chain(opening, rest), MAX_POINTS * rows_per_point + 2))
     values, starts = _points(file, header, rows, dialect, 1 + 2 * len(order), rows_per_point)
     pairs = {
@@ -41,9 +43,9 @@ def read_touchstone(file: TextFile, head: list[Line], body: Iterator[Line], hint
         for place, name in enumerate(order)
     }
     traces = traces_of(file, values[:, 0], options.unit, starts, pairs, hints, scattering=options.kind == "s")
-    whole = {name[::-1]: trace for name, trace in traces.values.items()} | dict(
-        traces.values
-    )  # Half a matrix.
+    whole = dict(traces.values)
+    if len(order) < ports**2:  # Half of a symmetric matrix.
+        whole |= {(source, to): trace for (to, source), trace in traces.values.items()}
     if ports == 2 and np.array_equal(whole[1, 2], whole[2, 1]):
         notes = []  # Their order makes no difference.
     if len(set(references(header))) > 1:
@@ -75,7 +77,7 @@ def _shape(file: TextFile, header: Header, opening: Sequence[Line], dialect: Dia
 
 
 def _order(
-    file: TextFile, header: Header, head: Sequence[Line], ports: int, hints: Hints
+    file: TextFile, header: Header, labels: Sequence[Sequence[Ports]], ports: int, hints: Hints
 ) -> tuple[Sequence[Ports], list[str]]:
     """The parameters as they follow one another in a point, and a note if that is in doubt."""
     by_rows = [(to, source) for to in range(1, ports + 1) for source in range(1, ports + 1)]
@@ -84,9 +86,10 @@ def _order(
         return [
             (to, source) for to, source in by_rows if (to >= source if half == "lower" else to <= source)
         ], []
+    if ports == 1 and len(hints.columns) == 1 and header.options.kind == "s":
+        return hints.columns, []  # Analysers save any one trace, S21 too, as a one-port.
     if ports != 2 or stated == "12_21":
         return by_rows, []
-    labels = (list(dict.fromkeys(parameters_in(text))) for _, text in head if is_header(text))
     if stated or by_rows not in labels:
         return TOUCHSTONE_ORDER, []
     if list(hints.columns) == by_rows:

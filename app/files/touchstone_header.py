@@ -61,7 +61,7 @@ def read_header(file: TextFile, lines: Iterator[Line]) -> tuple[Header, Line]:
         elif keyword and (started or keyword[1] == "version"):
             open_keyword, started = keyword[1], True
             header.keywords[open_keyword] = _checked(file, open_keyword, (number, keyword[2]))
-        elif not text or text[0] in COMMENT_MARKS:
+        elif not text or (text[0] in COMMENT_MARKS and not is_data(raw)):
             continue
         elif open_keyword == "reference" and len(references(header)) < (header.count("number of ports") or 0):
             line, earlier = header.keywords["reference"]
@@ -78,9 +78,9 @@ def references(header: Header) -> list[float]:
 
 
 def _reference_words(text: str) -> list[str]:
-    tokens = text.split()
-    # One run with several commas is a list; otherwise a comma inside a number marks its decimals.
-    listed = "." in text or ", " in text or any(token.count(",") > 1 for token in tokens)
+    text = re.sub(r"(?<!\d),|,(?!\d)", " ", text)
+    # A comma between digits marks decimals, unless the numbers show that it cannot.
+    listed = "." in text or any(token.count(",") > 1 for token in text.split())
     return text.replace(",", " " if listed else ".").split()
 
 

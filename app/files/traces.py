@@ -11,11 +11,13 @@ from app.quantities import FREQUENCY_UNITS
 from nrw.arrays import ComplexArray, Indices, Mask, RealArray
 from nrw.twoport import same_grid
 
+SAVE_THE_PHASE = "Save complex data: Touchstone, or real and imaginary parts."
 # Of the highest frequency, in hertz. Analysers with extenders stop short of 2 THz; spectrometers go on.
 USUAL_BAND = (1e6, 2e12)
 _POSSIBLE_BAND = (1e3, 30e12)
 _LARGEST_VALUE = 1e6  # Instruments write 9.9e37 for a point that they could not measure.
 _FILLER = 2e-10  # Analysers fill a parameter that was not measured with a constant -200 dB.
+_ENOUGH_POINTS = 5  # To judge by the numbers what form they have.
 _MOST_REPEATS = 0.05  # The segments of a sweep may share their ends. More than this is something else.
 
 
@@ -101,7 +103,7 @@ def _objection(form: DataFormat, pairs: Sequence[Pair]) -> str:
     """Why these columns cannot be S-parameters of this form; empty if they can."""
     first = np.nan_to_num([pair.first for pair in pairs], posinf=0.0)
     second = np.abs(np.nan_to_num([pair.second for pair in pairs]))
-    enough = first.shape[1] >= 5
+    enough = first.shape[1] >= _ENOUGH_POINTS
     if form == "ma" and (first < 0).mean() > 0.01:
         return "some magnitudes are negative"
     if form == "ri" and enough and (first.max() <= 1.5 or first.min() >= 0) and (second > 3.2).mean() > 0.2:
@@ -153,6 +155,8 @@ def _complex(
     if np.isnan(pair.first).all() and np.isnan(pair.second).all():
         return np.zeros(pair.first.size, complex)
     form = form or pair.form
+    if form != "ri" and scattering:
+        _check_angles(file, name, pair)
     with np.errstate(all="ignore"):
         if form == "ri":
             values = pair.first.astype(complex)
@@ -164,6 +168,24 @@ def _complex(
     unusable = ~(size < (_LARGEST_VALUE if scattering else np.inf))
     _refuse_first(file, pair.lines, unusable, f"{parameter_name(name)} is missing or out of range")
     return np.zeros_like(values) if scattering and size.max() < _FILLER else values
+
+
+def _check_angles(file: TextFile, name: Ports, pair: Pair) -> None:
+    if pair.first.size < _ENOUGH_POINTS or not np.isfinite(pair.second).all():
+        return
+    line = int(pair.lines[0])
+    if not pair.second.any() and (pair.first != pair.first[0]).any():
+        raise file.fault(
+            line,
+            f"{parameter_name(name)} has a magnitude with no phase: every angle is zero. {SAVE_THE_PHASE}",
+        )
+    if np.abs(pair.second).max() < 3.15 and np.abs(np.diff(pair.second)).max() > 5.5:
+        raise file.fault(
+            line,
+            f"the angle of {parameter_name(name)} jumps at ±π, so it is in radians. Save it in degrees, "
+            "or put "
+            "(rad) in the name of its column.",
+        )
 
 
 def _in_rising_order(
