@@ -17,8 +17,8 @@ from nrw.twoport import TwoPort, evenly_spaced
 FEWEST_POINTS = 41
 
 # Times in units of the band's resolution, 1/bandwidth.
-_MARGIN = 3.0  # Flat room around the sample's pulses, which a finite band widens.
-_SHORTEST_EDGE = 4.0
+_MARGIN = 4.0  # Flat room around the sample's pulses, which a finite band widens.
+_SHORTEST_EDGE = 6.0
 # The sample's own echoes are kept until they have fallen to this.
 _NEGLIGIBLE = 1e-4
 
@@ -108,7 +108,9 @@ def apply_gate(capture: TwoPort, gate: Gate) -> TwoPort:
     length = _fast_length(2 * size)
     reach = (length - size) // 2
     below, above = _continue_beyond(traces[measured], reach)
-    fade = np.cos(np.linspace(0, np.pi / 2, reach)) ** 2
+    # The fade has no slope and no curvature at its ends: a kink would spread each pulse out of the gate.
+    along = np.linspace(0, 2 * np.pi, reach)
+    fade = 1 - (along - np.sin(along)) / (2 * np.pi)
     padded = np.zeros((len(above), length), dtype=complex)
     # The transform is circular, so what lies below the band goes at the far end.
     padded[:, :size] = traces[measured]

@@ -35,6 +35,7 @@ class Layer:
 
     def __post_init__(self) -> None:
         _require_thickness(self.thickness, self.name or "a front or back layer")
+        _require_uncertainty(self.u_thickness, "thickness")
         for symbol, value in (("ε", complex(self.eps)), ("μ", complex(self.mu))):
             if not cmath.isfinite(value) or value == 0:
                 raise InputError(f"{symbol} = {value:g} is no material. Give a value such as 2.85-0.025j.")
@@ -117,10 +118,8 @@ class Tolerances:
     """Relative, of ε′ of a layer that is given by its ε. ε″ is taken as known to a tenth of this."""
 
     def __post_init__(self) -> None:
-        for name in (each.name for each in fields(self)):
-            value = getattr(self, name)
-            if value is not None and not 0 <= value < math.inf:
-                raise InputError(f"The uncertainty of {name} cannot be {value:g}. Give zero or more.")
+        for each in fields(self):
+            _require_uncertainty(getattr(self, each.name), each.name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,6 +145,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         _require_thickness(self.thickness, "the layer under test")
+        _require_uncertainty(self.u_thickness, "thickness")
         _require_choice("method", self.method, METHODS)
         _require_choice("convention for the planes", self.convention, get_args(Planes))
         for unknown in self.fit:
@@ -179,6 +179,11 @@ def _require_thickness(thickness: float, of: str) -> None:
             f"The thickness of {of} cannot be {thickness:g} m. It must be above zero and at most "
             f"{_THICKEST:g} m: check its unit."
         )
+
+
+def _require_uncertainty(value: float | None, of: str) -> None:
+    if value is not None and not 0 <= value < math.inf:
+        raise InputError(f"The uncertainty of {of} cannot be {value:g}. Give zero or more.")
 
 
 def _require_choice(what: str, value: str, choices: tuple[str, ...]) -> None:

@@ -35,9 +35,9 @@ _MATERIALS = (
     (Shape(magnetic=False, order=None), 2 * MISTAKE + 1),
     (Shape(magnetic=True, order=None), 5 * MISTAKE),
 )
-# A free material also takes up much of a real bench's errors: 2.7 and 2.9 times its share on the measured
-# Rexolite and the empty waveguide. Only a gain beyond that shows how good the data are.
-_FREE_MATERIAL_GAIN = 3.0
+# A free material, or a gate, also takes up much of a real bench's errors: a free material 2.7 and 2.9 times
+# its share on the measured Rexolite and the empty waveguide. Only a gain beyond that shows better data.
+_CHANCE_GAIN = 3.0
 _MOST_ALTERNATIVES = 2  # Mistakes that are tried again with a free material, the likeliest so far.
 _ANY_LENGTH = 0.02  # Metres: the tie on a loose length, which only keeps it on the bench.
 
@@ -135,9 +135,9 @@ def rank(sweep: Sweep, fit: Fit, rule: BranchRule, weight: RealArray, used: tupl
             found.append(_explain(hypothesis, problem, shape, penalty, rule, fitted, fit))
 
     floors = [
-        each.misfit * (_FREE_MATERIAL_GAIN if each.trial.shape.order is None else 1.0)
+        each.misfit
+        * (_CHANCE_GAIN if each.trial.shape.order is None or "echoes" in each.hypothesis.causes else 1.0)
         for each in found
-        if "echoes" not in each.hypothesis.causes
     ]
     scale = max(min(floors), 1.0)
     if scale > 2:

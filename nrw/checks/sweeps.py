@@ -10,6 +10,7 @@ from nrw.result import Finding
 from nrw.twoport import phase_step
 from nrw.wording import length_text, time_text
 
+_FEWEST_POINTS = 10  # A smooth material has six unknowns, and explains fewer points whatever they hold.
 # At half a turn a point the phase cannot be followed. The sample's echoes need some room below that.
 _LARGEST_STEP = 2.0
 # Indices this far apart give the same phase steps. Under 8, a layer of ε′ up to 16 may be taken for another.
@@ -23,13 +24,14 @@ _ECHO_TO_KEEP = 3e-3
 
 def check_points(sweep: Sweep) -> tuple[Finding, ...]:
     settings, frequency = sweep.bench.settings, sweep.bench.wave.frequency
+    if frequency.size < _FEWEST_POINTS:
+        message = (
+            f"With fewer than {_FEWEST_POINTS} frequencies neither the branch nor the set-up can be "
+            "checked. Sweep more points, or else give an estimate of ε′ and check the set-up by hand."
+        )
+        return (Finding(("too-few-points",), message),)
     if settings.eps_estimate is not None or settings.method == "sheet":
         return ()
-    if frequency.size < 3:
-        if settings.branch is not None:
-            return ()
-        message = "So few frequencies cannot show the branch. Measure over a band, or give an estimate of ε′."
-        return (Finding(("too-few-points",), message),)
     spacing = float(np.diff(frequency).max())
     alias = SPEED_OF_LIGHT / (spacing * settings.thickness)
     layer = sweep.problem.measured.s21 / np.prod(

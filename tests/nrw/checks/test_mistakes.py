@@ -1,0 +1,44 @@
+import pytest
+
+import nrw
+from nrw.checks.captures import check_neighbour, check_repeat
+from tests.scenes import E_BAND, PAD, POLYCARBONATE, PVC, Scene
+from tests.studies.mistakes import GOOD, MISTAKES, causes
+
+
+@pytest.mark.parametrize("mistake", MISTAKES, ids=lambda mistake: mistake.__name__)
+def test_each_mistake_draws_its_warning(mistake):
+    for seed in (0, 10):
+        assert MISTAKES[mistake] in causes(mistake, seed)
+
+
+@pytest.mark.parametrize("case", GOOD, ids=lambda case: case.__name__)
+def test_good_measurements_draw_none(case):
+    assert [causes(case, seed) for seed in range(8)] == [[]] * 8
+
+
+def test_a_warning_gives_the_size_of_the_mistake():
+    (warning,) = nrw.extract(Scene(E_BAND).capture(POLYCARBONATE), 2.8e-3).warnings
+    assert "3.08 mm thick, not 2.80 mm" in warning
+
+
+def test_causes_that_look_the_same_are_both_named():
+    scene = Scene(E_BAND)
+    result = nrw.extract(scene.capture(PVC, PAD, gaps=(120e-6,)), PAD.thickness, front=scene.measured(PVC))
+    assert result.findings[0].codes == ("air-gaps", "wrong-thickness")
+    assert "120 µm" in result.warnings[0]
+
+
+def test_a_neighbour_captured_off_the_plane_is_named_unless_the_fit_puts_it_right():
+    scene = Scene(E_BAND)
+    stack, front = scene.capture(PVC, PAD), scene.measured(PVC, offset=150e-6)
+    assert "front layer stood 150 µm off" in nrw.extract(stack, PAD.thickness, front=front).warnings[0]
+    assert nrw.extract(stack, PAD.thickness, front=front, fit="offset").warnings == ()
+
+
+def test_a_capture_is_judged_as_soon_as_it_is_taken():
+    scene = Scene(E_BAND)
+    front = scene.capture(PVC)
+    assert check_neighbour(front) == check_repeat(scene.capture(PAD), {"front layer": front}) == ()
+    assert check_neighbour(scene.capture())[0].codes == ("empty-holder",)
+    assert check_repeat(scene.capture(PVC, offset=30e-6), {"front layer": front})[0].codes == ("same-object",)
