@@ -154,6 +154,5 @@ def _answer(workflow: Workflow, prompt: str) -> str:
     if answer is None:
         raise InputError(f"The input ended before the measurement did. {how_to_resume(workflow)}".strip())
     if answer.lower() == "q":
-        say(how_to_resume(workflow))
         raise click.Abort
     return answer.lower()

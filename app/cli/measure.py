@@ -12,7 +12,7 @@ from app.cli import options
 from app.cli.analyser_options import ADDRESS, model_option, sweep_options
 from app.cli.dialogue import guide
 from app.cli.options import LENGTH, Parsed, group, one_of
-from app.cli.terminal import conclude, json_option, out_option
+from app.cli.terminal import conclude, how_to_resume, json_option, out_option, say
 from app.files.layers import parse_layer
 from app.quantities import parse_length, plain_characters
 from app.session.library import read_library
@@ -124,6 +124,9 @@ def command(
         workflow.connect(resource, model or workflow.session.model)
         try:
             guide(workflow)
+        except (KeyboardInterrupt, click.Abort):
+            say(how_to_resume(workflow))
+            raise
         finally:
             if workflow.session.captures:
                 remember_session(workflow.snapshot.folder, workflow.snapshot.plan, resource, model)

@@ -13,7 +13,6 @@ from app.cli.options import group
 from app.cli.summary import print_summary
 from app.errors import StorageError
 from app.exports.plain_text import printable
-from app.session.folder import REPORT_FILE
 from app.workflow.snapshot import Problem, Snapshot, Step
 from app.workflow.workflow import Workflow
 from drivers.errors import InstrumentError
@@ -96,7 +95,10 @@ def wait(workflow: Workflow, until: Callable[[Snapshot], object], doing: str) ->
             given_up = lost_since and time.monotonic() - lost_since > _PATIENCE_WITH_LOST_LINK
             if given_up or snapshot.link.state == "failed":
                 raise _link_failure(workflow)
-            status.update(Text("The link is lost. Reconnecting…" if lost else snapshot.busy or doing))
+            progress = " {} of {} sweeps averaged".format(*snapshot.averaged) if snapshot.averaged else ""
+            status.update(
+                Text("The link is lost. Reconnecting…" if lost else snapshot.busy or doing + progress)
+            )
 
 
 def _link_failure(workflow: Workflow) -> Exception:
@@ -120,6 +122,7 @@ def watch(workflow: Workflow) -> None:
     say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")
     for problem in snapshot.problems:
         say(f"Warning: {problem.message}", "yellow")
+    workflow.dismiss()
     while (asked := workflow.snapshot.current) and player.move():
         snapshot = wait(workflow, lambda now: not (now.capturing or now.busy), "Capturing…")
         if len(workflow.session.captures) > told and snapshot.last_captured:
@@ -147,9 +150,13 @@ def conclude(workflow: Workflow, *, as_json: bool, remark: Callable[[Result], st
     raise_if_stuck(snapshot)
     if record is None:
         raise InputError(snapshot.step("result").verdict or "The measurement is not finished.")
+    for problem in snapshot.problems:
+        say(f"Warning: {problem.message}", "yellow")
+    if snapshot.report is None:
+        raise StorageError(f"The report was not written. Make it with: slabscope report {snapshot.folder}")
     if remark:
         click.echo(f"\n{remark(record.result)}", err=as_json)
-    click.echo(f"\nThe report is {snapshot.folder / REPORT_FILE}", err=as_json)
+    click.echo(f"\nThe report is {snapshot.report}", err=as_json)
 
 
 def show_or_watch(
@@ -175,5 +182,8 @@ def show_or_watch(
     with start(autoplay=True) as workflow:
         open_workflow(workflow)
     raise_if_stuck(workflow.snapshot)
+    for problem in workflow.snapshot.problems:
+        if not problem.remedies:  # What came about while closing, which the window could no longer show.
+            say(f"Warning: {problem.message}", "yellow")
     report = workflow.snapshot.report
     click.echo(f"The report is {report}" if report else f"The session is in {workflow.snapshot.folder}")

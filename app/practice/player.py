@@ -4,7 +4,7 @@ import threading
 from abc import ABC, abstractmethod
 
 from app.practice.placements import EMPTY, Placement
-from app.session.records import Capture
+from app.workflow.acquisition import Answer
 from app.workflow.workflow import Workflow
 from simulated_instrument import Simulator
 
@@ -52,9 +52,9 @@ class Player(ABC):
     @abstractmethod
     def place(self, placement: Placement) -> None: ...
 
-    def amended(self, capture: Capture) -> Capture:
+    def amended(self, answer: Answer) -> Answer:
         """A capture, with what only the one who filled the holder can know of it."""
-        return capture
+        return answer
 
     @abstractmethod
     def move(self) -> bool:

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from app.practice.placements import Placement
 from app.practice.player import WATCHING_PACE, Player
 from app.session.folder import read_session
 from app.session.plan import Plan, SweepPlan
 from app.session.records import Capture, Sample, Session
+from app.workflow.acquisition import Answer
 from app.workflow.guide import Guide
 from app.workflow.steps import by_short_name
 from app.workflow.workflow import Workflow
@@ -59,15 +58,15 @@ class Replay(Player):
         self.simulator.bench.place(_recording(capture) if capture else None)
         self.placed = placement
 
-    def amended(self, capture: Capture) -> Capture:
-        original = self._serving.get(capture.step)
-        if not (original and np.allclose(original.sweep.s, capture.sweep.s, rtol=1e-12, atol=0)):
-            return capture
+    def amended(self, answer: Answer) -> Answer:
+        original = self._serving.get(answer.request.step.key)
+        if original is None:
+            return answer
         return replace(
-            capture,
+            answer,
             taken=original.taken,
             steady=original.steady,
-            switch_terms=original.switch_terms and capture.switch_terms,
+            switch_terms=answer.switch_terms if original.switch_terms else None,
             source="simulator" if original.source == "simulator" else "recording",
         )
 
@@ -172,6 +171,6 @@ def start_replay(
                 or (f"{source} has no finished sample: '{missing}' was never captured. Finish it first.",)
             )
         )
-    workflow = Workflow.create(folder, _plan_for(session, finished[0]), damage=damage)
+    workflow = Workflow.create(folder, _plan_for(session, finished[0]), replay=True, damage=damage)
     Replay(workflow, session, sweep_time=sweep_time, pace=pace).play(autoplay)
     return workflow

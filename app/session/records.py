@@ -6,7 +6,7 @@ These classes are stored field by field: renaming a field changes the stored for
 import math
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from app.session.datafile import DataFile
 from app.session.plan import CalibrationKind, Plan, SweepPlan
@@ -14,6 +14,12 @@ from nrw import InputError, TwoPort
 from nrw.arrays import ComplexArray
 from nrw.twoport import same_grid
 from nrw.wording import band_text
+
+Origin: TypeAlias = Literal["analyser", "simulator", "recording"]
+
+
+def present_time() -> datetime:
+    return datetime.now().astimezone().replace(microsecond=0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +78,7 @@ class Capture:
     """For a line: the travel of all the lines that were asked for, itself included."""
     steady: bool = True
     """False if the signal was still changing."""
-    source: Literal["analyser", "simulator", "recording"] = "analyser"
+    source: Origin = "analyser"
 
     @property
     def intact(self) -> bool:
@@ -117,6 +123,8 @@ class Session:
     created: datetime
     practice: bool = False
     """Whether it belongs to the simulated bench."""
+    replay: bool = False
+    """Whether it was made by playing another."""
     address: str = ""
     model: str | None = None
     samples: tuple[Sample, ...]

@@ -5,11 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 
 from app.session.plan import SweepPlan
-from app.session.records import Conditions
+from app.session.records import Conditions, Origin, present_time
 from app.workflow.conditions import conditions_of, name_of, other_settings, set_up
 from app.workflow.snapshot import Link, LinkState, Problem
 from app.workflow.state import Connection, Reading, Request, SharedState, State, Worker, unexpected
@@ -41,7 +42,9 @@ class Answer:
     request: Request
     reading: Reading
     switch_terms: TwoPort | None
-    simulated: bool
+    taken: datetime
+    steady: bool
+    source: Origin
 
 
 @dataclass(frozen=True)
@@ -140,14 +143,16 @@ class Acquisition:
         found = set_up(analyser, order.sweep, reference, corrected=order.corrected, with_power=restoring)
         self._restorations, self._before = order.connection.restorations, None
         swept = (found.start, found.stop)
-        self._shared.change(lambda state: replace(state, guide=replace(state.guide, swept=swept), live=None))
+        self._shared.change(
+            lambda state: replace(state, guide=replace(state.guide, swept=swept), live=None, averaged=None)
+        )
         self._show(analyser, "configuring", found)
 
     def _sweep(self, analyser: Analyser, order: _Order) -> None:
         request = (
             self._shared.now.request
         )  # Read first: only a sweep begun after the key press may answer it.
-        swept = analyser.sweep()
+        swept = analyser.sweep(self._show_progress)
         sweep, found = TwoPort(swept.frequency, swept.s), conditions_of(analyser, swept.settings)
         reading = Reading(
             next(self._numbers), time.perf_counter(), sweep, found, order.corrected, self._before
@@ -166,7 +171,12 @@ class Acquisition:
         if request and request is state.request and self._will_do(reading, request):
             wants_terms = request.step.kind == "thru" and request.guide.plan.calibration.kind == "trl"
             terms = _switch_terms(analyser, sweep) if wants_terms else None
-            self._keep(Answer(request, reading, terms, is_simulated(analyser.identity)))
+            source: Origin = "simulator" if is_simulated(analyser.identity) else "analyser"
+            self._keep(Answer(request, reading, terms, present_time(), reading.settled, source))
+
+    def _show_progress(self, done: int, averages: int) -> None:
+        if averages > 1:
+            self._shared.set(averaged=(done % averages, averages))
 
     def _will_do(self, reading: Reading, request: Request) -> bool:
         if not (self._waiting and self._waiting[0] is request):

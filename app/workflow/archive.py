@@ -2,7 +2,6 @@
 
 import tempfile
 import threading
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -33,7 +32,7 @@ class Archive:
         self._saver = Worker("saving", shared, lambda state: state.save_is_due, self._save)
         self._reporter = Worker("report", shared, self._report_is_due, self._report)
 
-    def keep(self, answer: Answer, amend: Callable[[Capture], Capture] | None) -> None:
+    def keep(self, answer: Answer) -> None:
         """Called by the analyser's thread. The guide moves on only once the capture is on disk."""
         request, index = answer.request, answer.request.guide.session.current
         with self._writing:
@@ -41,7 +40,6 @@ class Archive:
             if state.request is not request:
                 return
             capture = _capture(answer, next_capture_number(state.folder, state.guide.session))
-            capture = amend(capture) if amend else capture
             guide = state.guide.with_capture(capture, index)
             problem = self._write(guide.session)
 
@@ -56,7 +54,7 @@ class Archive:
         if self._closing:
             return
         self._closing = True
-        self._shared.change(lambda state: state.without("disk"), quietly=True)
+        self._shared.change(lambda state: state.without("disk", "report"), quietly=True)
         self._saver.stop(finish=True)
         self._rescue()
         self._reporter.stop(finish=True)
@@ -157,7 +155,8 @@ def _capture(answer: Answer, number: int) -> Capture:
         answer.reading,
         answer.switch_terms,
     )
-    plan, taken = guide.plan, datetime.now().astimezone().replace(microsecond=0)
+    plan, taken = guide.plan, answer.taken
+    simulated = answer.source == "simulator"
     stem = f"captures/{number:03d}-{step.kind}"
     about = [taken.isoformat(), reading.conditions.analyser, reading.conditions.in_words]
     data = DataFile.of(
@@ -169,7 +168,7 @@ def _capture(answer: Answer, number: int) -> Capture:
         fixture=plan.analysis.fixture,
         planes=plan.planes,
         raw=not reading.corrected,
-        simulated=answer.simulated,
+        simulated=simulated,
     )
     heading = "Switch terms: S21 is forward, a2/b2; S12 is reverse, a1/b1"
     return Capture(
@@ -177,12 +176,14 @@ def _capture(answer: Answer, number: int) -> Capture:
         step=step.key,
         taken=taken,
         data=data,
-        switch_terms=DataFile.of(terms, f"{stem}-switch-terms.s2p", [heading, *about]) if terms else None,
+        switch_terms=DataFile.of(terms, f"{stem}-switch-terms.s2p", [heading, *about], simulated=simulated)
+        if terms
+        else None,
         calibration=plan.calibration.kind,
         asked=plan.sweep,
         conditions=reading.conditions,
         travel=step.travel,
         line_lengths=guide.line_lengths if step.kind == "line" else (),
-        steady=reading.settled,
-        source="simulator" if answer.simulated else "analyser",
+        steady=answer.steady,
+        source=answer.source,
     )

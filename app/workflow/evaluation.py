@@ -114,8 +114,28 @@ class Evaluator:
         earlier = {
             label: self._correct(correction, each) for label, each in _unlike_before(step, guide).items()
         }
-        findings = check_repeat(trace, earlier)
+        findings = check_repeat(trace, earlier) + self._outdated(step, guide, correction)
         return findings if step.kind == "stack" else check_neighbour(trace) or findings
+
+    def _outdated(self, step: Step, guide: Guide, correction: Correction) -> tuple[Finding, ...]:
+        """A new calibration corrects an older capture only if the bench has stayed as it was in between."""
+        own, thru = guide.taken[step.key], guide.taken.get("thru")
+        before = [
+            each
+            for each in guide.session.in_force(guide.session.sample)
+            if each.step == "thru" and each.intact and each.number < own.number
+        ]
+        if thru is None or not before or before[-1] == thru:
+            return ()
+        check = self._check(self._correct(correction, before[-1]), gated=correction.needs_gate)
+        # A thru that was taken again for a mistake says nothing of the bench.
+        if not any(finding.codes[0] in ("drift", "antenna-not-back") for finding in check.findings):
+            return ()
+        message = (
+            f"'{step.title}' was captured before the thru was taken again, and the bench has drifted by "
+            f"{check.transmission_deg:.1f}° and {check.transmission_db:.2f} dB since. Capture it again."
+        )
+        return (Finding(("drift",), message),)
 
     def _with_settings(self, guide: Guide, evaluation: Evaluation) -> Evaluation:
         plan, correction = guide.plan, evaluation.correction

@@ -116,6 +116,8 @@ class Snapshot:
     can_capture: bool = False
     capturing: bool = False
     """From the key press until the capture is on disk."""
+    averaged: tuple[int, int] | None = None
+    """With averaging: how many sweeps of the mean in hand are done, and of how many."""
     saving: bool = False
     """While a change is on its way to the disk."""
     busy: str = ""

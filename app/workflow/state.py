@@ -78,6 +78,7 @@ class State:
     changed_to: Conditions | None = None
     """The analyser's settings, while they are not the session's."""
     reading: Reading | None = None
+    averaged: tuple[int, int] | None = None
     live: Live | None = None
     request: Request | None = None
     evaluations: Mapping[int, Evaluation] = field(default_factory=dict)

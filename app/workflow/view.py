@@ -33,7 +33,7 @@ def snapshot_of(state: State) -> Snapshot:
     reported = evaluation is not None and evaluation is state.report_of
     return Snapshot(
         folder=state.folder,
-        simulated=session.is_simulated(session.sample) or state.link.simulated,
+        simulated=session.is_simulated(session.sample) or (state.link.simulated and not session.replay),
         plan=guide.plan,
         steps=tuple(steps.values()),
         current=steps[_current(state)],
@@ -47,6 +47,7 @@ def snapshot_of(state: State) -> Snapshot:
         last_captured=steps.get(guide.last_captured or "") if guide.last_captured in guide.taken else None,
         can_capture=state.can_capture,
         capturing=state.request is not None,
+        averaged=state.averaged,
         saving=state.save_is_due,
         busy=_busy(state, latest),
         problems=problems,

@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -14,7 +13,7 @@ from app.exports import Record
 from app.session.folder import create_store, open_store
 from app.session.library import add_to_library
 from app.session.plan import Plan
-from app.session.records import Sample, Session
+from app.session.records import Sample, Session, present_time
 from app.session.store import Store
 from app.workflow.acquisition import Acquisition, Answer
 from app.workflow.archive import Archive
@@ -61,6 +60,7 @@ class Workflow:
         plan: Plan,
         *,
         practice: bool = False,
+        replay: bool = False,
         damage: tuple[str, ...] = (),
         timeout: float = USUAL_TIMEOUT,
     ) -> Self:
@@ -68,8 +68,7 @@ class Workflow:
 
         `damage` tells of the files that the plan was read from.
         """
-        now = datetime.now().astimezone().replace(microsecond=0)
-        session = Session(created=now, practice=practice, samples=(Sample(plan),))
+        session = Session(created=present_time(), practice=practice, replay=replay, samples=(Sample(plan),))
         return cls(create_store(folder, session), session, damage, timeout)
 
     @classmethod
@@ -268,7 +267,7 @@ class Workflow:
         self._shared.change(moved)
 
     def _keep(self, answer: Answer) -> None:
-        self._archive.keep(answer, self.practice.amended if self.practice else None)
+        self._archive.keep(self.practice.amended(answer) if self.practice else answer)
 
     def _evaluate(self, state: State) -> None:
         index, session = state.unevaluated[0], state.guide.session

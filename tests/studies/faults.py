@@ -94,10 +94,10 @@ def _strike(workflow, simulator, chance):
         time.sleep(chance.uniform(0, 0.5))
         simulator.set_link("up")
     else:
+        changes = [{"points": 51}, {"stop": 80e9}, {"if_bandwidth": 1e5}]
+        changes += [{"power": -20}] if workflow.session.captures else []  # Until then, any power will do.
         workflow.capture()
-        simulator.front_panel(
-            **chance.choice([{"points": 51}, {"stop": 80e9}, {"if_bandwidth": 1e5}, {"power": -20}])
-        )
+        simulator.front_panel(**chance.choice(changes))
         workflow.wait_for(lambda now: any("restore_sweep" in each.remedies for each in now.problems), _HANG)
     return kind
 

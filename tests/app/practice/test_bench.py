@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.practice.placements import placements_for, scene_of
+from app.practice.placements import Placement, placements_for, scene_of
 from app.session.plan import Analysis, LayerPlan
 from app.workflow.steps import steps_for
-from nrw import TwoPort
+from nrw import Layer, TwoPort
 from nrw.pipeline import analyse
 from simulated_instrument import Bench
 from tests.app.workflow.rig import DEADLINE, codes, measure, practice, quick_plan, sheet_plan
@@ -30,9 +30,16 @@ def test_it_plays_by_itself_and_goes_on_with_the_next_sample(tmp_path):
 def test_a_mistake_on_offer_is_the_one_that_the_checks_name(label, code):
     plan, bench, frequency = quick_plan(), Bench(), np.linspace(60e9, 90e9, 101)
     (mistake,) = (each for each in placements_for(steps_for(plan, ())[-2], plan, 0.0) if label in each.label)
-    bench.place(scene_of(mistake, plan).content)
-    settings = plan.settings((plan.front[0].as_known(),), (plan.back[0].as_known(),))
-    result = analyse(TwoPort(frequency, bench.measure(frequency).corrected), settings)
+
+    def swept(placement):
+        bench.place(scene_of(placement, plan).content)
+        return TwoPort(frequency, bench.measure(frequency).corrected)
+
+    front, back = (
+        (Layer.measured(swept(Placement("", holder=side)), side[0].thickness),)
+        for side in (plan.front, plan.back)
+    )
+    result = analyse(swept(mistake), plan.settings(front, back))
     assert mistake.mistake and code in codes(result)
 
 

@@ -59,7 +59,7 @@ def test_a_replay_of_real_captures_is_not_called_simulated(tmp_path):
         tmp_path / "real", replace(session, practice=False, captures=real, samples=(sample,), current=0)
     ).unlock()
     workflow = assert_replay_agrees(tmp_path / "real", tmp_path / "replay")
-    assert not workflow.record().simulated
+    assert not (workflow.record().simulated or workflow.snapshot.simulated)
     assert any("replay" in note for note in workflow.record().notes)
 
 

@@ -207,6 +207,20 @@ def test_a_later_check_shows_the_drift_and_warns_in_the_result(tmp_path):
     assert late.check.transmission_deg == pytest.approx(360 * 40e-6 * 88.5e9 / 3e8, rel=0.05)
 
 
+def test_calibrating_again_after_a_drift_warns_of_the_captures_from_before_it(tmp_path):
+    with practice(tmp_path, sheet_plan("trl")) as workflow:
+        measure(workflow)
+        workflow.practice.simulator.bench.drift_by(40e-6)
+        for key in ("thru", "reflect", "line-1"):
+            workflow.go_to(key)
+            capture(workflow)
+        assert "drift" in codes(workflow.snapshot.step("stack"))
+        for key in ("stack", "check"):
+            workflow.go_to(key)
+            capture(workflow)
+        assert workflow.record().status == "ok"
+
+
 def test_a_slow_fit_does_not_hold_up_the_live_curves(tmp_path, monkeypatch):
     entered, release, analyse = threading.Event(), threading.Event(), live_module.analyse
 
