@@ -23,8 +23,10 @@ NO_SWITCH_TERMS = (
     "attenuator before each antenna reduces it, and the analyser's own calibration avoids it."
 )
 
-# How long leaving waits to hear that the settings are back: as a rule, and after an interruption.
+# How long leaving waits to hear that the settings are back: as a rule, and when interrupted or cut off.
 _LEAVING_PATIENCE, _HASTY_PATIENCE = 2.0, 0.6
+# Band changes and retrace are not in the sweep time that an analyser reports.
+_SWEEP_MARGIN = 1.5
 
 
 class Analyser:
@@ -136,8 +138,9 @@ class Analyser:
             return True
         self._closed = True
         cancel, self._connection.cancel = self._connection.cancel, None
+        cancelled = cancel is not None and cancel.is_set()
         try:
-            doubt = self._leave(hasty=self._interrupted or (cancel is not None and cancel.is_set()))
+            doubt = self._leave(hasty=cancelled or self._interrupted or self._connection.unreachable)
         finally:
             self._connection.close()
         if doubt:
@@ -238,7 +241,7 @@ class Analyser:
             )
 
     def _trigger(self, setup: Setup) -> float:
-        allowed = self._connection.timeout + 2 * max(setup.sweep_time, self._slowest_sweep)
+        allowed = self._connection.timeout + _SWEEP_MARGIN * max(setup.sweep_time, self._slowest_sweep)
         started = time.perf_counter()
         try:
             reply = self._connection.query(*self._family.commands.trigger, timeout=allowed)

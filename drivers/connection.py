@@ -40,6 +40,8 @@ class Connection:
     ) -> None:
         self.resource, self.timeout, self.cancel = resource, timeout, cancel
         self.identity = ""
+        self.unreachable = False
+        """Whether the last attempt to open a link failed."""
         self._log = transcript or (lambda _: None)
         self._link: Link | None = None
         self._joins_queries: bool | None = None
@@ -48,7 +50,9 @@ class Connection:
 
     def open(self, timeout: float | None = None) -> None:
         """Start afresh on a new link, and make sure that the same analyser is at its end."""
-        self._run("*IDN?", self._greet, timeout, self._new_link(timeout))
+        self.unreachable = True
+        self._run("", self._greet, timeout, self._new_link(timeout))
+        self.unreachable = False
 
     def close(self) -> None:
         if self._link is not None:
@@ -125,7 +129,7 @@ class Connection:
         link = self._link if self._link is not None and not self._link.closed else self._new_link(patience)
         for command in commands:
             self._run(command, self._sender([command], lambda _: None), None, link)
-        self._run("*IDN?", self._greet, patience, link)
+        self._run("", self._greet, patience, link)
         return self.errors(patience)
 
     @property
@@ -213,7 +217,7 @@ class Connection:
                 raise
             where = f" at {_shortened(command)}" if command else ""
             # Silence during the greeting is a dead link, and says nothing of any query.
-            kind = LinkError if command in ("", "*IDN?") else type(error)
+            kind = type(error) if command else LinkError
             raise kind(
                 f"The link to {self.resource} failed{where}: {error}. "
                 "Check the cable and that the analyser is on, then connect again."

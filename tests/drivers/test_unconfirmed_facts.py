@@ -133,7 +133,7 @@ def test_a_sweep_that_is_slower_than_the_analyser_says_is_given_more_time(monkey
     usual = Dialect.execute
     monkeypatch.setattr(Dialect, "execute", lambda self, text: b"0" if "TIME?" in text else usual(self, text))
     with (
-        simulator_with_device(sweep_time=2.4 * SHORT_TIMEOUT) as simulator,
+        simulator_with_device(sweep_time=2 * SHORT_TIMEOUT) as simulator,
         visit(simulator, timeout=SHORT_TIMEOUT) as analyser,
     ):
         analyser.configure(corrected=True)

@@ -53,7 +53,7 @@ def test_a_sample_file_comes_back_on_its_own_frequencies_with_noise(tmp_path):
 def test_a_sessions_captures_are_served_exactly_one_after_another(tmp_path):
     shutil.copytree(Path(__file__).parents[1] / "session" / "format-1", tmp_path / "session")
     recorded, _ = recordings(tmp_path / "session")
-    assert list(recorded)[:3] == ["thru", "reflect", "line-1"]
+    assert list(recorded)[:3] == ["thru", "reflect", "line"]
     with (
         simulate("--replay", tmp_path / "session") as (resource, process),
         drivers.connect(resource, timeout=PATIENCE) as analyser,
