@@ -1,5 +1,6 @@
 """Starts Qt, shows the window, and returns when it has been closed."""
 
+import gc
 import signal
 import sys
 from pathlib import Path
@@ -31,6 +32,8 @@ def prepare_application() -> QApplication:
     system = "dark" if application.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
     theme.apply(theme.DARK if load_preferences().window.get("theme", system) == "dark" else theme.LIGHT)
     sys.setswitchinterval(_SWITCH_SECONDS)
+    # The libraries' objects live for ever, and looking them over stops every thread for a tenth of a second.
+    gc.freeze()
     return application
 
 

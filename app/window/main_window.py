@@ -1,8 +1,10 @@
 """Leads from screen to screen, and opens and closes measurements without ever waiting for them."""
 
+import logging
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QCloseEvent
@@ -23,6 +25,8 @@ from app.window.widgets.parts import Label, button, column
 from app.workflow.layers import default_plan
 from app.workflow.snapshot import Snapshot
 from app.workflow.workflow import Workflow
+
+T = TypeVar("T")
 
 LEAST_SIZE = (1180, 640)
 
@@ -67,6 +71,7 @@ class MainWindow(QWidget):
         self.measuring = MeasuringScreen(workflow, self.errands)
         self.measuring.shown.connect(self._show_state)
         self.measuring.setup_asked.connect(self._change_setup)
+        self.measuring.moved.connect(partial(_remember, workflow))
         self.measuring.sweep_painted.connect(self.sweep_painted)
         self.measuring.result_page.view.notified.connect(self.notify)
         self.screens.addWidget(self.measuring)
@@ -158,14 +163,14 @@ class MainWindow(QWidget):
             _remember(workflow)
             return workflow
 
-        def then(answer: Callable[[object], object], value: object) -> None:
+        def then(answer: Callable[[T], object], value: T) -> None:
             self.setEnabled(True)
             self.notify("")
             answer(value)
 
         self.notify("Opening the measurement…", "info")
         self.setEnabled(False)
-        self.errands.run(job, partial(then, self.show_workflow), partial(then, failed))
+        self.errands.run(job, lambda opened: then(self.show_workflow, opened), lambda why: then(failed, why))
 
     def _open_files(self) -> None:
         if self.files is None:
@@ -200,7 +205,7 @@ class MainWindow(QWidget):
         )
         warning = Label(words, wrap=True)
         question = Question(
-            self, "Not everything is saved", warning, yes="Leave and lose it", act=leave_anyway, no="Stay"
+            self, "Not everything is saved", warning, yes="Leave anyway", act=leave_anyway, no="Stay"
         )
         question.open()
         question.prefer_no()
@@ -215,11 +220,12 @@ class MainWindow(QWidget):
         self.screens.removeWidget(screen)
         screen.retire()
 
-        def close() -> None:
-            screen.workflow.close()
-            _remember(screen.workflow)
+        def closed(last_words: str) -> None:
+            screen.deleteLater()
+            if last_words:
+                self.notify(last_words, "warning")
 
-        self.errands.run(close, lambda _: screen.deleteLater(), self.notify)
+        self.errands.run(partial(_close, screen.workflow), closed, self.notify)
 
     def _switch_theme(self) -> None:
         dark = theme.current() is not theme.DARK
@@ -235,6 +241,16 @@ def _begin(order: Order) -> Workflow:
     workflow.connect(*order.analyser)
     remember(address=order.analyser[0], model=order.analyser[1])
     return workflow
+
+
+def _close(workflow: Workflow) -> str:
+    """Returns what the disk has refused, and logs it too, since the window may be gone by now."""
+    workflow.close()
+    _remember(workflow)
+    last_words = " ".join(each.message for each in workflow.snapshot.problems if each.source == "disk")
+    if last_words:
+        logging.getLogger(__name__).warning(last_words)
+    return last_words
 
 
 def _remember(workflow: Workflow) -> None:

@@ -1,6 +1,7 @@
 """Saved files to curves: first what the files are, then their result."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
@@ -9,9 +10,11 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from app.exports import Record
 from app.files.extraction import Choices
 from app.session.plan import Analysis
+from app.terahertz import TOLERANCES, Measurement, is_trace, measurements_in
 from app.window.errands import Errands
 from app.window.files.source_row import SourceRow
 from app.window.files.sweep_form import SweepFileForm, named
+from app.window.files.trace_form import TraceFileForm
 from app.window.result.controls import METHODS, Adjustments
 from app.window.result.view import ResultView
 from app.window.setup.stack_editor import StackEditor
@@ -19,7 +22,7 @@ from app.window.widgets.fields import Choice, text_field
 from app.window.widgets.file_field import FileField
 from app.window.widgets.notice import Notice
 from app.window.widgets.parts import Label, button, card, column, panel, row, scrolling, shortcut
-from nrw import InputError, Result
+from nrw import InputError, Result, Tolerances
 
 
 class FilesScreen(QStackedWidget):
@@ -29,14 +32,20 @@ class FilesScreen(QStackedWidget):
     def __init__(self, errands: Errands) -> None:
         super().__init__()
         self.computing = Errands(newest_only=True)
-        self._analysis = Analysis(fit=())
+        self._errands, self._analysis = errands, Analysis(fit=())
+        self._terahertz = self._adjusted = False
         self._results: dict[str, Result] = {}
         self.file, self.operator = FileField("File", "choose, or type its path"), text_field("Operator")
         self.method, self.sweeps = Choice("Method", METHODS), SweepFileForm()
+        self.traces, self._sweep_fields = (
+            TraceFileForm(),
+            panel(column(named(self.method), self.sweeps, spacing=6)),
+        )
+        self.traces.hide()
         self.stack = StackEditor(SourceRow, "ε and μ, or the file")
         self.stack.show_rows([SourceRow("", tested=True)], self._analysis.tolerances.thickness)
         self.stack.tested.name.setPlaceholderText("from file")
-        self.notice, self.go = Notice(), button("Show the curves", self._compute, "primary")
+        self.notice, self.go = Notice(), button("Show the curves", self._go, "primary")
         self.change, self.save = (
             button("‹ Change the files…", self.show_choices),
             button("Save as…", self._save, "primary"),
@@ -61,8 +70,9 @@ class FilesScreen(QStackedWidget):
         fields = column(
             Label("The file", "heading"),
             about,
-            named(self.file, self.method, self.operator),
-            self.sweeps,
+            named(self.file, self.operator),
+            self._sweep_fields,
+            self.traces,
             None,
         )
         left = card(scrolling(fields))
@@ -81,8 +91,23 @@ class FilesScreen(QStackedWidget):
 
     def _take_file(self) -> None:
         """What was overruled for one sample does not hold for the next."""
-        self._analysis = replace(self._analysis, branch=None, eps_estimate=None, band=(None, None))
+        self._analysis = replace(self._analysis, branch=None, band=(None, None))
         self.notice.say("")
+        if path := self.file.value():
+            self._errands.run(
+                lambda: measurements_in(path) if is_trace(path) else None, self._take_kind, self._refuse
+            )
+
+    def _take_kind(self, measurements: Sequence[Measurement] | None) -> None:
+        """None for a file of S-parameters."""
+        terahertz = measurements is not None
+        if terahertz != self._terahertz:
+            self._terahertz, self._adjusted = terahertz, False
+            self._analysis = Analysis(fit=(), tolerances=TOLERANCES if terahertz else Tolerances())
+            self.method.show_value(self._analysis.method)
+        self.traces.offer(measurements or ())
+        self.traces.setVisible(terahertz)
+        self._sweep_fields.setVisible(not terahertz)
 
     def _take_method(self) -> None:
         self._analysis = replace(self._analysis, method=self.method.value())
@@ -104,11 +129,22 @@ class FilesScreen(QStackedWidget):
             operator=self.operator.value(),
         )
 
+    def _go(self) -> None:
+        """Once it is known what kind of file this is."""
+        self.file.field.editingFinished.emit()
+        self._adjusted = False
+        self._errands.run(lambda: None, lambda _: self._compute(), self._refuse)
+
     def _compute(self) -> None:
         try:
             if (path := self.file.value()) is None:
                 raise InputError("Choose the file of the sample first.")
-            job = self.sweeps.job(path, self._choices())
+            choices = self._choices()
+            job = (
+                self.traces.job(path, choices, adjusted=self._adjusted)
+                if self._terahertz
+                else self.sweeps.job(path, choices)
+            )
         except InputError as error:
             self._refuse(str(error))
             return
@@ -118,12 +154,13 @@ class FilesScreen(QStackedWidget):
 
     def _show(self, record: Record) -> None:
         self.notice.say("")
+        settings = record.result.settings
+        if record.terahertz:
+            self._analysis = replace(self._analysis, method=settings.method, fit=settings.fit)
         self._results[record.sample] = record.result
         self.setCurrentWidget(self._showing)
         self.save.setEnabled(True)
-        self.view.show_adjustments(
-            Adjustments(record.result.settings.thickness, self._analysis, len(self.stack.rows))
-        )
+        self.view.show_adjustments(Adjustments(settings.thickness, self._analysis, len(self.stack.rows)))
         self.view.show_record(record, self._earlier(record), "")
         self.titled.emit(record.sample, record.simulated)
 
@@ -131,6 +168,7 @@ class FilesScreen(QStackedWidget):
         return [each for each in self._results.items() if record and each[0] != record.sample]
 
     def _refuse(self, message: str) -> None:
+        # Each field is named after the option of the command line that the message cites.
         message = re.sub(r"--([a-z][a-z-]+)", lambda x: f"“{x[1].replace('-', ' ').capitalize()}”", message)
         self.notice.say(message)
         self.save.setEnabled(False)
@@ -140,7 +178,7 @@ class FilesScreen(QStackedWidget):
         if wanted.thickness != before.thickness:
             self.stack.tested.thickness.show_value(wanted.thickness)
             self.stack.draw()
-        self._analysis = wanted.analysis
+        self._analysis, self._adjusted = wanted.analysis, True
         self._compute()
 
     def _save(self) -> None:

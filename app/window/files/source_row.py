@@ -14,7 +14,7 @@ _USUAL_EPS = 3 - 0.03j
 
 class SourceRow(LayerRow):
     def __init__(self, name: str, *, tested: bool = False) -> None:
-        sources = {key: text for key, text in SOURCES.items() if key != "measure"}
+        sources: dict[Source, str] = {key: text for key, text in SOURCES.items() if key != "measure"}
         super().__init__(sources, "from file", tested=tested)
         self._source: Source = "known"
         self._path: Path | None = None
@@ -27,9 +27,9 @@ class SourceRow(LayerRow):
 
     def layer(self) -> LayerSource:
         with self.naming_faults():
-            material = (1, 1) if self._path else (self.eps.value(), self.mu.value())
+            eps, mu = (1 + 0j, 1 + 0j) if self._path else (self.eps.value(), self.mu.value())
             return LayerSource(
-                self.thickness.value(), self._path, *material, self.name.value(), self.u_thickness.value()
+                self.thickness.value(), self._path, eps, mu, self.name.value(), self.u_thickness.value()
             )
 
     def _choose_source(self) -> None:

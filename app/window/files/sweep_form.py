@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
 
 from app.exports import Record
 from app.files.extraction import Choices, Extraction, Hints, Standards
-from app.files.hints import DATA_FORMATS, UNIT_NAMES, DataFormat, parse_columns, parse_ports
+from app.files.hints import DATA_FORMATS, UNIT_NAMES, parse_columns, parse_ports
 from app.quantities import parse_fixture
 from app.window.setup.bench_forms import PLANES
-from app.window.widgets.fields import Choice, form
+from app.window.widgets.fields import form, optional_choice
 from app.window.widgets.file_field import FileField
 from app.window.widgets.parts import column, panel
 from app.window.widgets.quantities import optional, optional_quantity
@@ -25,7 +25,7 @@ class SweepFileForm(QWidget):
         super().__init__()
         self._extraction: Extraction | None = None
         self.fixture = optional("Fixture", parse_fixture, lambda x: x.name, "as stated; or coax, WR90…")
-        self.planes = Choice("Planes", PLANES | {None: "As stated, or as usual"})
+        self.planes = optional_choice("Planes", "As stated, or as usual", PLANES)
         self.offset, self.back_offset = (
             optional_quantity(x, "mm", AS_STATED) for x in ("Offset", "Back offset")
         )
@@ -36,8 +36,8 @@ class SweepFileForm(QWidget):
         self.forward, self.reverse = FileField("Switch terms", "forward, or both"), FileField("Reverse term")
         self.ports = optional("Ports", parse_ports, str, "such as 1,3")
         self.columns = optional("Columns", parse_columns, str, "such as S11,S21")
-        self.unit = Choice[str | None]("Frequency unit", {None: "As the file states", **UNIT_NAMES})
-        self.format = Choice[DataFormat | None]("Data format", {None: "As the file states", **DATA_FORMATS})
+        self.unit = optional_choice("Frequency unit", "As the file states", UNIT_NAMES)
+        self.format = optional_choice("Data format", "As the file states", DATA_FORMATS)
         self.raw, self.unusual = (
             QCheckBox("Calibrate it with saved standards"),
             QCheckBox("Say how to read it"),

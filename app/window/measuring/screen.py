@@ -6,7 +6,6 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from app.session.preferences import remember_session
 from app.window.errands import Errands
 from app.window.measuring.practice_panel import PracticePanel
 from app.window.measuring.problems import Problems
@@ -28,6 +27,8 @@ class MeasuringScreen(QWidget):
     sweep_painted = Signal(object)
     """The `Live` sweep whose curves have just reached the pixels."""
     setup_asked = Signal()
+    moved = Signal()
+    """The measurement goes on in another folder."""
     _changed = Signal()
 
     def __init__(self, workflow: Workflow, errands: Errands) -> None:
@@ -96,7 +97,7 @@ class MeasuringScreen(QWidget):
             # The focus may have been on a button that has gone, and would land on one that Enter must not press.
             self.steps.setFocus()
         if snapshot.folder != before.folder:
-            remember_session(snapshot.folder, snapshot.plan)
+            self.moved.emit()
         self.shown.emit(snapshot)
 
     def _go_to(self, key: str) -> None:

@@ -45,7 +45,8 @@ class ResultView(QWidget):
         self.checks, self.budget = CheckList(), Budget(self.tolerances)
         self.tabs = self._make_tabs()
         self.tangent, self.plain = QCheckBox("tan δ in place of ε″"), QCheckBox("Plain result, with no fit")
-        self.overlay = QCheckBox("Earlier samples", checked=True)
+        self.overlay = QCheckBox("Earlier samples")
+        self.overlay.setChecked(True)
         self._read_all = button("Read all", partial(self.tabs.setCurrentWidget, self.checks))
         self.verdict = Notice(self._read_all)
         self.verdict.setMinimumHeight(52)  # Two lines, so that the plots keep their size as it changes.
@@ -98,6 +99,10 @@ class ResultView(QWidget):
         if record is None or (record is before and earlier == earlier_before):
             return
         self.controls.show_result(record.result)
+        # A spectrometer's record is a gate already.
+        self.controls.gate.setEnabled(not record.terahertz)
+        if self.tabs.isTabVisible(place := self.tabs.indexOf(self.time)) == record.terahertz:
+            self.tabs.setTabVisible(place, not record.terahertz)
         self.plain.setEnabled(record.result.plain is not None)
         self.overlay.setEnabled(bool(earlier))
         count = len(record.all_findings)

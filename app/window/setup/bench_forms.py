@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 
 from app.quantities import parse_fixture, parse_length, parse_number
 from app.session.plan import Analysis, CalibrationKind, CalibrationPlan, SweepPlan
-from app.window.widgets.fields import Choice, Field, form, text_field
+from app.window.widgets.fields import Choice, Field, form, optional_choice, text_field
 from app.window.widgets.parts import Label, row
 from app.window.widgets.quantities import optional, optional_count, optional_quantity, quantity_field
 from app.workflow.bands import BANDS
@@ -26,8 +26,7 @@ _KINDS: dict[CalibrationKind, str] = {
     "thru-plate": "Thru and plate: fixed antennas",
     "analyser": "The analyser's own",
 }
-PLANES: dict[Planes | None, str] = {
-    None: "As usual for the fixture",
+PLANES: dict[Planes, str] = {
     "bench": "One plane for both ports",
     "faces": "One plane at each face",
 }
@@ -37,8 +36,7 @@ class AnalyserForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.address = text_field("Address of the analyser", "host name or VISA resource")
-        families: dict[str | None, str] = {name: name.upper() for name in MODELS}
-        self.model = Choice("Model of the analyser", {None: "Recognise it"} | families)
+        self.model = optional_choice("Model of the analyser", "Recognise it", MODELS)
         self.setLayout(form(("Address", self.address), ("Model", self.model)))
 
     def show_analyser(self, address: str, model: str | None) -> None:
@@ -122,9 +120,9 @@ class CalibrationForm(QWidget):
         self.fixture = Field(
             "Fixture", parse_fixture, lambda fixture: fixture.name, "free-space, coax, WR90…"
         )
-        self.planes = Choice("Reference planes", PLANES)
+        self.planes = optional_choice("Reference planes", "As usual for the fixture", PLANES)
         self.offset, self.back_offset = (quantity_field(name, "mm") for name in ("Offset", "Back offset"))
-        self._rows: list[tuple[Label, QWidget, tuple[CalibrationKind, ...]]] = [
+        self._rows: list[tuple[Label, QWidget, tuple[str, ...]]] = [
             (Label(name, "muted"), part, kinds)
             for name, part, kinds in (
                 ("Metal plate", self.plate, ("trl", "thru-plate")),

@@ -54,7 +54,9 @@ class LayerRow(QWidget):
         self.u_thickness.setToolTip(
             "The standard uncertainty of the thickness. Left empty, the grey value holds."
         )
-        self.source = Choice("Where its data come from", {"measure": "To be found"} if tested else sources)
+        self.source = Choice[Source](
+            "Where its data come from", {"measure": "To be found"} if tested else sources
+        )
         self.source.setEnabled(not tested)
         self.eps, self.mu = material_field("ε", 108), material_field("μ", 62)
         self.origin = Line(role="muted")

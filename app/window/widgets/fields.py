@@ -101,6 +101,11 @@ class Choice(QComboBox, Generic[T]):
         event.ignore()  # Scrolling past a list must not change a setting.
 
 
+def optional_choice(name: str, blank: str, options: Mapping[T, str]) -> Choice[T | None]:
+    """`blank` names the choice of none of the options."""
+    return Choice(name, dict([(None, blank), *options.items()]))
+
+
 def form(*rows: tuple[str | Label, QWidget | QLayout], names: int = 92) -> QGridLayout:
     """`names` is the least width of the first column, so that forms above each other line up."""
     grid = QGridLayout()

@@ -3,7 +3,14 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from app.quantities import parse_frequency, parse_length, parse_number, parse_permittivity, parse_time
+from app.quantities import (
+    parse_frequency,
+    parse_length,
+    parse_number,
+    parse_permittivity,
+    parse_time,
+    plain_characters,
+)
 from app.window.widgets.fields import Field
 from nrw import InputError
 
@@ -24,7 +31,7 @@ def quantity_field(name: str, unit: str, width: int = 0, digits: int = 6) -> Fie
     def read(text: str) -> float:
         if not text:
             raise InputError(f"give a value in {unit}.")
-        return parse(text, unit)
+        return parse(text, plain_characters(unit))
 
     return Field(name, read, lambda value: f"{value / size:.{digits}g} {unit}", unit, width)
 
@@ -32,7 +39,13 @@ def quantity_field(name: str, unit: str, width: int = 0, digits: int = 6) -> Fie
 def optional_quantity(name: str, unit: str, blank: str, width: int = 0) -> Field[float | None]:
     """`blank` says what leaving it empty means."""
     parse, size = _UNITS[unit]
-    return optional(name, lambda text: parse(text, unit), lambda x: f"{x / size:.6g} {unit}", blank, width)
+    return optional(
+        name,
+        lambda text: parse(text, plain_characters(unit)),
+        lambda x: f"{x / size:.6g} {unit}",
+        blank,
+        width,
+    )
 
 
 def optional(

@@ -114,7 +114,7 @@ def test_three_layers_with_a_retake_a_lost_link_a_restart_and_a_second_sample(ar
 
 
 def test_the_real_acrylic_file_in_the_holder_shows_2_78_on_the_live_plot(user, shared_data):
-    (path,) = (each for each in (shared_data / "mck").glob("Acrylic*") if "eps" not in each.name)
+    path = shared_data / "mck" / "Acrylic_19052022_1.s2p"
     acrylic, bench = read_file(path).capture, Bench()
     bench.place(MeasuredSample(acrylic.frequency, acrylic.s))
     with Simulator(bench, sweep_time=SWEEP_TIME, calibrated=True, frequency=acrylic.frequency) as simulator:
@@ -195,14 +195,17 @@ def test_a_finished_measurement_opens_with_no_analyser_and_can_be_changed(arrive
         user.click("Skip")
         user.capture("stack")
         user.press("Ctrl+W")
+        user.wait(lambda: not user.window.errands.busy)
     user.press("2")
     user.give_path(tmp_path / "s")
     user.reach("result")
-    stated = user.settled_result().eps_real.median
+    user.settled_result()
+    assert user.reading("mu_real") == pytest.approx(1, abs=0.01)
     assert user.state.link.state == "offline"
 
     user.type(user.view.controls.thickness, "0.9")
-    assert user.settled_result().eps_real.median < 0.95 * stated
+    assert user.settled_result().thickness == 0.9e-3
+    assert user.reading("mu_real") < 0.95
     user.type(user.view.controls.thickness, "-1")
     user.sees("must be above zero")
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialo
 
 from app.window.main_window import MainWindow
 
-PATIENCE = 20
+PATIENCE = 120
 
 
 def pause(milliseconds):

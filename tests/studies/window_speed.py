@@ -1,0 +1,127 @@
+"""How fast the window draws and answers. Run: python -m tests.studies.window_speed [--memory SWEEPS]
+
+It needs a display (or `xvfb-run -a`). The simulator runs in the same process, and so competes with it.
+"""
+
+import argparse
+import os
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyvisa
+from PySide6.QtCore import Qt, QTimer
+
+from app.practice.bench import paper_plan, start_practice
+from app.window.launch import prepare_application
+from simulated_instrument import Bench, Simulator
+from tests.app.window.user import User, pause
+
+SWEEP_TIME = 0.1
+SECONDS = 10
+PARAMETERS = ("S11", "S21", "S12", "S22")
+
+
+def bare_rate(points):
+    """Sweeps a second of a pyvisa loop that only triggers and reads."""
+    with Simulator(Bench(), sweep_time=SWEEP_TIME) as simulator:
+        link = pyvisa.ResourceManager("@py").open_resource(
+            simulator.resource, read_termination="\n", write_termination="\n", timeout=5000
+        )
+        link.write(f"SENS1:SWE:MODE HOLD;:FORM REAL,64;:FORM:BORD SWAP;:SENS1:SWE:POIN {points}")
+        for name in PARAMETERS:
+            link.write(f"CALC1:PAR:DEF:EXT 'bare{name}','{name}'")
+        started, sweeps = time.perf_counter(), 0
+        while time.perf_counter() - started < SECONDS / 2:
+            link.query("SENS1:SWE:MODE SING;*OPC?")
+            for name in PARAMETERS:
+                link.query_binary_values(
+                    f"CALC1:PAR:SEL 'bare{name}';:CALC1:DATA? RDATA", "d", container=np.array
+                )
+            sweeps += 1
+        rate = sweeps / (time.perf_counter() - started)
+        link.close()
+    return rate
+
+
+class Pulse:
+    """The longest that the window's event loop kept a 5 ms timer waiting."""
+
+    def __init__(self):
+        self._last, self._longest = time.perf_counter(), 0.0
+        self._timer = QTimer(interval=5, timerType=Qt.PreciseTimer)
+        self._timer.timeout.connect(self._beat)
+        self._timer.start()
+
+    def _beat(self):
+        now = time.perf_counter()
+        self._last, self._longest = now, max(self._longest, now - self._last)
+
+    def longest_since_asked(self):
+        longest, self._longest, self._last = self._longest, 0.0, time.perf_counter()
+        return longest
+
+
+def begin(folder, points, sweep_time):
+    plan = paper_plan()
+    plan = replace(plan, sweep=replace(plan.sweep, points=points))
+    user = User()
+    user.window.show_workflow(start_practice(folder, plan, autoplay=True, sweep_time=sweep_time, pace=0))
+    user.wait(lambda: user.state.live)
+    return user
+
+
+def reach_live_result(user):
+    user.wait(lambda: user.state.current.kind == "result" and user.state.report and user.state.live.result)
+
+
+def speed(folder, points):
+    bare = bare_rate(points)
+    user, pulse, delays = begin(folder, points, SWEEP_TIME), Pulse(), []
+    reach_live_result(user)
+    working = pulse.longest_since_asked()
+    user.window.sweep_painted.connect(lambda live: delays.append(time.perf_counter() - live.ended))
+    started = time.perf_counter()
+    pause(SECONDS * 1000)
+    rate, live = len(delays) / (time.perf_counter() - started), pulse.longest_since_asked()
+    median, late = np.percentile(delays, (50, 95)) * 1e3
+    user.leave()
+    print(f"{points} points, sweeps of {SWEEP_TIME * 1e3:.0f} ms, three layers, bands and checks on")
+    print(f"  drawn: {rate:.2f} a second, {rate / bare:.0%} of a bare loop's {bare:.2f}")
+    print(f"  sweep read to pixels: median {median:.0f} ms, 95th percentile {late:.0f} ms")
+    print(
+        f"  longest without an answer: {live * 1e3:.0f} ms live, {working * 1e3:.0f} ms from thru to report"
+    )
+
+
+def memory(folder, sweeps):
+    user, drawn = begin(folder, 1601, 0), [0]
+    reach_live_result(user)
+    user.window.sweep_painted.connect(lambda _: drawn.append(drawn.pop() + 1))
+    sizes = []
+    for count in (300, 300 + sweeps):
+        while drawn[0] < count:
+            pause(200)
+        sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6)
+    user.leave()
+    print(f"{sweeps} sweeps drawn: {sizes[0]:.1f} MB to {sizes[1]:.1f} MB, {sizes[1] / sizes[0] - 1:+.1%}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--memory", type=int, metavar="SWEEPS")
+    sweeps = parser.parse_args().memory
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["SLABSCOPE_HOME"] = home
+        prepare_application()
+        if sweeps:
+            memory(Path(home) / "memory", sweeps)
+        else:
+            for points in (1601, 16001):
+                speed(Path(home) / str(points), points)
+
+
+if __name__ == "__main__":
+    main()
