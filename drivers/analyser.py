@@ -13,7 +13,7 @@ from drivers.connection import Connection
 from drivers.errors import BadReply, Cancelled, InstrumentError, LinkError, NoReply, Rejected, SettingsChanged
 from drivers.family import S_PARAMETERS, SWITCH_TERMS, Family
 from drivers.guest import Guest
-from drivers.preparation import Request, Setup, present_settings, read_axis, set_up, set_up_again
+from drivers.preparation import Request, Setup, present_settings, set_up, set_up_again
 from drivers.stimulus import Stimulus
 from drivers.sweep import ComplexArray, RealArray, Sweep, SweepSettings
 
@@ -233,9 +233,8 @@ class Analyser:
             raise
         self._guest.check_undisturbed()
         # A table of segments can change while the start, the stop and the points stay.
-        if not setup.settings.linear and not np.array_equal(
-            read_axis(self._family, setup.settings), setup.frequency
-        ):
+        axis = setup.frequency
+        if not setup.settings.linear and not np.array_equal(self._family.read_axis(axis.size), axis):
             raise SettingsChanged(
                 "Settings have changed on the analyser: the frequencies. Put them back, or calibrate again."
             )

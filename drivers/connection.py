@@ -15,7 +15,6 @@ from drivers.sweep import RealArray
 T = TypeVar("T")
 
 NEXT_ERROR = "SYST:ERR?"
-MAX_POINTS = 1_000_001
 
 # The wait for a query that the analyser may not know, and for asking why it kept silent.
 _BRIEF_TIMEOUT = 2.0

@@ -49,7 +49,7 @@ class Guest:
 
     def read(self, header: str) -> str:
         """A setting, in a form that is safe to send back."""
-        return self._as_argument(header, self._connection.query(f"{header}?"))
+        return self.as_argument(header, self._connection.query(f"{header}?"))
 
     def set(self, header: str, value: str, label: str = "", *, optional: bool = False) -> None:
         """Borrow a setting. With a `label` for the user, it is also watched from then on."""
@@ -58,7 +58,7 @@ class Guest:
         if found is None:
             return
         if not same(found, value):
-            self.on_leaving(header, f"{header} {self._as_argument(header, found)}")
+            self.on_leaving(header, f"{header} {self.as_argument(header, found)}")
             self._connection.write(f"{header} {value}")
         if label:
             self.watch(query, label)
@@ -96,7 +96,8 @@ class Guest:
             names = ", ".join(dict.fromkeys(changed))
             raise SettingsChanged(f"Settings have changed on the analyser: {names}. {remedy}")
 
-    def _as_argument(self, header: str, reply: str) -> str:
+    def as_argument(self, header: str, reply: str) -> str:
+        """The reply, if it is one value and so can be sent back without becoming a command."""
         if not _ONE_VALUE.fullmatch(reply):
             self._connection.close()
             raise BadReply(f"The analyser answered {header}? with {reply[:40]!r}. Connect again.")

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from drivers.connection import MAX_POINTS
 from drivers.errors import BadReply, InstrumentError, SettingsChanged
 from drivers.family import Family
 from drivers.guest import Stage, number, same
@@ -14,6 +13,7 @@ from drivers.sweep import RealArray, SweepSettings
 
 # More than any analyser needs to step its source, for those that do not tell their sweep time.
 _SETTLING_PER_POINT = 2e-4
+_MAX_SEGMENTED_POINTS = 200_001
 _UNITS = {"start": (1e9, " GHz"), "stop": (1e9, " GHz"), "if_bandwidth": (1, " Hz"), "power": (1, " dBm")}
 
 
@@ -67,7 +67,7 @@ def set_up(family: Family, stimulus: Stimulus, request: Request) -> Setup:
     replies = guest.start_watching()
     values = {name: replies[stimulus.query(name)] for name in values}
     settings = settings_from(values, averages=averages, corrected=corrected)
-    frequency = read_axis(family, settings)
+    frequency = _read_axis(family, settings)
     settings = replace(settings, start=float(frequency[0]), stop=float(frequency[-1]), points=frequency.size)
     notes = _rounding_notes(request.stimulus, values)
     if corrected and _interpolates(family, stimulus.moved(values)):
@@ -103,13 +103,11 @@ def set_up_again(family: Family, stimulus: Stimulus, earlier: Setup, *, own_powe
     return earlier
 
 
-def read_axis(family: Family, settings: SweepSettings) -> RealArray:
+def _read_axis(family: Family, settings: SweepSettings) -> RealArray:
     # A segmented sweep's points are not those of the linear sweep that lies behind it.
-    frequency = family.read_axis(
-        settings.points if settings.linear else min(MAX_POINTS, 20_001 + settings.points)
-    )
+    frequency = family.read_axis(settings.points if settings.linear else _MAX_SEGMENTED_POINTS)
     with np.errstate(invalid="ignore"):
-        plausible = frequency.size and (frequency >= 1).all() and (frequency < 1e14).all()
+        plausible = frequency.size and frequency.min() >= 0 and 1 <= frequency.max() < 1e14
     if not plausible or (settings.linear and frequency.size != settings.points):
         raise BadReply("The analyser's list of frequencies does not match its sweep. Connect again.")
     if (np.diff(frequency) <= 0).any():

@@ -30,11 +30,10 @@ class Stimulus:
     def read(self) -> dict[str, str]:
         names = [name for name in LABELS if name != "power"]
         replies = self._connection.query_all([self.query(name) for name in names])
-        values = dict(zip(names, replies, strict=True))
-        if not values["spacing"].isalpha():
-            number(values["spacing"])
-        for name in names[1:]:
-            number(values[name])
+        values = {
+            name: self._guest.as_argument(self._header(name), reply)
+            for name, reply in zip(names, replies, strict=True)
+        }
         # Some models have only a high and a low setting.
         power = self._connection.query_optional(self.query("power"))
         if power is not None and not power.isalpha():
