@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from nrw.arrays import ComplexArray, Mask, RealArray
 from nrw.branch import TURN, BranchRule, Choice, choose_branch, electrical_length
@@ -65,15 +66,17 @@ def inverse_slopes(slopes: ComplexArray, method: Method) -> ComplexArray:
 
 
 def _nrw(task: _Task) -> Solution:
+    if not task.problem.has_all_echoes:
+        return _from_transmission(task, magnetic=True)
     z, beta, choice = _impedance_and_beta(task, nonmagnetic=False)
     mu = z * beta / task.problem.wave.beta0
-    material = np.stack([task.problem.wave.eps_mu(beta) / mu, mu])
-    # The closed form takes every echo to be in the data.
-    return Solution(material, choice) if task.problem.has_all_echoes else _settle(task, material, choice)
+    return Solution(np.stack([task.problem.wave.eps_mu(beta) / mu, mu]), choice)
 
 
 def _nonmagnetic(task: _Task) -> Solution:
     """ε = n² (Boughriet et al. 1997), refined over all parameters (after Baker-Jarvis et al. 1990)."""
+    if not task.problem.has_all_echoes:
+        return _from_transmission(task, magnetic=False)
     _, beta, choice = _impedance_and_beta(task, nonmagnetic=True)
     return _settle(task, task.problem.wave.eps_mu(beta)[None], choice)
 
@@ -88,12 +91,19 @@ def _transmission(task: _Task) -> Solution:
     for _ in range(2):
         tried = choice.number
         start = wave.eps_mu((length + TURN * tried) / thickness)
-        solution = _settle(task, start[None], None)
+        solution = (_settle if problem.has_all_echoes else _settle_on_trend)(task, start[None], None)
         choice = choose_branch(wave.beta(solution.eps) * thickness - TURN * tried, wave, thickness, rule)
         if choice.number == tried:
             return replace(solution, choice=choice)
     # The two branches point at each other.
     return replace(solution, choice=Choice(tried, choice.number, 0.0, (choice.number,)))
+
+
+def _from_transmission(task: _Task, *, magnetic: bool) -> Solution:
+    """The closed form takes every echo to be in the data. Where some are not, S21 gives the start."""
+    start = _transmission(replace(task, problem=task.problem.transmission_only(), iterations=2))
+    material = _trend(np.stack([start.eps, start.mu]) if magnetic else start.material)
+    return _settle_on_trend(task, material, start.choice)
 
 
 def _sheet(task: _Task) -> Solution:
@@ -141,6 +151,22 @@ def _closed_form(problem: Problem, around: Surroundings) -> tuple[ComplexArray, 
     reflection[(reflection * (sheet.s11 + sheet.s22).conj()).real < 0] *= -1
     air = Scattering.line(np.ones_like(reflection))
     return impedance_and_transmission(reflection, (sheet.s21 + sheet.s12) / 2, air, air)
+
+
+def _trend(material: ComplexArray) -> ComplexArray:
+    """A running median over an eighth of the band."""
+    reach = min(material.shape[1] // 16 + 1, 32)
+    padded = np.pad(np.nan_to_num(material), ((0, 0), (reach, reach)), "reflect")
+    windows = sliding_window_view(padded, 2 * reach + 1, axis=1)
+    return np.median(windows.real, axis=2) + 1j * np.median(windows.imag, axis=2)
+
+
+def _settle_on_trend(task: _Task, material: ComplexArray, choice: Choice | None) -> Solution:
+    """Between strong echoes several materials fit a point. The one that its neighbours share is taken."""
+    brief = replace(task, iterations=min(task.iterations, 4))
+    for _ in range(2):
+        material = _trend(_settle(brief, material, None).material)
+    return _settle(task, material, choice)
 
 
 def _settle(task: _Task, material: ComplexArray, choice: Choice | None) -> Solution:

@@ -142,14 +142,16 @@ def analysis_facts(result: Result) -> Facts:
     facts = [
         ("Method", _METHODS[settings.method]),
         ("Band used", f"{band_text(result.frequency)}, {result.frequency.size} points"),
-        ("Fixture", settings.fixture.name),
-        ("Reference planes", _PLANES[settings.convention]),
     ]
+    swept = settings.record is None
+    if swept:
+        facts += [("Fixture", settings.fixture.name), ("Reference planes", _PLANES[settings.convention])]
     offsets = (("Stated offset", settings.offset), ("Stated back offset", settings.back_offset))
     facts += [(label, length_text(offset)) for label, offset in offsets if offset]
     facts.append(("Asked to fit", ", ".join(settings.fit) or "nothing"))
     centre = "" if gate is None or gate.centre is None else f", centred on {time_text(gate.centre)}"
-    facts.append(("Time gate", time_text(gate.span) + centre if gate else "none"))
+    if swept:
+        facts.append(("Time gate", time_text(gate.span) + centre if gate else "none"))
     if settings.eps_estimate is not None:
         facts.append(("Estimate of ε′", f"{settings.eps_estimate:g}"))
     return [*facts, ("Branch", branch_text(result)), ("Flagged points", flags_text(result))]
@@ -162,7 +164,7 @@ def tolerance_facts(tolerances: Tolerances) -> Facts:
         ("Placement", length_text(tolerances.placement)),
         ("Air gap (unless fitted)", length_text(tolerances.gap)),
         ("Noise", "from the data" if tolerances.noise is None else f"{tolerances.noise:g} rms"),
-        ("Echoes left by the calibration", f"{tolerances.ripple:g} rms"),
+        ("Stray echoes", f"{tolerances.ripple:g} rms"),
         ("Level", f"{tolerances.magnitude * 100:g} %"),
         ("Phase", f"{math.degrees(tolerances.phase):.3g}°"),
         ("ε′ of a given layer", f"{tolerances.known_eps * 100:g} %"),
@@ -181,6 +183,8 @@ def origin_facts(record: Record) -> Facts:
 def _source(layer: Layer) -> str:
     if layer.capture is not None:
         return "measured alone"
+    if layer.table is not None:
+        return "from its own trace"
     given = f"given as ε = {_complex_text(layer.eps)}"
     return given if layer.mu == 1 else f"{given}, μ = {_complex_text(layer.mu)}"
 

@@ -11,23 +11,26 @@ from nrw.fixture import wavenumber
 from nrw.pipeline import analyse
 from nrw.pulses import checks, remarks
 from nrw.pulses.sweep import PulsedSweep, Pulses, Reference, sweep_of
-from nrw.result import Result
+from nrw.result import FittedLength, Result
 from nrw.settings import Layer, Settings, Tolerances
+from nrw.twoport import TwoPort
 
 TOLERANCES = Tolerances(placement=2e-6, ripple=1e-3, magnitude=0.01, phase=math.radians(0.5))
 """Between two traces a laser drifts by about 1 %, and a delay line by a few femtoseconds."""
 
 # How much two pieces of one wafer differ. A layer's own `u_thickness` overrules it.
 _SUBSTRATE_MISMATCH = 1e-6
+_SURE_OFFSET = 1.5e-6  # A fit seldom does better, and takes seconds.
 
 
 def analyse_pulses(pulses: Pulses, settings: Settings) -> Result:
-    """The neighbours must be known: see `solved_layer`. An offset to be fitted is searched for from afar."""
+    """The neighbours must be known: see `solved_layer`."""
     sweep = sweep_of(pulses, settings)
     settings = replace(_against_reference(settings, pulses.reference_is, sweep), record=sweep.record)
-    if sweep.reflection and "offset" in settings.fit:
-        settings = replace(settings, offset=sweep.front_face)
-    result = analyse(sweep.stack, settings)
+    if sweep.front_face and "offset" in settings.fit:
+        result = _with_offset_found(sweep.stack, settings, sweep.front_face)
+    else:
+        result = analyse(sweep.stack, settings)
     # Traces that cannot be right explain every other warning, and those would only mislead.
     findings = checks.check_traces(pulses, sweep) or (
         *remarks.reworded(result),
@@ -48,6 +51,23 @@ def solved_layer(result: Result, name: str) -> Layer:
         )
     table = Curves(result.frequency[good], result.eps[good], result.mu[good])
     return Layer(result.thickness, name=name, u_thickness=result.settings.u_thickness, table=table)
+
+
+def _with_offset_found(stack: TwoPort, settings: Settings, front_face: FittedLength) -> Result:
+    """By the front face's reflection or by the engine's fit to the echoes, whichever is the surer.
+
+    With ε and μ both free, the fit leans on the thickness, and often doubles its error.
+    """
+    placed = replace(settings, offset=front_face.value)
+    result = analyse(stack, placed) if front_face.uncertainty > _SURE_OFFSET else None
+    if not result or not any(
+        each.name == "offset" and each.uncertainty < front_face.uncertainty for each in result.fitted
+    ):
+        others = tuple(each for each in settings.fit if each != "offset")
+        tolerances = replace(settings.tolerances, placement=front_face.uncertainty)
+        result = analyse(stack, replace(placed, fit=others, tolerances=tolerances))
+        result = replace(result, fitted=(front_face, *result.fitted))
+    return replace(result, settings=settings)
 
 
 def _against_reference(settings: Settings, reference: Reference, sweep: PulsedSweep) -> Settings:

@@ -18,6 +18,7 @@ USUAL_CENTRE = (0.2e12, 3e12)
 _EARLY = 0.1e-12  # Seconds. Drift, or a metal film, may bring a pulse forward by less.
 _MOST_GAIN = 1.1
 _SAME_TRACE = 1e-6
+_USEFUL_OFFSET = 0.025  # Of the shortest wavelength: a third of a radian there, out and back.
 # On measured plates, pulses that no plane wave explains reach 1 % of the main one.
 _STRAY = 0.025
 # An echo has come further, so it is out of focus: on measured silicon the model misses a third of it.
@@ -69,22 +70,24 @@ def _check_reflected(sweep: PulsedSweep) -> tuple[Finding, ...]:
 
 
 def check_mirror(sweep: PulsedSweep, result: Result) -> tuple[Finding, ...]:
-    """With ε and μ both free, an offset that was not fitted passes straight into them."""
-    settings = result.settings
-    if settings.method != "nrw" or any(each.name == "offset" for each in result.fitted):
+    """With ε and μ both free, an error in the offset passes straight into them."""
+    settings, front = result.settings, sweep.front_face
+    if settings.method != "nrw" or front is None:
         return ()
-    if "offset" in settings.fit:
+    if found := next((each for each in result.fitted if each.name == "offset"), None):
+        if found.uncertainty <= _USEFUL_OFFSET * result.groundwork.sweep.bench.wave.shortest_wavelength:
+            return ()
         message = (
-            "No echo inside the record fixes where the sample stands against the mirror. The offset of "
-            f"{length_text(result.offset)} is taken from the time of the first reflection, which holds only "
-            "if ε/μ changes slowly with frequency. Record for longer, or measure a thinner sample."
+            "Neither the first reflection nor the echoes fix the sample's offset from the mirror to better "
+            f"than {length_text(found.uncertainty)}, and the losses depend on it. State the uncertainty of "
+            "the thickness if it is smaller, record for longer, or use the nonmagnetic method if μ = 1."
         )
         return (Finding(("not-fitted",), message),)
-    if abs(sweep.front_face - result.offset) <= 4 * settings.tolerances.placement:
+    if abs(front.value - result.offset) <= 4 * np.hypot(settings.tolerances.placement, front.uncertainty):
         return ()
     message = (
-        "By the time of its reflection the sample's offset from the mirror is "
-        f"{length_text(sweep.front_face)}, not {length_text(result.offset)}. Fit the offset."
+        f"By the time of its reflection the sample's offset from the mirror is {length_text(front.value)}, "
+        f"not {length_text(result.offset)}. Fit the offset."
     )
     return (Finding(("off-plane",), message),)
 
@@ -104,7 +107,7 @@ def check_echoes(result: Result) -> tuple[Finding, ...]:
     _, missed = envelope(result.frequency, problem.measured.s21 - modelled)
     main = int(np.argmax(expected))
     after = (time - time[main]) % (time.size * (time[1] - time[0]))
-    apart = max(_APART, 4 / np.ptp(result.frequency))
+    apart = max(_APART, 4 / float(np.ptp(result.frequency)))
     reach = int(apart / 2 / (time[1] - time[0]))
     nearby = sliding_window_view(np.pad(expected, reach, "wrap"), 2 * reach + 1).max(axis=1)
     stray = missed * ((after > apart) & (after < after.max() - apart) & (missed > _SHARE_MISSED * nearby))

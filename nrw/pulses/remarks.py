@@ -92,8 +92,6 @@ def _not_fitted(result: Result) -> Iterator[Finding]:
     missing = ["thickness"] * ("thickness" in settings.fit and "thickness" not in fitted)
     if "gaps" in settings.fit and sum(name.startswith("gap") for name in fitted) < len(settings.neighbours):
         missing.append("gaps")
-    if settings.method == "nonmagnetic" and "offset" in settings.fit and "offset" not in fitted:
-        missing.append("offset")
     if missing:
         message = (
             f"The echoes in the record cannot determine the {' and the '.join(missing)}, so what was stated "

@@ -6,12 +6,13 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, RealArray
+from nrw.arrays import ComplexArray, Indices, RealArray
 from nrw.errors import InputError
 from nrw.fixture import FREE_SPACE, SPEED_OF_LIGHT
 from nrw.pulses import response
 from nrw.pulses.response import Response
 from nrw.pulses.trace import Trace
+from nrw.result import FittedLength
 from nrw.scattering import Scattering, cascade
 from nrw.settings import RecordEnd, Settings
 from nrw.slab import Wave, slab
@@ -27,6 +28,7 @@ _LOWEST = 200e9  # Unless a lower limit is asked for. Below this the beam is wid
 _HIGHEST = 50e12
 _MOST_POINTS = 100_000
 _FEWEST_POINTS = 10
+_STEADY_REFLECTION = 0.01  # How far drift alone changes its size or its phase over the band.
 
 
 @dataclass(frozen=True)
@@ -50,15 +52,12 @@ class PulsedSweep:
     """Over the usable band, with both planes where the mirror's face was."""
     transmission: Response
     reflection: Response | None
+    front_face: FittedLength | None
+    """How far behind the mirror's place it stands, by the time of its own reflection."""
 
     @property
     def record(self) -> RecordEnd:
         return RecordEnd(self.transmission.end, self.reflection.end if self.reflection else math.inf)
-
-    @property
-    def front_face(self) -> float:
-        """How far behind the mirror's place it stands, by the time of its reflection."""
-        return SPEED_OF_LIGHT * self.reflection.lag / 2 if self.reflection else 0.0
 
 
 def sweep_of(pulses: Pulses, settings: Settings) -> PulsedSweep:
@@ -81,7 +80,26 @@ def sweep_of(pulses: Pulses, settings: Settings) -> PulsedSweep:
             "each holds a pulse; average or record for longer, or measure a thinner sample."
         )
     stack = TwoPort(frequency[points], s[points], pulses.sample.name, noise[points])
-    return PulsedSweep(stack, passed, reflected)
+    return PulsedSweep(stack, passed, reflected, reflected and _front_face(reflected, frequency, points))
+
+
+def _front_face(reflected: Response, frequency: RealArray, points: Indices) -> FittedLength:
+    """From the slope of the first reflection's phase.
+
+    A surface adds a slope of its own only as far as the size of its reflection changes (Kramers-Kronig), so
+    that change gives the uncertainty. It also shows a second face that is too near to be told apart.
+    """
+    angular = 2 * np.pi * frequency[points]
+    first = reflected.first[points] * np.exp(1j * angular * reflected.lag) + 1e-300
+    weight = 1 / np.hypot(reflected.noise[points] / np.abs(first), _STEADY_REFLECTION)
+    phase = np.unwrap(np.angle(first))
+    line = np.polyfit(angular, phase, 1, w=weight)
+    curves = (np.log(np.abs(first)), phase - np.polyval(line, angular), angular)
+    size, bend, band = np.diag(np.cov(curves, aweights=weight**2))
+    doubt = math.sqrt((size + bend + _STEADY_REFLECTION**2) / band)
+    return FittedLength(
+        "offset", SPEED_OF_LIGHT / 2 * float(reflected.lag - line[0]), SPEED_OF_LIGHT / 2 * doubt
+    )
 
 
 def _frequencies(pulses: Pulses, settings: Settings) -> RealArray:
@@ -101,10 +119,12 @@ def _frequencies(pulses: Pulses, settings: Settings) -> RealArray:
     return step * np.arange(max(int(highest / step), 2))
 
 
-def _held_for_reference(frequency: RealArray, reference: Reference, settings: Settings) -> ComplexArray:
+def _held_for_reference(
+    frequency: RealArray, reference: Reference, settings: Settings
+) -> ComplexArray | None:
     """S21 of what the reference pulse passed through, less the air that it pushed aside."""
     if reference == "air":
-        return np.ones(frequency.size, dtype=complex)
+        return None
     if not settings.neighbours:
         raise InputError(
             f"The reference is to be the {reference}, but no front or back layer says what that is. "
