@@ -188,7 +188,9 @@ class MainWindow(QWidget):
         self.measuring.workflow.connect()
 
     def _show_state(self, snapshot: Snapshot) -> None:
-        self.header.show_subject(snapshot.plan.sample.name, simulated=snapshot.simulated, link=snapshot.link)
+        replay = self.measuring is not None and self.measuring.workflow.session.replay
+        title = f"Replay: {snapshot.plan.sample.name}" if replay else snapshot.plan.sample.name
+        self.header.show_subject(title, simulated=snapshot.simulated, link=snapshot.link)
 
     def _all_is_saved(self, leave: Callable[[], object]) -> bool:
         """Asks, if leaving would lose what the disk has refused."""

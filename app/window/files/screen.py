@@ -158,11 +158,14 @@ class FilesScreen(QStackedWidget):
         if record.terahertz:
             self._analysis = replace(self._analysis, method=settings.method, fit=settings.fit)
         self._results[record.sample] = record.result
+        arriving = self.currentWidget() is not self._showing
         self.setCurrentWidget(self._showing)
         self.save.setEnabled(True)
         self.view.show_adjustments(Adjustments(settings.thickness, self._analysis, len(self.stack.rows)))
         self.view.show_record(record, self._earlier(record), "")
         self.titled.emit(record.sample, record.simulated)
+        if arriving:
+            self.view.tabs.setFocus()
 
     def _earlier(self, record: Record | None) -> list[tuple[str, Result]]:
         return [each for each in self._results.items() if record and each[0] != record.sample]

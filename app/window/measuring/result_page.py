@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QButtonGroup, QMenu, QWidget
 from app.exports import Record
 from app.session.plan import LayerPlan
 from app.window.errands import Errands
+from app.window.measuring.shown_record import shown_record
 from app.window.result.controls import Adjustments
 from app.window.result.view import ResultView
 from app.window.widgets.dialogs import Question
@@ -83,7 +84,7 @@ class ResultPage(QWidget):
         sources = (result, snapshot.result, snapshot.findings, snapshot.checks)
         if sources != self._sources:
             self._sources = sources
-            self._record = None if result is None else _record(self._workflow.record(), snapshot, result)
+            self._record = None if result is None else shown_record(snapshot, result, self._workflow.record())
         return self._record
 
     def _adjust(self, wanted: Adjustments) -> None:
@@ -145,27 +146,6 @@ class ResultPage(QWidget):
         Question(self, "Next sample", kept, fields, yes="Go on", act=go_on).open()
         name.setFocus()
         name.selectAll()
-
-
-def _record(saved: Record | None, snapshot: Snapshot, result: Result) -> Record:
-    """A live sweep that is in order must not hide a fault of the capture, which the report is made from."""
-    if saved is None:
-        return Record(
-            result, snapshot.plan.sample.name, simulated=snapshot.simulated, findings=snapshot.findings
-        )
-    if result is snapshot.result:
-        return replace(saved, result=result)
-    of_capture, live_codes = snapshot.step("stack").findings, {each.codes for each in result.findings}
-    carried = [
-        replace(x, message=f"Of the saved capture: {x.message}")
-        for x in of_capture
-        if x.codes not in live_codes
-    ]
-    return replace(
-        saved,
-        result=replace(result, findings=(*result.findings, *carried)),
-        findings=tuple(each for each in saved.findings if each not in of_capture),
-    )
 
 
 def following_name(name: str) -> str:

@@ -94,7 +94,7 @@ class MeasuringScreen(QWidget):
         self.pages.setCurrentWidget(page)
         page.show_snapshot(snapshot)
         if snapshot.current.key != before.current.key:
-            # The focus may have been on a button that has gone, and would land on one that Enter must not press.
+            # From a button that has gone, the focus could land on one that Enter must not press.
             self.steps.setFocus()
         if snapshot.folder != before.folder:
             self.moved.emit()

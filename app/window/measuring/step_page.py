@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from app.exports import Record
+from app.window.measuring.shown_record import shown_record
 from app.window.measuring.step_list import SIGNS
 from app.window.plots.curves import CurveOptions, CurvePlots
 from app.window.plots.scattering import LiveTrace
@@ -15,6 +15,7 @@ from app.workflow.workflow import Workflow
 
 # Foot switches send one of these as they come, or can be set to.
 CAPTURE_KEYS = ("Space", "PgDown", "F9")
+_NO_SIGNAL = "No live signal"
 
 
 class StepPage(QWidget):
@@ -48,7 +49,7 @@ class StepPage(QWidget):
             shortcut(self, keys, self.capture.click)
         shortcut(self, "Esc", workflow.cancel_capture)
         shortcut(self, "Ctrl+R", self._retake)
-        self.trace.show_sweep(None, "Live signal")
+        self.trace.show_sweep(None, _NO_SIGNAL)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         step = snapshot.current
@@ -57,8 +58,8 @@ class StepPage(QWidget):
         self._detail.setText(step.detail)
         self._detail.setVisible(bool(step.detail))
         self.drawing.show_scene(scene_of(snapshot))
-        self._show_live(snapshot)
         self._show_verdict(snapshot)
+        self._show_live(snapshot)
         if step.key != self._key:
             self._key = step.key
             self.trace.rescale()
@@ -80,10 +81,11 @@ class StepPage(QWidget):
         self.curves.setVisible(result is not None)
         self._middle.setStretch(0, 6 if result is None else 4)
         self._middle.setStretch(1, 5)
-        record = None if result is None else Record(result, "Live")
+        record = None if result is None else shown_record(snapshot, result)
         self.readouts.show_record(record)
-        findings = () if result is None or result.provisional else result.findings
-        self.doubt.say(findings[0].message if findings else "", "warning")
+        findings = () if record is None or record.result.provisional else record.all_findings
+        unsaid = (each.message for each in findings if each.message not in self.verdict.text())
+        self.doubt.say(next(unsaid, ""), "warning")
         if live is self._drawn:
             return
         self._drawn = live
@@ -91,7 +93,7 @@ class StepPage(QWidget):
             self.curves.show_record(record, CurveOptions(brief=True))
         else:
             title = "Live signal (dB)" if live and live.calibrated else "Live signal, not yet calibrated (dB)"
-            self.trace.show_sweep(live.trace if live else None, title)
+            self.trace.show_sweep(live.trace if live else None, title if live else _NO_SIGNAL)
 
     def _show_verdict(self, snapshot: Snapshot) -> None:
         """On a step that is being retaken its own verdict; otherwise that on the capture just made."""
@@ -124,7 +126,8 @@ def scene_of(snapshot: Snapshot) -> Scene:
 
 def _state_of_signal(snapshot: Snapshot) -> tuple[Sign, str]:
     if snapshot.capturing:
-        return "info", "Capturing: keep clear of the beam"
+        averaged = " ({} of {} sweeps)".format(*snapshot.averaged) if snapshot.averaged else ""
+        return "info", f"Capturing{averaged}: keep clear of the beam"
     if snapshot.link.state != "sweeping":
         waiting = snapshot.link.state in ("connecting", "configuring")
         return ("waiting", "Waiting for the analyser") if waiting else ("fault", "No signal: not connected")

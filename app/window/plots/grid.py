@@ -1,7 +1,7 @@
 """Charts that share one horizontal axis, one zoom, one cursor and one legend."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -86,6 +86,7 @@ class ChartGrid(QWidget):
         self.readings: list[Line] = []
         self.legend, self._caption = Legend(), Label(role="muted")
         self._frames: Sequence[Frame] = ()
+        self._titles: list[Label] = []
         self._cursor: float | None = None
         self._unit, self._linking = "", False
         self._grid = QGridLayout()
@@ -95,23 +96,33 @@ class ChartGrid(QWidget):
     def arrange(self, frames: Sequence[Frame], *, columns: int, axis: str, unit: str) -> None:
         self._unit = unit
         self._caption.setText(f"{axis} ({unit})")
-        if frames == self._frames:
+        retitled = [replace(old, title=new.title) for old, new in zip(self._frames, frames, strict=False)]
+        if len(frames) == len(self._frames) and retitled == list(frames):
+            if frames != self._frames:
+                self._retitle(frames)
             return
         clear(self._grid)
-        self._frames, self._cursor = frames, None
+        self._cursor, self._titles = None, [Label(role="heading") for _ in frames]
         self.charts, self.readings = (
             [self._chart(each) for each in frames],
             [Line(role="muted") for _ in frames],
         )
-        for index, (frame, chart, reading) in enumerate(zip(frames, self.charts, self.readings, strict=True)):
+        for index, (chart, reading) in enumerate(zip(self.charts, self.readings, strict=True)):
             reading.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            heading = row(Label(frame.title, "heading"), (reading, 1))
+            heading = row(self._titles[index], (reading, 1))
             heading.setContentsMargins(6, 0, 14, 0)
             self._grid.addLayout(column(heading, (chart, 1), spacing=0), index // columns, index % columns)
         for index in range(max(self._grid.rowCount(), self._grid.columnCount())):
             self._grid.setColumnStretch(index, int(index < columns))
             self._grid.setRowStretch(index, int(index * columns < len(frames)))
         self.charts[-1].painted.connect(self.painted)
+        self._retitle(frames)
+
+    def _retitle(self, frames: Sequence[Frame]) -> None:
+        self._frames = frames
+        for frame, title, chart in zip(frames, self._titles, self.charts, strict=True):
+            title.setText(frame.title)
+            chart.setAccessibleName(frame.title)
 
     def show_traces(self, traces: Sequence[Sequence[Trace]], keys: Sequence[Key]) -> None:
         for chart, each in zip(self.charts, traces, strict=True):
@@ -125,7 +136,6 @@ class ChartGrid(QWidget):
 
     def _chart(self, frame: Frame) -> Chart:
         chart = Chart(frame.least_span, frame.fixed)
-        chart.setAccessibleName(frame.title)
         chart.cursor_moved.connect(self._move_cursor)
         chart.reset_asked.connect(self._reset)
         chart.zoomed.connect(self._link)

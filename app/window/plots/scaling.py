@@ -9,8 +9,9 @@ from nrw.arrays import Indices, RealArray
 Limits = tuple[float, float]
 
 _ROOM = 0.12  # Above and below the data, as a part of their span.
-_EMPTIEST = 0.25  # The axis closes in once the data fill less of it than this,
-_PATIENCE = 8  # for this many sweeps on end.
+_EMPTIEST = 0.3  # The axis closes in once the data fill less of it than this,
+_PATIENCE = 8  # for this many sweeps on end,
+_LOST = 0.1  # or at once below this.
 
 
 def visible(x: RealArray, limits: Limits) -> slice:
@@ -55,7 +56,8 @@ class SteadyAxis:
         if self._limits is not None:
             bottom, top = self._limits
             self._too_wide_for = self._too_wide_for + 1 if span < _EMPTIEST * (top - bottom) else 0
-            if bottom <= low and high <= top and self._too_wide_for < _PATIENCE:
+            close_in = self._too_wide_for >= _PATIENCE or span < _LOST * (top - bottom)
+            if bottom <= low and high <= top and not close_in:
                 return self._limits
         middle, half = (low + high) / 2, span * (0.5 + _ROOM)
         self._limits, self._too_wide_for = (middle - half, middle + half), 0

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 from app.quantities import parse_fixture, parse_length, parse_number
 from app.session.plan import Analysis, CalibrationKind, CalibrationPlan, SweepPlan
 from app.window.widgets.fields import Choice, Field, form, optional_choice, text_field
-from app.window.widgets.parts import Label, row
+from app.window.widgets.parts import Label, row, set_tone
 from app.window.widgets.quantities import optional, optional_count, optional_quantity, quantity_field
 from app.workflow.bands import BANDS
 from app.workflow.steps import line_lengths
@@ -156,12 +156,21 @@ class CalibrationForm(QWidget):
         self.lines.setPlaceholderText(" ".join(["automatic", "; ".join(map(length_text, lengths))]))
 
     def value(self) -> CalibrationPlan:
-        return CalibrationPlan(
+        calibration = CalibrationPlan(
             kind=self.kind.value(),
             plate_thickness=self.plate.value() or 0.0,
             antenna_moves_for_plate=self.moves.isChecked(),
             line_lengths=self.lines.value(),
         )
+        if calibration.kind != "analyser" and not (
+            calibration.plate_thickness or calibration.makes_room_for_plate
+        ):
+            set_tone(self.plate, "fault")
+            raise InputError(
+                "Give the thickness of the metal plate, since the antenna does not make room for it."
+            )
+        set_tone(self.plate, "")
+        return calibration
 
     def applied_to(self, analysis: Analysis) -> Analysis:
         """Hidden fields have no say: our own calibrations are made in free space, on one plane."""

@@ -81,5 +81,6 @@ def _file_dialog(
 ) -> QFileDialog:
     dialog = QFileDialog(owner.window(), title, str(start or ""))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.resize(860, 520)
     dialog.fileSelected.connect(lambda name: then(Path(name)))
     return dialog

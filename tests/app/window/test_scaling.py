@@ -33,7 +33,7 @@ def test_an_axis_holds_still_through_noise_and_follows_a_real_change_at_once():
 
 def test_an_axis_closes_in_only_after_the_data_have_long_been_small():
     axis = SteadyAxis(0.01)
-    wide = axis.follow(0, 10)
+    wide = axis.follow(2.5, 3.5)
     limits = [axis.follow(2.9, 3.1) for _ in range(20)]
     assert limits[:5] == [wide] * 5
     assert np.ptp(limits[-1]) < 0.3

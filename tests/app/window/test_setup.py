@@ -64,6 +64,13 @@ def test_a_bad_thickness_is_explained_and_starts_nothing(user, setup, typed, mes
     assert not user.window.errands.busy
 
 
+def test_a_plate_for_which_the_antenna_stays_needs_its_thickness(user, setup):
+    user.type(setup.calibration.plate, "")
+    assert "thickness of the metal plate" in setup.notice.text()
+    user.click("Move the antenna back")
+    assert not setup.notice.isVisible()
+
+
 def test_a_layer_comes_from_a_file_or_the_library(user, setup, pvc_file):
     user.choose(setup.stack.back[0].source, "From a file")
     user.give_path(pvc_file)
