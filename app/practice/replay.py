@@ -17,6 +17,7 @@ from nrw import InputError
 from simulated_instrument import Bench, Recording, Simulator
 
 _SWEEP_TIME = 0.1
+_PATIENCE = 60.0
 
 
 def recordings(folder: Path) -> tuple[dict[str, Recording], bool]:
@@ -79,44 +80,44 @@ class Replay(Player):
 
     def _moves(self) -> Iterator[bool]:
         """Yields after each move, to be resumed when the workflow is ready for the next."""
-        workflow, played = self._workflow, set[int]()
+        workflow, shared = self._workflow, list[Capture]()
         for sample in self._samples:
+            captures = _to_play(self._source, sample)
+            shared = shared if captures[: len(shared)] == shared else []
             if sample is not self._samples[0]:
-                played = self._begin(sample, played)
+                self._begin(sample, keeping=bool(shared))
                 yield True
-            for capture in _to_play(self._source, sample):
-                if capture.number in played:
-                    continue
-                self._serving[capture.step], count = capture, len(workflow.session.captures)
-                while len(workflow.session.captures) == count:
-                    if workflow.snapshot.current.key != capture.step:
-                        workflow.go_to(capture.step)
-                    self._capture_rightly()
-                    yield True
-                played.add(capture.number)
+            for capture in captures[len(shared) :]:
+                yield from self._play(capture)
+            shared = [capture for capture in captures if capture.step != "stack"]
         if self._source.sample in self._samples:
             workflow.select_sample(self._samples.index(self._source.sample))
         workflow.go_to("result")
         yield True
 
-    def _begin(self, sample: Sample, played: set[int]) -> set[int]:
-        """Go on to this sample, and say which captures it still has."""
-        last, self._serving = self._serving, self._source.taken(sample)
-        own, plan = self._serving["stack"], _plan_for(self._source, sample)
-        if plan.calibration.kind == last["stack"].calibration and own.goes_with(
-            last["stack"].conditions, last["stack"].sweep
-        ):
-            kept = {each.number for step, each in last.items() if self._serving.get(step) == each}
-            if kept:
-                self._workflow.next_sample(plan.sample.name, plan.sample.thickness)
-                self._workflow.set_plan(plan)
-                return kept | {each.number for each in self._source.captures if each.step == "check"} & played
-        self._workflow.start_afresh(plan)
-        old, self.simulator = self.simulator, self._simulator_for(own)
-        self._workflow.connect()
-        self._workflow.wait_for(lambda now: now.link.state != "connecting" or self._closed.is_set(), 60)
-        old.close()
-        return set()
+    def _play(self, capture: Capture) -> Iterator[bool]:
+        workflow = self._workflow
+        self._serving[capture.step], count = capture, len(workflow.session.captures)
+        while len(workflow.session.captures) == count:
+            if workflow.snapshot.current.key != capture.step:
+                workflow.go_to(capture.step)
+            self._capture_rightly()
+            yield True
+
+    def _begin(self, sample: Sample, *, keeping: bool) -> None:
+        """Go on to this sample, `keeping` the captures of the last, or with a simulator of its own."""
+        workflow, plan = self._workflow, _plan_for(self._source, sample)
+        self._serving = self._source.taken(sample)
+        if keeping:
+            workflow.next_sample(plan.sample.name, plan.sample.thickness)
+            workflow.set_plan(plan)
+            return
+        workflow.disconnect()
+        workflow.wait_for(lambda now: now.link.state in ("offline", "failed"), _PATIENCE)
+        self.simulator.close()
+        self.simulator = self._simulator_for(self._serving["stack"])
+        workflow.start_afresh(plan)
+        workflow.connect()
 
     def _simulator_for(self, capture: Capture) -> Simulator:
         return Simulator(
@@ -135,14 +136,9 @@ def _finished(session: Session) -> list[Sample]:
 
 
 def _to_play(session: Session, sample: Sample) -> list[Capture]:
-    """In the order in which they were taken: those that count, and every check."""
-    guide = Guide(replace(session, samples=(sample,), current=0))
-    counted = {guide.taken[step.key].number for step in guide.steps if step.key in guide.taken}
-    return [
-        each
-        for each in session.in_force(sample)
-        if each.number in counted or (each.step == "check" and each.intact)
-    ]
+    """In the order in which they were taken, those that were then taken again included."""
+    keys = {step.key for step in Guide(replace(session, samples=(sample,), current=0)).steps}
+    return [each for each in session.in_force(sample) if each.intact and each.step in keys]
 
 
 def _plan_for(session: Session, sample: Sample) -> Plan:
@@ -164,13 +160,8 @@ def start_replay(
     """`source` is only read. The replay is a new session, in `folder`."""
     session, damage = read_session(source)
     if not (finished := _finished(session)):
-        missing = Guide(session).current.title
-        raise InputError(
-            " ".join(
-                damage
-                or (f"{source} has no finished sample: '{missing}' was never captured. Finish it first.",)
-            )
-        )
+        missing = f"{source} has no finished sample: '{Guide(session).current.title}' was never captured."
+        raise InputError(" ".join(damage) or f"{missing} Finish it first.")
     workflow = Workflow.create(folder, _plan_for(session, finished[0]), replay=True, damage=damage)
     Replay(workflow, session, sweep_time=sweep_time, pace=pace).play(autoplay)
     return workflow

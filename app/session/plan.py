@@ -8,6 +8,7 @@ import uuid
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+from app.files.text import MAX_POINTS
 from app.session.datafile import DataFile
 from nrw import FREE_SPACE, Gate, InputError, Layer, Tolerances
 from nrw.fixture import Fixture, Planes
@@ -17,8 +18,6 @@ Source: TypeAlias = Literal["measure", "file", "known", "library"]
 CalibrationKind: TypeAlias = Literal["trl", "thru-plate", "analyser"]
 Side: TypeAlias = Literal["front", "back"]
 SIDES: tuple[Side, ...] = ("front", "back")
-
-MOST_POINTS = 200_001
 
 
 def new_id() -> str:
@@ -43,8 +42,8 @@ class SweepPlan:
                 raise InputError(f"The sweep's {name} cannot be {value:g} Hz. Give a frequency above zero.")
         if self.start is not None and self.stop is not None and self.start >= self.stop:
             raise InputError("The sweep must start below its stop. Give the lower frequency first.")
-        if self.points is not None and not 2 <= self.points <= MOST_POINTS:
-            raise InputError(f"A sweep cannot have {self.points} points. Give 2 to {MOST_POINTS:,}.")
+        if self.points is not None and not 2 <= self.points <= MAX_POINTS:
+            raise InputError(f"A sweep cannot have {self.points} points. Give 2 to {MAX_POINTS:,}.")
         if self.averages is not None and self.averages < 1:
             raise InputError(f"{self.averages} sweeps cannot be averaged. Give 1 for no averaging, or more.")
         if self.power is not None and not math.isfinite(self.power):

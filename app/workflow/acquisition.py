@@ -136,10 +136,8 @@ class Acquisition:
 
     def _set_up(self, analyser: Analyser, order: _Order) -> None:
         self._show(analyser, "configuring")
-        reference, restoring = (
-            self._shared.now.guide.reference,
-            order.connection.restorations != self._restorations,
-        )
+        reference = self._shared.now.guide.reference
+        restoring = order.connection.restorations != self._restorations
         found = set_up(analyser, order.sweep, reference, corrected=order.corrected, with_power=restoring)
         self._restorations, self._before = order.connection.restorations, None
         swept = (found.start, found.stop)
@@ -149,9 +147,8 @@ class Acquisition:
         self._show(analyser, "configuring", found)
 
     def _sweep(self, analyser: Analyser, order: _Order) -> None:
-        request = (
-            self._shared.now.request
-        )  # Read first: only a sweep begun after the key press may answer it.
+        # Read first: only a sweep begun after the key press may answer it.
+        request = self._shared.now.request
         swept = analyser.sweep(self._show_progress)
         sweep, found = TwoPort(swept.frequency, swept.s), conditions_of(analyser, swept.settings)
         reading = Reading(

@@ -34,17 +34,17 @@ class Archive:
 
     def keep(self, answer: Answer) -> None:
         """Called by the analyser's thread. The guide moves on only once the capture is on disk."""
-        request, index = answer.request, answer.request.guide.session.current
+        request, sample_id = answer.request, answer.request.guide.plan.sample.id
         with self._writing:
             state = self._shared.now
             if state.request is not request:
                 return
             capture = _capture(answer, next_capture_number(state.folder, state.guide.session))
-            guide = state.guide.with_capture(capture, index)
+            guide = state.guide.with_capture(capture, sample_id)
             problem = self._write(guide.session)
 
             def confirmed(now: State) -> State:
-                kept = guide if now.guide is state.guide else now.guide.with_capture(capture, index)
+                kept = guide if now.guide is state.guide else now.guide.with_capture(capture, sample_id)
                 now = replace(now, guide=kept, request=None if now.request is request else now.request)
                 return now.with_problem("disk", problem) if problem else replace(now, saved=guide.session)
 
@@ -129,7 +129,7 @@ class Archive:
             try:
                 write_outputs(store, session, state.evaluations, already=state.reported)
             except StorageError as error:
-                self._shared.report("report", Problem(str(error), ("save", "save_to", "dismiss"), "disk"))
+                self._shared.report("report", Problem(str(error), ("save", "save_to"), "disk"))
                 return
         if store is self._store:
             self._shared.set(reported=state.evaluations, report_of=headline_of(session, state.evaluations))
@@ -149,16 +149,10 @@ def _disk_problem(error: Exception) -> Problem:
 
 
 def _capture(answer: Answer, number: int) -> Capture:
-    guide, step, reading, terms = (
-        answer.request.guide,
-        answer.request.step,
-        answer.reading,
-        answer.switch_terms,
-    )
-    plan, taken = guide.plan, answer.taken
-    simulated = answer.source == "simulator"
+    guide, step, reading = answer.request.guide, answer.request.step, answer.reading
+    plan, simulated = guide.plan, answer.source == "simulator"
     stem = f"captures/{number:03d}-{step.kind}"
-    about = [taken.isoformat(), reading.conditions.analyser, reading.conditions.in_words]
+    about = [answer.taken.isoformat(), reading.conditions.analyser, reading.conditions.in_words]
     data = DataFile.of(
         reading.sweep,
         f"{stem}.s2p",
@@ -170,15 +164,16 @@ def _capture(answer: Answer, number: int) -> Capture:
         raw=not reading.corrected,
         simulated=simulated,
     )
-    heading = "Switch terms: S21 is forward, a2/b2; S12 is reverse, a1/b1"
+    terms = None
+    if answer.switch_terms:
+        about = ["Switch terms: S21 is forward, a2/b2; S12 is reverse, a1/b1", *about]
+        terms = DataFile.of(answer.switch_terms, f"{stem}-switch-terms.s2p", about, simulated=simulated)
     return Capture(
         number=number,
         step=step.key,
-        taken=taken,
+        taken=answer.taken,
         data=data,
-        switch_terms=DataFile.of(terms, f"{stem}-switch-terms.s2p", [heading, *about], simulated=simulated)
-        if terms
-        else None,
+        switch_terms=terms,
         calibration=plan.calibration.kind,
         asked=plan.sweep,
         conditions=reading.conditions,

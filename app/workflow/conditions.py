@@ -33,6 +33,7 @@ def set_up(
     The power is changed only if the plan names it, or `with_power`: when the user asks to have it back.
     """
     found = conditions_of(analyser, analyser.configure(**asdict(sweep), corrected=corrected))
+    found.as_plan()  # A sweep that could not be planned could not be stored either.
     if reference is None or found.analyser != reference.conditions.analyser:
         return found
     before = reference.conditions

@@ -83,12 +83,12 @@ class Guide:
     def skipped(self) -> "Guide":
         return replace(self, check_skipped=True, chosen=None) if self.current.kind == "check" else self
 
-    def with_capture(self, capture: Capture, sample_index: int) -> "Guide":
-        samples = list(self.session.samples)
-        samples[sample_index] = Sample(
-            samples[sample_index].plan, (*samples[sample_index].captures, capture.number)
-        )
-        session = replace(self.session, samples=tuple(samples), captures=(*self.session.captures, capture))
+    def with_capture(self, capture: Capture, sample_id: str) -> "Guide":
+        """If the user has left the sample that it was taken for, it is kept but counts for none."""
+        session = replace(self.session, captures=(*self.session.captures, capture))
+        if sample_id != self.plan.sample.id:
+            return replace(self, session=session)
+        session = session.with_sample(Sample(self.plan, (*session.sample.captures, capture.number)))
         return replace(self, session=session, chosen=None, last_captured=capture.step)
 
     def with_plan(self, plan: Plan) -> "Guide":

@@ -227,9 +227,7 @@ class Workflow:
         self._shared.set(destination=folder)
 
     def dismiss(self) -> None:
-        self._shared.change(
-            lambda state: state.without("capture", "report", "live", "command", "damage", "fault")
-        )
+        self._shared.change(lambda state: state.without("capture", "live", "command", "damage", "fault"))
 
     def add_to_library(self, key: str, name: str | None = None) -> None:
         index = self.session.current

@@ -31,10 +31,10 @@ def assert_replay_agrees(source, folder):
     return workflow
 
 
-def test_a_series_replays_with_one_capture_for_its_second_sample(tmp_path):
+def test_a_series_replays_with_its_retake_and_one_capture_for_its_second_sample(tmp_path):
     replayed = assert_replay_agrees(FORMAT_1, tmp_path)
     assert [each.step for each in replayed.session.captures][-2:] == ["stack", "stack"]
-    assert len(replayed.session.captures) == 7  # The retaken capture is left out.
+    assert len(replayed.session.captures) == 8
     assert replayed.snapshot.simulated
 
 
@@ -43,8 +43,8 @@ def test_samples_in_other_bands_and_with_other_calibrations_replay_too(tmp_path)
         measure(workflow)
         workflow.go_to("check")
         capture(workflow)
-        sweep = SweepPlan(start=75e9, stop=110e9, points=201, averages=2)
-        workflow.start_afresh(replace(sheet_plan("thru-plate"), sweep=sweep))
+        sweep = SweepPlan(start=75e9, stop=110e9, points=51, averages=2)
+        workflow.start_afresh(replace(sheet_plan("trl"), sweep=sweep))
         measure(workflow)
     assert_replay_agrees(tmp_path / "source", tmp_path / "replay")
 

@@ -44,7 +44,7 @@ def captured(guide, times=1, **conditions):
             travel=step.travel,
             line_lengths=guide.line_lengths if step.kind == "line" else (),
         )
-        guide = guide.with_capture(capture, guide.session.current)
+        guide = guide.with_capture(capture, plan.sample.id)
     return guide
 
 

@@ -92,6 +92,17 @@ def test_any_plan_comes_back_exactly(tmp_path_factory, name, thickness, eps, gat
     assert again.sample.plan.front[0].data.sweep.weak_calibration.tolist() == [0, 0, 0, 1, 0]
 
 
+@pytest.mark.parametrize(("start", "stop"), [(9e3, 1e6), (750e9, 1.1e12)])
+@pytest.mark.parametrize("scale", [0.0, 1e-9, 1e3])
+def test_whatever_an_analyser_sent_can_be_read_back(tmp_path, start, stop, scale):
+    sweep = random_sweep(0, start, stop)
+    data = DataFile.of(sweep.with_s(scale * sweep.s), raw=True)
+    data.path_in(tmp_path).parent.mkdir()
+    data.path_in(tmp_path).write_bytes(data.text)
+    again = data.read_from(tmp_path).sweep
+    assert np.array_equal(again.frequency, sweep.frequency) and np.array_equal(again.s, scale * sweep.s)
+
+
 @pytest.mark.parametrize(
     "spoil",
     [

@@ -115,6 +115,13 @@ def test_adopting_another_sweep_keeps_the_finished_sample():
     assert adopted.with_sample_selected(0).current.kind == "result"
 
 
+def test_a_capture_that_lands_after_its_sample_was_left_is_not_given_to_the_next():
+    waiting = captured(new_guide(), 6)
+    late = captured(waiting).session.captures[-1]
+    moved_on = waiting.with_next_sample("B", 1e-3).with_capture(late, waiting.plan.sample.id)
+    assert "stack" not in moved_on.taken and late in moved_on.session.captures
+
+
 def test_only_the_check_can_be_skipped():
     assert new_guide().skipped().current.kind == "thru"
     assert captured(new_guide(), 3).skipped().current.kind == "front"
