@@ -32,7 +32,7 @@ _calibration_options = group(
         type=FILE,
         nargs=2,
         metavar="FWD [REV]",
-        help="The forward (a2/b2) and reverse (a1/b1) switch terms, or one file with both.",
+        help="Forward (a2/b2) and reverse (a1/b1), or one file with both. Put it after FILE.",
     ),
     click.option("--switch-columns", type=_COLUMNS, help="Where they stand in that one file, as in S21,S12."),
 )

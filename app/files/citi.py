@@ -15,6 +15,7 @@ from app.files.traces import Pair, Traces, merged, traces_of
 from nrw.arrays import Indices, RealArray
 
 _FORMATS: dict[str, DataFormat] = {"ri": "ri", "magangle": "ma", "dbangle": "db"}
+_LONGEST_KEYWORD_LINE = 300
 _VARIABLE = re.compile(r"var[ ,]+(\S+?)[ ,]+\S+?[ ,]+([1-9][0-9]{0,11})")
 _ARRAY = re.compile(r"data[ ,]+(.+?)[ ,]+(\w+)")
 
@@ -45,7 +46,7 @@ def read_citi(file: TextFile, head: list[Line], body: Iterator[Line], hints: Hin
 def _packages(file: TextFile, lines: Iterator[Line]) -> Iterator[_Package]:
     package = _Package(0)
     for number, raw in lines:
-        text = words(raw)
+        text = words(raw[:_LONGEST_KEYWORD_LINE])
         if text.startswith("citifile"):
             if package.line:
                 yield package

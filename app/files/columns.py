@@ -17,7 +17,7 @@ _PARTS = {
     "real": {"re", "real", "実部"},
     "imaginary": {"im", "imag", "imaginary", "虚部"},
 }
-_FREQUENCY = re.compile(r"freq|fréq|stimulus|周波数|^f(?![a-z])|^[kmgt]?hz$")
+_FREQUENCY = re.compile(r"freq|fréq|stimulus|周波数|^f(?![a-z])|\bf[ /_(\[]+[kmgt]?hz|^[kmgt]?hz$")
 # A name may have its part joined on, as in ReS11. Any other letter before the S makes it another word.
 _PARAMETER = re.compile(
     r"(?:(?<![a-z])|(?<=re)|(?<=im)|(?<=db)|(?<=ang)|(?<=mag))s[_ ]?[\[(]?"

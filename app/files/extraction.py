@@ -14,7 +14,7 @@ from nrw import InputError, Layer
 from nrw.pipeline import analyse
 from nrw.settings import Settings
 
-__all__ = ["Choices", "Extraction", "Hints", "LayerSource", "Standards", "record_from_file"]
+__all__ = ["Choices", "Extraction", "Hints", "LayerSource", "Standards"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,7 @@ class Extraction:
         self._neighbours = [self._neighbour(source) for source in choices.front + choices.back]
 
     def record(self, path: Path) -> Record:
+        """The result for one sample's file. Raises InputError, with a message for the user."""
         choices, solved, stack = self._choices, self._solved, self._corrected(path)
         others = sum(each.thickness for each in self._neighbours)
         geometry = geometry_of(stack, choices, others, solved.fixture if solved else None)
@@ -117,11 +118,6 @@ class Extraction:
             gate=choices.gate or ("auto" if needs_gate else None),
             tolerances=choices.tolerances,
         )
-
-
-def record_from_file(path: str | Path, choices: Choices) -> Record:
-    """Raises InputError, with a message for the user."""
-    return Extraction(choices).record(Path(path))
 
 
 def _layer(neighbour: _Neighbour, geometry: Geometry) -> Layer:

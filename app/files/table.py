@@ -84,12 +84,6 @@ class Table:
     """The cells on each line, up to its last number."""
 
 
-def read_table(file: TextFile) -> Table:
-    """A whole file of one table."""
-    head, body = split_head(file.lines)
-    return table_of(file, head, data_lines(body))
-
-
 def table_of(file: TextFile, head: Sequence[Line], body: Iterable[Line]) -> Table:
     rows = list(islice(body, MAX_POINTS + 1))
     if not rows:
@@ -137,7 +131,8 @@ def data_lines(lines: Iterable[Line]) -> Iterator[Line]:
 def refuse_damaged_rows(file: TextFile, titles: Iterable[Line]) -> None:
     """A damaged first row does not look like data, and would be passed over as a title."""
     for number, text in data_lines(titles):
-        if sum(map(str.isdigit, text)) > len(text) / 3 and re.search(r"[\s;,]", text):
+        first, *others = re.split(r'[\s;,"]+', text.strip(PADDING))
+        if others and (_NUMBER.fullmatch(first) or sum(map(str.isdigit, text)) > len(text) / 3):
             raise file.fault(number, f"{quoted(text)} is not a row of plain numbers. Correct or delete it.")
 
 
@@ -184,11 +179,11 @@ def _cuts(header: str) -> list[list[str]]:
     if ";" in header:
         return [_split(header, ";")]
     if re.search(r"(?<!,)\t", header.strip()):
-        return [_split(header, "\t"), re.split(r"\s*\t\s*", header.strip())]
+        return [_split(header, "\t"), re.split(r"\t\s*", header.strip())]
     between_names = re.split(r"(?<![sS\[(]\d),|,(?!\d)", header)  # The comma of S2,1 separates nothing.
     if len(between_names) > 1:
         return [_split(header, ","), between_names]
-    return [re.split(gap, header.replace('"', " ").strip()) for gap in (r"\s{2,}", r"\s+(?![\s(\[])")]
+    return [re.split(gap, header.replace('"', " ").strip()) for gap in (r"\s{2,}", r"(?<!\s)\s+(?![\s(\[])")]
 
 
 def _delimiter(row: str) -> str | None:
@@ -210,9 +205,12 @@ def _split(text: str, delimiter: str | None) -> list[str]:
 
 def _refuse_cut_number(file: TextFile, rows: Sequence[Line], dialect: Dialect) -> None:
     """A file cut inside its very last number has all its columns. Only that number's length gives it away."""
-    *others, last = (len(dialect.cells(text)[-1].lstrip("+-").lstrip("0123456789")) for _, text in rows[-60:])
+    *others, last = (dialect.cells(text)[-1].lstrip("+-").lstrip("0123456789") for _, text in rows[-60:])
+    if len(others) < 8 or (len(last) > 9 and "e" not in others[-1].lower()):
+        return  # Too few rows to judge by, or so many decimals left that a cut would do no harm.
+    shortest, longest = min(map(len, others)), max(map(len, others))
     # Where the lengths vary, a few digits fewer are no sign of anything.
-    if len(others) >= 8 and last < min(others) - (0 if min(others) == max(others) else 3):
+    if len(last) < shortest - (0 if shortest == longest else 3):
         raise file.fault(
             rows[-1][0],
             "the file is cut off in the middle of its last number. Save or copy it again; or, if that number "

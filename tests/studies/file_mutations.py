@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from app.files.extraction import Choices, Hints, record_from_file
+from app.files.extraction import Choices, Extraction, Hints
 from nrw import InputError
 from nrw.settings import METHODS
 from tests.app.files.formats import FORMATS, PUNCTUATIONS, Form, Network, touchstone_of_four_ports
@@ -62,9 +62,9 @@ def outcomes(trials: int, folder: Path) -> Counter[str]:
         hints = Hints(ports=(4, 2) if write is touchstone_of_four_ports else None)
         try:
             with warnings.catch_warnings(action="error", category=RuntimeWarning):
-                record_from_file(
-                    path, Choices(thickness=PAD.thickness, method=choice.choice(METHODS), hints=hints)
-                )
+                Extraction(
+                    Choices(thickness=PAD.thickness, method=choice.choice(METHODS), hints=hints)
+                ).record(path)
             counts["read"] += 1
         except InputError:
             counts["refused"] += 1

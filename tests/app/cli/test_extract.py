@@ -5,6 +5,7 @@ import json
 import math
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,8 @@ import pytest
 
 from app.cli.main import main
 from app.files import touchstone_text
-from app.files.extraction import Extraction
-from nrw import COAX, Tolerances, TwoPort
+from app.files.extraction import Choices, Extraction, Standards
+from nrw import COAX, InputError, Tolerances, TwoPort
 from simulated_instrument import Bench, Film, Plate, Slab, Stack
 from tests.scenes import FERRITE, K_BAND, PAD, POLYCARBONATE, PVC, Scene, forward_only
 
@@ -236,6 +237,19 @@ class TestRawFiles:
         save_switch_terms("both.s2p", s21=forward, s12=reverse)
         save("raw-front.s2p", Scene.clean(BAND).capture(PVC), planes="bench")
         assert eps(found(f"{self.LINE} --switch-terms=both.s2p")) == pytest.approx(PAD.eps, abs=1e-3)
+
+    def test_a_calibration_is_lent_only_while_its_standards_stay(self):
+        save_raw()
+        standards = Standards(Path("thru.s2p"), Path("plate.s2p"), (Path("line.s2p"),), (1e-3,), 6.35e-3)
+        choices = Choices(thickness=0.97e-3, standards=standards)
+        first = Extraction(choices)
+        Path("thru.s2p").unlink()
+        again = Extraction(replace(choices, method="nonmagnetic"), earlier=first).record(
+            Path("raw-front.s2p")
+        )
+        assert again.result.eps_real.median == pytest.approx(2.85, rel=0.02)
+        with pytest.raises(InputError, match=r"thru\.s2p does not exist"):
+            Extraction(replace(choices, standards=replace(standards, plate_thickness=0)), earlier=first)
 
     def test_thru_and_plate_alone_are_gated_unasked(self, found):
         save_raw(np.linspace(60e9, 90e9, 401))

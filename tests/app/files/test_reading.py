@@ -59,6 +59,7 @@ REFUSALS = {
     "damaged first table row": (csv("Freq(GHz),S21 re,S21 im\n59,x,0.2", ".1 .2"), "line 2: .*not a row"),
     "spreadsheet error": (OPTION + rows() + "#N/A;0.1\n", "line 12: '#N/A.*cannot be read"),
     "error in the first row": (csv("f/GHz,S21 re,S21 im\n#REF!,.1,.2", ".1 .2"), "line 2: '#REF.*cannot"),
+    "error after an index": (csv("No,f/GHz,S21 re,S21 im\n1,#REF!,0,0", "1 .1 .2"), "line 2: .*not a row"),
     "units in the cells": ("Freq,S21 dB,S21 deg\n60.125 GHz,-3.25 dB,20.5\n", "line 2: .*not a row of plain"),
     "empty cell": (csv("Freq(GHz),S21 re,S21 im", ".1 .2") + "70,,.2\n", "line 12: S21 is missing"),
     "no measurement": (
@@ -287,6 +288,6 @@ def test_a_script_gets_a_network_that_it_may_change(saved):
 
 def test_a_plain_table_keeps_its_empty_cells_for_other_readers(saved):
     with text.open_text(Path(saved("Time;A;B\n0,5;;2\n\n1,5;3\n"))) as file:
-        found = table.read_table(file)
+        found = table.table_of(file, *table.split_head(file.lines))
     np.testing.assert_array_equal(found.values, [[0.5, np.nan, 2], [1.5, 3, np.nan]])
     assert (found.head, found.lines.tolist()) == ([(1, "Time;A;B")], [2, 4])

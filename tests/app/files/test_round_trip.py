@@ -10,7 +10,7 @@ from app.files import read_file, read_network, touchstone_text
 from nrw import InputError, TwoPort, waveguide
 from tests.app.files import formats
 from tests.app.files.formats import ENCODINGS, FORMATS, PUNCTUATIONS, UNITS, Form, Network
-from tests.studies.file_mutations import mutated
+from tests.studies.file_mutations import mutated, outcomes
 
 forms = st.builds(
     Form,
@@ -83,6 +83,12 @@ def test_a_file_cut_at_any_byte_gives_only_true_values_or_a_refusal(path, write)
             continue
         kept = capture.s.any(axis=0)
         np.testing.assert_allclose(capture.s, network.s[: len(capture.s)] * kept, rtol=1e-6)
+
+
+def test_a_mutated_file_that_is_read_gives_no_traceback_further_on(tmp_path):
+    counts = outcomes(200, tmp_path)
+    assert counts["traceback"] == 0
+    assert counts["read"] > 10
 
 
 def _fixed(cell):
