@@ -11,9 +11,11 @@ from nrw.preparation import Sweep, independent_cells
 from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
 from nrw.result import Finding
-from nrw.scattering import S12
+from nrw.ripple import late_echoes
+from nrw.scattering import S12, Scattering
 from nrw.search import best_trial
 from nrw.settings import Settings
+from nrw.twoport import evenly_spaced
 
 _SEARCH_POINTS = 100
 _FIT_POINTS = 800  # Beyond this, ripple and not noise limits the fit.
@@ -66,12 +68,25 @@ def fit_geometry(sweep: Sweep, rule: BranchRule, previous: Fit | None = None) ->
                 np.tensordot(inverse, trial.leverage, 1) * problem.weight
             )
             findings += _cannot_determine(undetermined, settings)
-            return Fit(trial.geometry, free, gain, problem.size, np.sqrt(from_misfit), findings, trial)
+            geometry = _without_echoes(problem, trial, free)
+            return Fit(geometry, free, gain, problem.size, np.sqrt(from_misfit), findings, trial)
         # The thickness has at least been measured, so it is the first to be left as stated.
         worst = THICKNESS if THICKNESS in free[doubt > 1] else int(free[np.argmax(doubt)])
         undetermined.append(worst)
         free = free[free != worst]
     return Fit.nothing(whole, findings + _cannot_determine(undetermined, settings))
+
+
+def _without_echoes(problem: Problem, trial: Trial, free: Indices) -> RealArray:
+    """The geometry once more, from the data less the stray echoes that the first answer shows in them."""
+    if trial.shape.order is None or not (evenly_spaced(problem.wave.frequency) and problem.weight.all()):
+        return trial.geometry
+    measured = np.stack(problem.measured)
+    measured[list(problem.used)] += late_echoes(trial.residual / problem.weight)
+    calmed = replace(problem, measured=Scattering(*measured))
+    return refine(
+        calmed, trial.shape, trial.geometry, trial.values, free, np.full(free.size, _LOOSE)
+    ).geometry
 
 
 def _askable(problem: Problem, settings: Settings) -> tuple[Indices, tuple[Finding, ...]]:

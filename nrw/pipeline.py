@@ -13,7 +13,7 @@ from nrw.fitting import Fit, fit_geometry, length_name
 from nrw.flags import flag_points
 from nrw.methods import Solution, solve
 from nrw.noise import settled
-from nrw.preparation import Bench, Sweep, prepare_bench, prepare_sweep
+from nrw.preparation import Bench, Sweep, at_faces, prepare_bench, prepare_sweep
 from nrw.problem import FIRST_GAP, OFFSET, THICKNESS
 from nrw.quantities import film_curves, material_curves
 from nrw.result import Branch, Curves, FittedLength, Quantity, Result
@@ -59,6 +59,16 @@ def follow(stack: TwoPort, previous: Result) -> Result:
     if _alike(sweep, groundwork.sweep):
         return _finish(sweep, groundwork, None if previous.provisional else previous)
     return replace(_finish(sweep, groundwork), provisional=True)
+
+
+@np.errstate(all="ignore")
+def bare_curves(stack: TwoPort, previous: Result) -> Curves:
+    """Only the ε and μ that `follow` would give, with nothing to judge them by."""
+    groundwork = previous.groundwork
+    bench, problem = groundwork.sweep.bench, groundwork.sweep.problem
+    problem = replace(problem, measured=Scattering.from_matrices(at_faces(stack, bench)[1].s))
+    solution = solve(problem, groundwork.fit.geometry, bench.settings.method, _rule(bench.settings))
+    return Curves(bench.wave.frequency, solution.eps, solution.mu)
 
 
 def _unchanged(stack: TwoPort, earlier: Groundwork) -> Sweep | None:

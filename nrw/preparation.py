@@ -121,8 +121,7 @@ def prepare_sweep(stack: TwoPort, bench: Bench) -> Sweep:
     settings = bench.settings
     _require_parameters(stack, settings)
     stack = without_dead_reverse(stack)
-    ungated = _stack_at_faces(stack.at(bench.points), settings)
-    gated = ungated if bench.gate is None else gating.apply_gate(ungated, bench.gate)
+    ungated, gated = at_faces(stack, bench)
     noise = noise_of(ungated, settings.tolerances.noise)
     weak = np.any([_weak_points(ungated), *(each.weak for each in bench.neighbours)], axis=0)
     measured = [noise, *(each.noise for each in bench.neighbours if each.layer.capture is not None)]
@@ -152,6 +151,12 @@ def prepare_sweep(stack: TwoPort, bench: Bench) -> Sweep:
     if settings.record is not None:
         problem = within_record(problem, settings.record)
     return Sweep(bench, stack, ungated, gated, noise, weak, problem)
+
+
+def at_faces(stack: TwoPort, bench: Bench) -> tuple[TwoPort, TwoPort]:
+    """The used part of a sweep at the stack's stated faces, before and after the gate."""
+    ungated = _stack_at_faces(stack.at(bench.points), bench.settings)
+    return ungated, ungated if bench.gate is None else gating.apply_gate(ungated, bench.gate)
 
 
 def _require_parameters(stack: TwoPort, settings: Settings) -> None:

@@ -50,7 +50,8 @@ class Scene:
     def errors(self):
         shape = (self.frequency.size, 2, 2)
         record = (self.frequency.size - 1) / np.ptp(self.frequency)
-        delay = record * self.random.uniform(0.2, 0.45, (2, 2))
+        # 1 to 3 ns, as from a wall or a horn 15 to 45 cm away, but inside the time record.
+        delay = min(3e-9, 0.45 * record) * self.random.uniform(1 / 3, 1, (2, 2))
         phase = self.random.random((2, 2)) - self.frequency[:, None, None] * delay
         noise = (self.random.normal(size=shape) + 1j * self.random.normal(size=shape)) / np.sqrt(2)
         return self.noise * noise + self.echo * np.exp(2j * np.pi * phase)

@@ -11,7 +11,7 @@ from drivers.errors import InstrumentError
 from nrw import InputError
 
 # Each is a module of this folder with a `command`. Only the one asked for is loaded, to start quickly.
-COMMANDS = ("demo", "extract", "measure", "sweep", "doctor", "simulate", "replay", "report", "tds")
+COMMANDS = ("demo", "extract", "measure", "sweep", "doctor", "simulate", "replay", "report", "tds", "paper")
 
 EXIT_FAILURE = 1
 EXIT_BAD_INPUT = 2

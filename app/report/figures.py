@@ -2,9 +2,9 @@
 
 import io
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import matplotlib
@@ -15,17 +15,15 @@ from matplotlib.ticker import MaxNLocator
 
 from app.exports.facts import SIMULATED, date_text, stamp_text
 from app.exports.plain_text import printable, shortened
-from app.exports.readouts import COVERAGE, frequency_unit, headline, plain_curves
+from app.exports.readouts import COVERAGE, READOUTS, frequency_unit, headline, plain_curves
 from app.exports.record import Record
 from app.report.fonts import japanese_font
 from app.report.panels import draw_panel, legend_entries, off_scale_entry
+from nrw import Result
 
 _WIDTH = 7.1  # Inches: that of the text on an A4 page.
-_HEIGHTS = {
-    2: 4.05,
-    3: 4.5,
-    4: 4.8,
-}  # By the number of rows; each leaves room for the result on the first page.
+# By the number of rows; each leaves room for the result on the first page.
+_HEIGHTS = {2: 4.05, 3: 4.5, 4: 4.8}
 _INK, _FAINT = "#1B2430", "#566170"
 _STATUS_COLOURS = {"ok": _FAINT, "warned": "#8A4B00", "unusable": "#A3200B"}
 _STYLE: dict[Any, Any] = {
@@ -56,17 +54,34 @@ _DRAWING = threading.Lock()
 
 
 def png_file(record: Record) -> bytes:
-    return _rendered(record, "png", titled=True)
+    return _rendered(partial(draw_figure, record, titled=True), "png")
 
 
 def svg_file(record: Record) -> bytes:
-    return _rendered(record, "svg", titled=True)
+    return _rendered(partial(draw_figure, record, titled=True), "svg")
 
 
 def svg_element(record: Record) -> str:
     """For a page that has its own title. It holds none of the user's text."""
-    text = _rendered(record, "svg", titled=False).decode()
+    text = _rendered(partial(draw_figure, record, titled=False), "svg").decode()
     return text[text.index("<svg") :]
+
+
+def comparison_file(results: Mapping[str, Result], true_eps: float, kind: str) -> bytes:
+    """ε′ of each result side by side, under its title, with the plain curve and the truth."""
+
+    def draw() -> Figure:
+        figure = Figure(figsize=(_WIDTH, 2.7), layout="constrained")
+        for axes, (title, result) in zip(figure.subplots(1, len(results)), results.items(), strict=True):
+            draw_panel(axes, result, READOUTS["eps_real"], plain_curves(result).get("eps_real"))
+            truth = axes.axhline(true_eps, color=_INK, linewidth=0.6, label="Truth")
+            axes.set_title(title, loc="right")
+            axes.set_xlabel(f"Frequency ({frequency_unit(result.frequency)[0]})")
+        entries = [*legend_entries(result), truth]
+        figure.legend(handles=entries, loc="outside lower center", ncols=len(entries))
+        return figure
+
+    return _rendered(draw, kind)
 
 
 def draw_figure(record: Record, *, titled: bool) -> Figure:
@@ -118,11 +133,11 @@ def _write_heading(area: SubFigure, record: Record) -> None:
     )
 
 
-def _rendered(record: Record, kind: str, *, titled: bool) -> bytes:
+def _rendered(draw: Callable[[], Figure], kind: str) -> bytes:
     data = io.BytesIO()
     unsigned = dict.fromkeys(("Software",) if kind == "png" else ("Creator", "Date", "Format", "Type"))
     with _own_style():
-        draw_figure(record, titled=titled).savefig(data, format=kind, dpi=200, metadata=unsigned)
+        draw().savefig(data, format=kind, dpi=200, metadata=unsigned)
     return data.getvalue()
 
 
