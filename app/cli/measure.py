@@ -12,7 +12,7 @@ from app.cli import options
 from app.cli.analyser_options import ADDRESS, model_option, sweep_options
 from app.cli.dialogue import guide
 from app.cli.options import LENGTH, Parsed, group, one_of
-from app.cli.terminal import conclude, how_to_resume, json_option, out_option, say
+from app.cli.terminal import closing, conclude, how_to_resume, json_option, out_option, say
 from app.files.layers import parse_layer
 from app.quantities import parse_length, plain_characters
 from app.session.library import read_library
@@ -120,7 +120,7 @@ def command(
     else:
         out, plan = given.pop("out"), _plan(given)
         workflow = Workflow.create(out or new_session_folder(plan.sample.name), plan)
-    with workflow:
+    with closing(workflow):
         workflow.connect(resource, model or workflow.session.model)
         try:
             guide(workflow)

@@ -2,7 +2,8 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -42,9 +43,12 @@ def ask(prompt: str) -> str | None:
     """None once the input has ended."""
     _discard_typed_ahead()
     click.echo(f"  {prompt} ", nl=False, err=True)
-    line = sys.stdin.readline()
-    if not (line and sys.stdin.isatty()):
-        say()
+    line = ""
+    try:
+        line = sys.stdin.readline()
+    finally:
+        if not (line and sys.stdin.isatty()):  # No echo of the key has ended the prompt's line.
+            say()
     return line.strip() if line else None
 
 
@@ -114,14 +118,28 @@ def how_to_resume(workflow: Workflow) -> str:
     return f"Every capture is kept: go on with --resume {workflow.snapshot.folder}"
 
 
+@contextmanager
+def closing(workflow: Workflow) -> Iterator[Workflow]:
+    """However the run ends, say where captures were saved if their own folder would not take them."""
+    try:
+        yield workflow
+    finally:
+        workflow.close()
+        _warn(each for each in workflow.snapshot.problems if each.source == "disk" and not each.remedies)
+
+
+def _warn(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        say(f"Warning: {problem.message}", "yellow")
+
+
 def watch(workflow: Workflow) -> None:
     """Tell each step of a measurement that plays by itself."""
     player, told = workflow.practice, 0
     assert player is not None
     snapshot = wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
     say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")
-    for problem in snapshot.problems:
-        say(f"Warning: {problem.message}", "yellow")
+    _warn(snapshot.problems)
     workflow.dismiss()
     while (asked := workflow.snapshot.current) and player.move():
         snapshot = wait(workflow, lambda now: not (now.capturing or now.busy), "Capturing…")
@@ -150,8 +168,7 @@ def conclude(workflow: Workflow, *, as_json: bool, remark: Callable[[Result], st
     raise_if_stuck(snapshot)
     if record is None:
         raise InputError(snapshot.step("result").verdict or "The measurement is not finished.")
-    for problem in snapshot.problems:
-        say(f"Warning: {problem.message}", "yellow")
+    _warn(problem for problem in snapshot.problems if problem.remedies)
     if snapshot.report is None:
         raise StorageError(f"The report was not written. Make it with: slabscope report {snapshot.folder}")
     if remark:
@@ -175,15 +192,12 @@ def show_or_watch(
         say("Going on in the terminal.")
         in_terminal = True
     if in_terminal:
-        with start(autoplay=False, pace=0.0, sweep_time=0.02) as workflow:
+        with closing(start(autoplay=False, pace=0.0, sweep_time=0.02)) as workflow:
             watch(workflow)
             conclude(workflow, as_json=as_json, remark=remark)
         return
-    with start(autoplay=True) as workflow:
+    with closing(start(autoplay=True)) as workflow:
         open_workflow(workflow)
     raise_if_stuck(workflow.snapshot)
-    for problem in workflow.snapshot.problems:
-        if not problem.remedies:  # What came about while closing, which the window could no longer show.
-            say(f"Warning: {problem.message}", "yellow")
     report = workflow.snapshot.report
     click.echo(f"The report is {report}" if report else f"The session is in {workflow.snapshot.folder}")

@@ -145,7 +145,7 @@ def _report_is_newest(store: Store[Session]) -> bool:
 
 
 def _disk_problem(error: Exception) -> Problem:
-    return Problem(f"{error} Nothing is lost: it is all still in memory.", ("save_to", "save"), "disk")
+    return Problem(f"{error} The captures are held in memory meanwhile.", ("save_to", "save"), "disk")
 
 
 def _capture(answer: Answer, number: int) -> Capture:

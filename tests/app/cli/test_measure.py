@@ -3,9 +3,12 @@ import json
 import pytest
 
 from app.cli.main import main
+from app.errors import StorageError
+from app.files.atomic import write_atomically
 from app.practice.bench import paper_scenes
 from app.session.folder import read_session
 from app.session.library import read_library
+from app.session.preferences import load_preferences
 from simulated_instrument import Bench, Simulator
 
 OWN = ["--calibration", "analyser", "--thickness", "0.79mm", "--points", "101"]
@@ -83,6 +86,22 @@ def test_a_front_panel_change_is_asked_about_and_put_back(measure, simulator, tm
     status, _, err = measure([*OWN, "--front", "0.97mm:2.85-0.025j", *KNOWN_BACK, "--out", tmp_path], *moves)
     assert status == 0 and "51 points" in err
     assert {each.conditions.points for each in read_session(tmp_path)[0].captures} == {101}
+
+
+def test_quitting_at_a_full_disk_says_where_the_capture_went(measure, simulator, tmp_path, monkeypatch):
+    def refuse(path, data):
+        if tmp_path in path.parents:
+            raise StorageError("The disk is full.")
+        write_atomically(path, data)
+
+    moves = ["s", lambda: monkeypatch.setattr("app.session.store.write_atomically", refuse), "r", "q"]
+    simulator.place("front")
+    status, _, err = measure(
+        ["--calibration", "analyser", "--thickness", "0.97mm", "--out", tmp_path], *moves
+    )
+    (rescued,) = load_preferences().sessions_folder.iterdir()
+    assert status == 1 and f"saved in {rescued}" in err
+    assert (rescued / "result.csv").exists()
 
 
 def test_a_dead_link_ends_the_run_with_the_captures_kept(measure, simulator, tmp_path, monkeypatch):

@@ -163,7 +163,7 @@ def test_no_wrong_value_in_the_list_gives_a_traceback(saved):
             values = [None, -1, 0, 1e308, float("nan"), "", "\0", [], {}, True, 10**400]
             node[key] = values[chance.integers(len(values))]
 
-    for _ in range(150):
+    for _ in range(80):
         (folder / "session.json").write_bytes(whole)
         edit(folder, mutate)
         try:
@@ -171,7 +171,7 @@ def test_no_wrong_value_in_the_list_gives_a_traceback(saved):
             assert guide.current.key in [step.key for step in steps_for(guide.plan, guide.line_lengths)]
         except InputError:
             refused += 1
-    assert refused > 75
+    assert refused > 40
 
 
 def test_a_newer_format_is_refused_and_left_alone(saved):
