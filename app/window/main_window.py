@@ -28,7 +28,7 @@ from app.workflow.workflow import Workflow
 
 T = TypeVar("T")
 
-LEAST_SIZE = (1180, 640)
+LEAST_SIZE = (1260, 630)
 
 
 class MainWindow(QWidget):

@@ -97,7 +97,7 @@ def speed(folder, points):
 
 
 def memory(folder, sweeps):
-    user, drawn = begin(folder, 1601, 0), [0]
+    user, drawn = begin(folder, 1601, 0.04), [0]
     reach_live_result(user)
     user.window.sweep_painted.connect(lambda _: drawn.append(drawn.pop() + 1))
     sizes = []

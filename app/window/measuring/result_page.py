@@ -32,7 +32,7 @@ class ResultPage(QWidget):
         for each in (self.live, self.captured):
             each.setCheckable(True)
             choice.addButton(each)
-        self._wants_live, self._wants_report = True, False
+        self.wants_live, self._wants_report = True, False
         choice.buttonClicked.connect(self._choose_source)
         self._meaning = Label(role="small", wrap=True)
         self.next_sample = button("Next sample…", self._ask_for_next, "primary")
@@ -56,7 +56,7 @@ class ResultPage(QWidget):
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         live = snapshot.live.result if snapshot.live and snapshot.link.state == "sweeping" else None
-        showing_live = live is not None and (self._wants_live or snapshot.result is None)
+        showing_live = live is not None and (self.wants_live or snapshot.result is None)
         self.live.setEnabled(live is not None)
         (self.live if showing_live else self.captured).setChecked(True)
         self._meaning.setText(
@@ -97,7 +97,7 @@ class ResultPage(QWidget):
             self.show_snapshot(self._workflow.snapshot)
 
     def _choose_source(self) -> None:
-        self._wants_live = self.live.isChecked()
+        self.wants_live = self.live.isChecked()
         self.show_snapshot(self._workflow.snapshot)
 
     def _open_report(self) -> None:
@@ -139,6 +139,7 @@ class ResultPage(QWidget):
 
         def go_on() -> None:
             layer = LayerPlan(name.value() or following_name(last.name), thickness.value(), spread.value())
+            self.wants_live = True
             self._workflow.next_sample(layer.name, layer.thickness, layer.u_thickness)
 
         kept = Label("The calibration and the front and back layers are kept: one capture is all.", wrap=True)

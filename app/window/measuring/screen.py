@@ -48,7 +48,7 @@ class MeasuringScreen(QWidget):
         self.setLayout(row(side, (column(self.problems, (self.pages, 1)), 1), margin=10))
 
         self.steps.chosen.connect(self._go_to)
-        self.samples.chosen.connect(lambda: workflow.select_sample(self.samples.value()))
+        self.samples.chosen.connect(self._select_sample)
         for curves in (self.step_page.curves, self.result_page.view.curves):
             curves.painted.connect(self._note_painting)
         shortcut(self, "Ctrl+E", self.setup_asked.emit)
@@ -99,6 +99,11 @@ class MeasuringScreen(QWidget):
         if snapshot.folder != before.folder:
             self.moved.emit()
         self.shown.emit(snapshot)
+
+    def _select_sample(self) -> None:
+        """The holder now holds another, so it is the capture that is wanted."""
+        self.result_page.wants_live = False
+        self.workflow.select_sample(self.samples.value())
 
     def _go_to(self, key: str) -> None:
         if self.snapshot.step(key).kind in ("connect", "setup"):

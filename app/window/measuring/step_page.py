@@ -1,5 +1,7 @@
 """One step: what to do, a drawing of it, the live signal, and the verdict on the last capture."""
 
+import re
+
 from PySide6.QtWidgets import QWidget
 
 from app.window.measuring.shown_record import shown_record
@@ -37,14 +39,12 @@ class StepPage(QWidget):
             button("Cancel (Esc)", workflow.cancel_capture),
         )
         self.capture = button("", workflow.capture, "capture")
-        self._middle = row(
-            (card(self.drawing), 1),
-            (card(self.trace, self.readouts, (self.curves, 1), self.doubt, margin=8), 1),
-        )
+        holder = column(self.readouts, (card(self.drawing, margin=6), 1))
+        self._middle = row((holder, 1), (card(self.trace, self.curves, margin=8), 1))
         words = column(self._count, self.instruction, self._detail, spacing=2)
         words.setContentsMargins(4, 0, 4, 2)
         foot = row(self._sign, (self.signal, 1), self.skip, self.cancel, self.capture, spacing=10)
-        self.setLayout(column(words, (self._middle, 1), self.verdict, foot))
+        self.setLayout(column(words, (self._middle, 1), self.doubt, self.verdict, foot))
         for keys in CAPTURE_KEYS:
             shortcut(self, keys, self.capture.click)
         shortcut(self, "Esc", workflow.cancel_capture)
@@ -54,7 +54,7 @@ class StepPage(QWidget):
     def show_snapshot(self, snapshot: Snapshot) -> None:
         step = snapshot.current
         self._count.setText(f"Step {snapshot.steps.index(step) + 1} of {len(snapshot.steps)} · {step.title}")
-        self.instruction.setText(step.instruction)
+        self.instruction.setText(re.sub(r"(?<=\d) (?=[mµ]m)", "\N{NO-BREAK SPACE}", step.instruction))
         self._detail.setText(step.detail)
         self._detail.setVisible(bool(step.detail))
         self.drawing.show_scene(scene_of(snapshot))
@@ -79,8 +79,6 @@ class StepPage(QWidget):
         result = live.result if live and snapshot.current.kind == "stack" else None
         self.trace.setVisible(result is None)
         self.curves.setVisible(result is not None)
-        self._middle.setStretch(0, 6 if result is None else 4)
-        self._middle.setStretch(1, 5)
         record = None if result is None else shown_record(snapshot, result)
         self.readouts.show_record(record)
         findings = () if record is None or record.result.provisional else record.all_findings

@@ -19,7 +19,7 @@ _MARK_PIXELS = 9
 _CURSOR_STEPS = 100
 _ZOOM = 0.7
 _GRID_OPACITY = 50
-_NOISY = 5.0  # Pixels up and down for each pixel along.
+_NOISY = 12.0  # Pixels up and down for each pixel along.
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -33,7 +33,13 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         if not 0 < least < math.inf:
             return []
         decade = 10.0 ** math.floor(math.log10(least))
-        return [(next(each * decade for each in (1, 2, 5, 10) if each * decade >= least), 0)]
+        with_two_ticks = [
+            each * decade for each in (0.1, 0.2, 0.5, 1, 2, 5, 10) if each * decade <= abs(high - low) / 2
+        ]
+        return [
+            (step, 0)
+            for step in [each for each in with_two_ticks if each >= least][:1] or with_two_ticks[-1:]
+        ]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         decimals = max(-math.floor(math.log10(spacing) + 1e-9), 0)
@@ -64,6 +70,7 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         self.box.setMouseEnabled(x=True, y=False)
         self._scales = self._lay_out()
         self._band, self._lines = QGraphicsPathItem(), list[pg.PlotCurveItem]()
+        self._noisy: set[pg.PlotCurveItem] = set()
         self._marks = pg.ScatterPlotItem(symbol="x", size=_MARK_PIXELS, pen=None)
         self._cursor = pg.InfiniteLine()
         for depth, item in ((-20, self._band), (5, self._marks), (6, self._cursor)):
@@ -163,10 +170,12 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         picked = extremes(trace.y, max(int(self.box.width()) // 2, 50))
         y, (low, high) = self._near_view(trace.y[picked]), self.limits[1]
         wiggle = np.nansum(np.abs(np.diff(y))) / (high - low) * self.box.height() / max(self.box.width(), 1)
-        # Noise thickens a line by itself, and a wide pen would take most of a sweep to trace it.
-        thin = trace.thin or wiggle > (_NOISY if line.opts["pen"].width() > 1 else 0.7 * _NOISY)
-        pen = pg.mkPen(series_colour(trace.series), width=1 if thin else 2)
-        line.setData(trace.x[picked], y, pen=pen, connect="finite", antialias=True)
+        # Noise thickens a line by itself, and a wide, smooth pen would take most of a sweep to trace it.
+        noisy = wiggle > (0.7 * _NOISY if line in self._noisy else _NOISY)
+        (self._noisy.add if noisy else self._noisy.discard)(line)
+        width = (1.0 if noisy else 1.3 if trace.thin else 2.0) * self.devicePixelRatioF()
+        pen = pg.mkPen(series_colour(trace.series), width=width)
+        line.setData(trace.x[picked], y, pen=pen, connect="finite", antialias=not noisy or width == 1)
 
     def _draw_band_and_marks(self, trace: Trace) -> None:
         if trace.uncertainty is not None:
@@ -189,13 +198,15 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         font.setPixelSize(13)
         self.setBackground(colours.card)
         for axis in self._scales:
-            axis.setPen(colours.metal)
+            axis.setPen(colours.metal, width=self.devicePixelRatioF())
             axis.setTextPen(colours.muted)
             axis.setStyle(tickFont=font)
         self._band.setPen(pg.mkPen(None))
         self._band.setBrush(theme.faded(series_colour(0), 0.22))
         self._marks.setBrush(pg.mkBrush(colours.fault))
-        self._cursor.setPen(pg.mkPen(colours.text, style=Qt.PenStyle.DashLine))
+        self._cursor.setPen(
+            pg.mkPen(colours.text, width=self.devicePixelRatioF(), style=Qt.PenStyle.DashLine)
+        )
         self._draw()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -213,7 +224,7 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         if self.hasFocus():
             with QPainter(self.viewport()) as painter:
                 painter.setPen(theme.current().accent)
-                painter.drawRect(self.viewport().rect().adjusted(0, 0, -1, -1))
+                painter.drawRect(self.viewport().rect().adjusted(1, 1, -2, -2))
         self.painted.emit()
 
     def focusInEvent(self, event: QEvent) -> None:

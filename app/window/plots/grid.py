@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from app.exports.readouts import COVERAGE, plus_minus
 from app.window import theme
@@ -86,7 +86,7 @@ class ChartGrid(QWidget):
         self.readings: list[Line] = []
         self.legend, self._caption = Legend(), Label(role="muted")
         self._frames: Sequence[Frame] = ()
-        self._titles: list[Label] = []
+        self._titles: list[Line] = []
         self._cursor: float | None = None
         self._unit, self._linking = "", False
         self._grid = QGridLayout()
@@ -102,14 +102,16 @@ class ChartGrid(QWidget):
                 self._retitle(frames)
             return
         clear(self._grid)
-        self._cursor, self._titles = None, [Label(role="heading") for _ in frames]
+        self._cursor, self._titles = None, [Line(role="heading") for _ in frames]
         self.charts, self.readings = (
             [self._chart(each) for each in frames],
             [Line(role="muted") for _ in frames],
         )
         for index, (chart, reading) in enumerate(zip(self.charts, self.readings, strict=True)):
             reading.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            heading = row(self._titles[index], (reading, 1))
+            # Where room is short, the title gives way to the reading.
+            self._titles[index].setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            heading = row((self._titles[index], 1), reading)
             heading.setContentsMargins(6, 0, 14, 0)
             self._grid.addLayout(column(heading, (chart, 1), spacing=0), index // columns, index % columns)
         for index in range(max(self._grid.rowCount(), self._grid.columnCount())):

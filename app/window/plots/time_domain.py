@@ -81,8 +81,8 @@ class TimePlots(QWidget):
         self.region.setBrush(theme.faded(colour, 0.16))
         self.region.setHoverBrush(theme.faded(colour, 0.26))
         for edge in self.region.lines:
-            edge.setPen(pg.mkPen(colour, width=3))
-            edge.setHoverPen(pg.mkPen(colour, width=5))
+            edge.setPen(pg.mkPen(colour, width=3 * self.devicePixelRatioF()))
+            edge.setHoverPen(pg.mkPen(colour, width=5 * self.devicePixelRatioF()))
         held = self.region.moving or any(edge.moving for edge in self.region.lines)
         if gate is not None and gate != self._shown and not held:
             edges = ((gate.centre or 0.0) + gate.span * np.array([-0.5, 0.5])) / _NANOSECOND

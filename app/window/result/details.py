@@ -72,7 +72,7 @@ class Budget(QWidget):
         self.choice: Choice[str] = Choice("Quantity", {})
         self.choice.setMinimumWidth(200)
         self.choice.chosen.connect(self._redraw)
-        self.table, self._total = FactTable(with_bars=True), Label(role="large")
+        self.table, self._total = FactTable(with_bars=True), Label(role="large", wrap=True)
         hint = Label(
             "Each input's share of the variance. To do better, work on the longest bar.", "muted", wrap=True
         )

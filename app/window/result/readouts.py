@@ -40,7 +40,7 @@ class Readouts(QFrame):
         self.spreads: dict[str, Figure] = {}
         self._most = most
         self._shown: tuple[Readout, ...] = ()
-        self._row, self._basis = row(spacing=12), Line(role="small")
+        self._row, self._basis = row(spacing=20), Line(role="small")
         layout = column(self._row, self._basis, spacing=1)
         layout.setContentsMargins(14, 5, 14, 5)
         self.setLayout(layout)

@@ -25,10 +25,10 @@ class ToleranceForm(Adjuster):
             "known_eps": Field("ε′ of a given layer", _parse_percent, _percent_text),
         }
         for field in self.fields.values():
-            field.setFixedWidth(110)
+            field.setFixedWidth(100)
             field.committed.connect(lambda: self.edit_analysis(self._read))
         rows = form(*((field.accessibleName(), field) for field in self.fields.values()))
-        self.setLayout(column(Label("Standard uncertainty of the inputs", "heading"), rows, None))
+        self.setLayout(column(Label("The inputs, at k = 1", "heading"), rows, None))
 
     def show_adjustments(self, shown: Adjustments) -> None:
         self._shown = shown

@@ -53,7 +53,7 @@ class SetupScreen(QWidget):
         self.operator, self.notes = text_field("Operator"), text_field("Notes", "for the report")
         self._folder, self._practice = (
             Line(),
-            Label("The simulated bench. Nothing need be connected.", "muted"),
+            Label("The simulated bench. Nothing need be connected.", "muted", wrap=True),
         )
         self._saving = panel(
             row(Label("Saved under", "muted"), (self._folder, 1), button("Change…", self._ask_folder))

@@ -104,6 +104,9 @@ def test_three_layers_with_a_retake_a_lost_link_a_restart_and_a_second_sample(ar
         now, earlier = user.view.curves.charts[0].traces
         assert (np.median(now.y), np.median(earlier.y)) == pytest.approx((4.2, 3.0), rel=0.01)
         assert "パッド" in [key.text for key in user.view.curves.legend.keys]
+        user.choose(user.screen.samples, "パッド")
+        user.settled_result()
+        assert user.reading() == pytest.approx(3.0, rel=0.01)
         folder = user.state.folder
         assert len(user.screen.workflow.session.captures) == 9
         user.leave()

@@ -60,7 +60,7 @@ class User:
 
     def reads(self):
         labels = (each for each in self.window.findChildren(QLabel) if each.isVisible())
-        return " | ".join(each.text() for each in labels if each.text())
+        return " | ".join(each.text() for each in labels if each.text()).replace("\N{NO-BREAK SPACE}", " ")
 
     def sees(self, words):
         self.wait(lambda: words in self.reads())
