@@ -16,6 +16,7 @@ from nrw import InputError
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MOST_MEASUREMENTS = 5_000
+_OF_THE_SAMPLE = re.compile(r"(sam[a-z]*[\W_]*)?thick(?!.*ref)", re.IGNORECASE)
 _LENGTH_UNIT = re.compile(r"(?<![a-z])(mm|[uµμ]m|nm|cm|m)(?![a-z])")
 
 
@@ -69,13 +70,12 @@ def _measurement(path: Path, name: str, group: Any) -> Measurement:
     items = {key: key for key in group.attrs} | _described(group, "md")
     lengths = {title: _text(group, key) for key, title in items.items() if "thick" in title.lower()}
     of_reference = {title: text for title, text in lengths.items() if REFERENCE.search(title)}
-    of_sample = {title: text for title, text in lengths.items() if title not in of_reference}
-    named = {title: text for title, text in of_sample.items() if "sample" in title.lower()}
+    of_sample = {title: text for title, text in lengths.items() if _OF_THE_SAMPLE.match(title)}
     return Measurement(
         path,
         name,
         datasets,
-        thickness=_length(named or of_sample),
+        thickness=_length(of_sample),
         reference_thickness=_length(of_reference),
         in_reflection="refl" in (mode := _text(group, "mode").lower()) and "trans" not in mode,
     )

@@ -10,7 +10,7 @@ from app.files.geometry import millimetres
 from app.files.layers import LayerSource
 from app.terahertz.choices import REFERENCES, TraceChoices
 from app.terahertz.measurement import REFERENCE, Dataset
-from app.terahertz.sources import Source, find
+from app.terahertz.sources import Source, find, find_reference
 from app.terahertz.time_units import STAGE_UNITS, TIME_UNITS, unit_of
 from nrw import InputError, Layer
 from nrw.pulses.analysis import analyse_pulses, solved_layer
@@ -76,9 +76,7 @@ class _Extraction:
     def _reference(self) -> Source:
         source, choices, air = self._source, self._choices, self._choices.reference_is == "air"
         measurement = source.measurement
-        reference = (
-            find(choices.reference, beside=source) if choices.reference else source.own_reference(air=air)
-        )
+        reference = find_reference(choices.reference, source, air=air)
         if reference is None:
             raise InputError(f"{measurement.path} holds no reference. Give its file with --reference.")
         thickness = reference.measurement.reference_thickness
@@ -86,7 +84,7 @@ class _Extraction:
             stated = (
                 f"{reference.measurement.name} states that its reference is {millimetres(thickness)} thick"
             )
-            if REFERENCE.search(reference.named or "reference"):
+            if REFERENCE.search(reference.named or ""):
                 message = (
                     f"{stated}, but it is taken as the empty beam. Choose a trace of the empty beam, or give "
                     "that layer and say that the reference is the substrate."
@@ -104,7 +102,7 @@ class _Extraction:
             self._notes.append(f"The {choices.method} method does not use the reflection.")
             return None
         reflection = find(choices.reflection, beside=self._source)
-        return self._pair(reflection, find(choices.mirror, beside=reflection))
+        return self._pair(reflection, find_reference(choices.mirror, reflection, air=False) or reflection)
 
     def _pair(self, sample: Source, reference: Source) -> tuple[Trace, Trace]:
         self._simulated |= sample.measurement.simulated or reference.measurement.simulated
@@ -152,14 +150,15 @@ class _Extraction:
             )
         source = find(layer.path, beside=self._source)
         name = layer.name or source.named or source.measurement.name
-        own = source.own_reference(air=True) if source.measurement is not self._source.measurement else None
+        with_sample = source.shares_measurement(self._source)
+        own = None if with_sample else source.own_reference(air=True)
         air = find(choices.layer_reference, beside=source) if choices.layer_reference else own or air
         if air is None:
             raise InputError(
                 f"The trace of {name} needs a reference of the empty beam, and the sample's is not. Give one "
                 "with --layer-reference, or give the layer's ε."
             )
-        if source.measurement is self._source.measurement:
+        if with_sample:  # What the measurement states is the sample's thickness.
             source = replace(source, measurement=replace(source.measurement, thickness=None))
         settings = Settings(
             thickness=self._thickness(source, layer.thickness, False, f"1mm:{layer.path}"),

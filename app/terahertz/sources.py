@@ -25,8 +25,12 @@ class Source:
         return self._read(self.named or self.measurement.dataset_like(SAMPLE))
 
     def reference(self) -> Dataset:
-        found = self.measurement.dataset_like(REFERENCE) or self.measurement.dataset_like(SAMPLE)
-        return self._read(self.named or found)
+        """Of another measurement, either the sample or the reference could be meant, so none is assumed."""
+        return self._read(self.named)
+
+    def shares_measurement(self, other: "Source") -> bool:
+        mine, theirs = self.measurement, other.measurement
+        return mine.name == theirs.name and mine.path.samefile(theirs.path)
 
     def own_reference(self, *, air: bool) -> "Source | None":
         """What is stored with the sample. A reference that has a thickness is not of the empty beam."""
@@ -39,8 +43,8 @@ class Source:
         path, datasets = self.measurement.path, self.measurement.datasets
         if name is None and len(datasets) > 1:
             raise InputError(
-                f"{path} holds several traces: {_listed(datasets)}. Name one, as in "
-                f"{quoted(f'{path.name}#{next(iter(datasets))}')}."
+                f"{path} holds several traces: {_listed(datasets)}. Name one, by putting for example "
+                f"{quoted(f'#{next(iter(datasets))}')} after what you gave."
             )
         return datasets[name or next(iter(datasets))]()
 
@@ -68,7 +72,8 @@ def split_source(source: Path) -> tuple[Path, str]:
 
 def find(source: Path, measurement: str | None = None, beside: Source | None = None) -> Source:
     """`source` may be only the name of a dataset `beside` another. `measurement` is for a file of several."""
-    if beside and (name := _matching(str(source), beside.measurement.datasets)):
+    siblings = beside.measurement.datasets if beside else {}
+    if beside and len(siblings) > 1 and (name := _matching(str(source), siblings)):
         return replace(beside, named=name)
     path, part = split_source(source)
     found = {each.name: each for each in measurements_in(path)}
@@ -87,6 +92,14 @@ def find(source: Path, measurement: str | None = None, beside: Source | None = N
     if dataset and not _matching(dataset, datasets):
         raise InputError(f"{path} has no trace {quoted(dataset)}. Choose from {_listed(datasets)}.")
     return Source(found[name], _matching(dataset, datasets))
+
+
+def find_reference(source: Path | None, sample: Source, *, air: bool) -> Source | None:
+    """With no `source`, or the sample's own measurement, the reference that is stored there."""
+    found = find(source, beside=sample) if source else None
+    if found and (found.named or not found.shares_measurement(sample)):
+        return found
+    return sample.own_reference(air=air) or found
 
 
 def _matching(wanted: str, names: Iterable[str]) -> str | None:

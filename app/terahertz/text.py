@@ -10,13 +10,14 @@ import numpy as np
 
 from app.files.citi import is_citi
 from app.files.table import Table, column_names, data_lines, split_head, table_of, wrong_count
-from app.files.text import Line, TextFile, open_text, words
+from app.files.text import Line, TextFile, open_text, quoted, words
 from app.files.touchstone_header import is_touchstone
 from app.terahertz.measurement import Dataset, Measurement
 from app.terahertz.time_units import unit_in
 
 _TIME = re.compile(r"time|delay|posi|\bpos\b|stage|zeit|temps|時間|遅延|^t\b", re.IGNORECASE)
 _FREQUENCY = re.compile(r"freq|周波数|^f\b|^\W*[kmgt]?hz\W*$", re.IGNORECASE)
+_DAMAGED_ROW = re.compile(r"\(?\d[\d.e+()-]*[\s;,]+[-(]?\d[\d.e+()-]*", re.IGNORECASE)
 _FIRST_ROWS = 20
 
 
@@ -34,7 +35,22 @@ def read_text(path: Path) -> Measurement:
     with open_text(path) as file:
         head, body = split_head(file.lines)
         table = table_of(file, head, data_lines(body))
-    names, widths = _names(table), table.widths
+    _refuse_other_tables(file, table)
+    names = _names(table)
+    time = _time_column(names) or 0
+    unit = unit_in(names[time]) or _unit_in_head(head)
+    # What stands before the time is a count or the stage's position, unless nothing follows it.
+    fields = {names[column]: column for column in range(time + 1, len(names)) or range(time)}
+    datasets = {
+        name: partial(_dataset, file, table, (time, column), unit, f"#{name}" * (len(fields) > 1))
+        for name, column in fields.items()
+    }
+    simulated = any("simulated by slabscope" in words(text) for _, text in head)
+    return Measurement(path, path.stem, datasets, simulated=simulated)
+
+
+def _refuse_other_tables(file: TextFile, table: Table) -> None:
+    head, names, widths = table.head, _names(table), table.widths
     if _FREQUENCY.search(names[0]) or (len(names) > 2 and (is_citi(head) or is_touchstone(head))):
         raise file.fault(
             None, "it holds data against frequency. Give a trace against time, or use 'slabscope extract'."
@@ -44,17 +60,10 @@ def read_text(path: Path) -> Measurement:
     if np.count_nonzero(widths == len(names)) < min(widths.size / 10, 10):
         row = int(np.argmax(widths))
         raise wrong_count(file, int(table.lines[row]), int(widths[row]), int(np.median(widths)), last=False)
-    time = _time_column(names) or 0
-    unit = unit_in(names[time]) or _unit_in_head(head)
-    fields = {name: column for column, name in enumerate(names) if column > time}
-    if not fields:
-        raise file.fault(None, "no column of signal follows the time. Save the time first, then the signal.")
-    datasets = {
-        name: partial(_dataset, file, table, (time, column), unit, f"#{name}" * (len(fields) > 1))
-        for name, column in fields.items()
-    }
-    simulated = any("simulated by slabscope" in words(text) for _, text in head)
-    return Measurement(path, path.stem, datasets, simulated=simulated)
+    # Rows with a sign such as (1.5) would pass for titles, and the trace would lose its start unnoticed.
+    if len(head) > 2 and all(_DAMAGED_ROW.fullmatch(text) for _, text in head[-3:]):
+        number, text = head[-1]
+        raise file.fault(number, f"{quoted(text)} is not a row of plain numbers. Save the file again.")
 
 
 def _names(table: Table) -> list[str]:
@@ -68,7 +77,7 @@ def _names(table: Table) -> list[str]:
 
 
 def _time_column(names: Sequence[str]) -> int | None:
-    return next((column for column, name in enumerate(names[:-1]) if _TIME.search(name)), None)
+    return next((column for column, name in enumerate(names) if _TIME.search(name)), None)
 
 
 def _unit_in_head(head: Sequence[Line]) -> str | None:
@@ -89,7 +98,9 @@ def _dataset(file: TextFile, table: Table, columns: tuple[int, int], unit: str |
     rows = slice(filled[0], filled[-1] + 1) if filled.size else slice(None)
     pairs, lines = pairs[rows], table.lines[rows]
     if (bad := ~np.isfinite(pairs).all(axis=1)).any():
-        raise file.fault(int(lines[bad.argmax()]), "a value is missing here. Correct or delete the row.")
+        raise file.fault(
+            int(lines[bad.argmax()]), "a value is missing or infinite. Correct or delete the row."
+        )
     steps = np.sign(np.diff(pairs[:, 0]))
     if (back := steps != (1 if steps.sum() >= 0 else -1)).any():
         raise file.fault(

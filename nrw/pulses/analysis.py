@@ -8,12 +8,11 @@ import numpy as np
 from nrw.curves import Curves
 from nrw.errors import InputError
 from nrw.fixture import wavenumber
-from nrw.pipeline import analyse
+from nrw.pipeline import analyse, sketch
 from nrw.pulses import checks, remarks
 from nrw.pulses.sweep import PulsedSweep, Pulses, Reference, sweep_of
-from nrw.result import FittedLength, Result
+from nrw.result import Result
 from nrw.settings import Layer, Settings, Tolerances
-from nrw.twoport import TwoPort
 
 TOLERANCES = Tolerances(placement=2e-6, ripple=1e-3, magnitude=0.01, phase=math.radians(0.5))
 """Between two traces a laser drifts by about 1 %, and a delay line by a few femtoseconds."""
@@ -27,16 +26,16 @@ def analyse_pulses(pulses: Pulses, settings: Settings) -> Result:
     """The neighbours must be known: see `solved_layer`."""
     sweep = sweep_of(pulses, settings)
     settings = replace(_against_reference(settings, pulses.reference_is, sweep), record=sweep.record)
-    if sweep.front_face and "offset" in settings.fit:
-        result = _with_offset_found(sweep.stack, settings, sweep.front_face)
-    else:
-        result = analyse(sweep.stack, settings)
     # Traces that cannot be right explain every other warning, and those would only mislead.
-    findings = checks.check_traces(pulses, sweep) or (
-        *remarks.reworded(result),
-        *checks.check_mirror(sweep, result),
-        *checks.check_echoes(result),
-    )
+    if findings := checks.check_traces(pulses, sweep):
+        result = replace(sketch(sweep.stack, replace(settings, fit=())), provisional=False)
+    else:
+        result = _with_offset_found(sweep, settings)
+        findings = (
+            *remarks.reworded(result),
+            *checks.check_mirror(sweep, result),
+            *checks.check_echoes(result),
+        )
     notes = (*remarks.notes(pulses, sweep, result), *result.notes)
     return replace(result, findings=findings, notes=notes, quantities=remarks.renamed_budgets(result))
 
@@ -53,21 +52,22 @@ def solved_layer(result: Result, name: str) -> Layer:
     return Layer(result.thickness, name=name, u_thickness=result.settings.u_thickness, table=table)
 
 
-def _with_offset_found(stack: TwoPort, settings: Settings, front_face: FittedLength) -> Result:
+def _with_offset_found(sweep: PulsedSweep, settings: Settings) -> Result:
     """By the front face's reflection or by the engine's fit to the echoes, whichever is the surer.
 
     With ε and μ both free, the fit leans on the thickness, and often doubles its error.
     """
-    placed = replace(settings, offset=front_face.value)
-    result = analyse(stack, placed) if front_face.uncertainty > _SURE_OFFSET else None
-    if not result or not any(
-        each.name == "offset" and each.uncertainty < front_face.uncertainty for each in result.fitted
-    ):
-        others = tuple(each for each in settings.fit if each != "offset")
-        tolerances = replace(settings.tolerances, placement=front_face.uncertainty)
-        result = analyse(stack, replace(placed, fit=others, tolerances=tolerances))
-        result = replace(result, fitted=(front_face, *result.fitted))
-    return replace(result, settings=settings)
+    stack, front = sweep.stack, sweep.front_face
+    if front is None or "offset" not in settings.fit:
+        return analyse(stack, settings)
+    placed = replace(settings, offset=front.value)
+    fitted = sketch(stack, placed).fitted if front.uncertainty > _SURE_OFFSET else ()
+    if any(each.name == "offset" and each.uncertainty < front.uncertainty for each in fitted):
+        return replace(analyse(stack, placed), settings=settings)
+    others = tuple(each for each in settings.fit if each != "offset")
+    tolerances = replace(settings.tolerances, placement=front.uncertainty)
+    result = analyse(stack, replace(placed, fit=others, tolerances=tolerances))
+    return replace(result, settings=settings, fitted=(front, *result.fitted))
 
 
 def _against_reference(settings: Settings, reference: Reference, sweep: PulsedSweep) -> Settings:

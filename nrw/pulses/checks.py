@@ -18,6 +18,7 @@ USUAL_CENTRE = (0.2e12, 3e12)
 _EARLY = 0.1e-12  # Seconds. Drift, or a metal film, may bring a pulse forward by less.
 _MOST_GAIN = 1.1
 _SAME_TRACE = 1e-6
+_INVERTED = -0.9  # The cosine of the phase at zero frequency. Dispersion alone seldom turns it so far.
 _USEFUL_OFFSET = 0.025  # Of the shortest wavelength: a third of a radian there, out and back.
 # On measured plates, pulses that no plane wave explains reach 1 % of the main one.
 _STRAY = 0.025
@@ -56,7 +57,21 @@ def check_traces(pulses: Pulses, sweep: PulsedSweep) -> tuple[Finding, ...]:
             "swapped, that both had the same gain, and that the beam was empty for the reference."
         )
         return (Finding(("traces-swapped",), message),)
-    return _check_reflected(sweep)
+    return _check_polarity(sweep) or _check_reflected(sweep)
+
+
+def _check_polarity(sweep: PulsedSweep) -> tuple[Finding, ...]:
+    """Carried back to zero frequency, the phase of any transmission is a whole number of turns."""
+    frequency, passed = sweep.stack.frequency, sweep.stack.s[:, 1, 0]
+    low = frequency <= 3 * frequency[0]
+    phase = np.unwrap(np.angle(passed * np.exp(2j * np.pi * frequency * sweep.transmission.lag)))
+    if np.cos(np.polyfit(frequency[low], phase[low], 1)[1]) > _INVERTED:
+        return ()
+    message = (
+        "The sample's pulse seems to be upside down against the reference's. Check that the lock-in's phase "
+        "and the emitter's bias were the same for both."
+    )
+    return (Finding(("inverted-pulse",), message),)
 
 
 def _check_reflected(sweep: PulsedSweep) -> tuple[Finding, ...]:

@@ -80,7 +80,8 @@ def sweep_of(pulses: Pulses, settings: Settings) -> PulsedSweep:
             "each holds a pulse; average or record for longer, or measure a thinner sample."
         )
     stack = TwoPort(frequency[points], s[points], pulses.sample.name, noise[points])
-    return PulsedSweep(stack, passed, reflected, reflected and _front_face(reflected, frequency, points))
+    front_face = _front_face(reflected, frequency, points) if reflected else None
+    return PulsedSweep(stack, passed, reflected, front_face)
 
 
 def _front_face(reflected: Response, frequency: RealArray, points: Indices) -> FittedLength:
