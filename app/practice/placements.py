@@ -80,13 +80,15 @@ def scene_of(placement: Placement, plan: Plan) -> Scene:
     if not placement.holder:
         return Scene(None, placement.travel)
     sheets = [_sheet(layer, plan) for layer in placement.holder]
-    gaps = [
-        0.0
-        if plan.analysis.method == "sheet"
-        else {after.id: GAPS[0], before.id: GAPS[1]}.get(plan.sample.id, 0.0)
-        for before, after in pairwise(placement.holder)
-    ]
+    gaps = [_gap(before, after, plan) for before, after in pairwise(placement.holder)]
     return Scene(Stack(sheets, gaps, placement.offset), placement.travel)
+
+
+def _gap(before: LayerPlan, after: LayerPlan, plan: Plan) -> float:
+    """Only the layer under test lies loose, and a film does not."""
+    if plan.analysis.method == "sheet" or plan.sample.id not in (before.id, after.id):
+        return 0.0
+    return GAPS[0] if after.id == plan.sample.id else GAPS[1]
 
 
 def _sheet(layer: LayerPlan, plan: Plan) -> Slab | Film:

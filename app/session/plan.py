@@ -12,6 +12,7 @@ from app.files.text import MAX_POINTS
 from app.session.datafile import DataFile
 from nrw import FREE_SPACE, Gate, InputError, Layer, Tolerances
 from nrw.fixture import Fixture, Planes
+from nrw.result import Finding
 from nrw.settings import Method, Settings, Unknown
 
 Source: TypeAlias = Literal["measure", "file", "known", "library"]
@@ -93,6 +94,8 @@ class LayerPlan:
     """Where `data` came from, in words."""
     simulated: bool = False
     """Whether `data` came from the simulated bench."""
+    findings: tuple[Finding, ...] = ()
+    """The warnings that stood when `data` were measured. They go with the layer into every later result."""
     id: str = field(default_factory=new_id)
     """Ties a capture to this sheet, however it is renamed or reordered."""
 
@@ -178,9 +181,8 @@ class Plan:
     ) -> Settings:
         analysis = self.analysis
         # A lone sheet has no gaps, and its S21 does not depend on where it stands.
-        idle = (
-            set() if front or back else {"gaps", "offset"} if analysis.method == "transmission" else {"gaps"}
-        )
+        alone = {"gaps", "offset"} if analysis.method == "transmission" else {"gaps"}
+        idle = set() if front or back else alone
         return Settings(
             thickness=self.sample.thickness,
             u_thickness=self.sample.u_thickness,

@@ -11,11 +11,10 @@ from app.workflow.layers import stored_layer, whole_layer
 from app.workflow.snapshot import Step, TimedCheck
 from app.workflow.standards import Correction, Standards, standard_findings, standards_of
 from app.workflow.steps import group_name, layer_key
-from drivers import NO_SWITCH_TERMS
 from nrw import InputError, Layer, Result, TwoPort
 from nrw.checks.captures import check_neighbour, check_repeat
 from nrw.checks.holder import check_calibration
-from nrw.pipeline import analyse
+from nrw.pipeline import analyse, sketch
 from nrw.result import Finding
 from nrw.settings import Settings
 
@@ -26,12 +25,6 @@ class Verdict:
     trace: TwoPort
     findings: tuple[Finding, ...] = ()
     """Of the capture itself. Those of the result are not among them."""
-
-    @property
-    def note(self) -> str:
-        capture = self.capture
-        lacks_terms = capture.step == "thru" and capture.calibration == "trl" and not capture.switch_terms
-        return NO_SWITCH_TERMS if lacks_terms else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +43,14 @@ class Evaluation:
     @property
     def findings(self) -> tuple[Finding, ...]:
         """Every warning about what went into the result."""
-        return tuple(dict.fromkeys(each for verdict in self.verdicts.values() for each in verdict.findings))
+        inherited = [
+            replace(each, message=f"When {layer.name} was measured for the library: {each.message}")
+            for layer in self.sample.plan.layers
+            if layer.source == "library"
+            for each in layer.findings
+        ]
+        own = [each for verdict in self.verdicts.values() for each in verdict.findings]
+        return tuple(dict.fromkeys(own + inherited))
 
 
 class Evaluator:
@@ -63,12 +63,16 @@ class Evaluator:
         self._stored_layer = lru_cache(maxsize=16)(stored_layer)
         self._analyse = lru_cache(maxsize=2)(analyse)
 
-    def evaluate(self, session: Session, index: int) -> Evaluation:
+    def evaluate(self, session: Session, index: int, *, roughly: bool = False) -> Evaluation:
+        """`roughly` gives a provisional result, with no search for mistakes."""
         guide = Guide(replace(session, current=index))
         evaluation = Evaluation(session.samples[index])
         try:
-            for stage in (self._as_captured, self._calibrated, self._with_settings, self._with_result):
+            for stage in (self._as_captured, self._calibrated, self._with_settings):
                 evaluation = stage(guide, evaluation)
+            if evaluation.settings and (stack := evaluation.verdicts.get("stack")):
+                extract = sketch if roughly else self._analyse
+                evaluation = replace(evaluation, result=extract(stack.trace, evaluation.settings))
         except InputError as error:
             return replace(evaluation, obstacle=str(error))
         return evaluation
@@ -155,13 +159,6 @@ class Evaluator:
             trace = evaluation.verdicts[layer_key(group)].trace
             return Layer.measured(trace, whole.thickness, name=whole.name, u_thickness=whole.u_thickness)
         return self._stored_layer(group[0], plan.analysis.fixture, plan.planes)
-
-    def _with_result(self, guide: Guide, evaluation: Evaluation) -> Evaluation:
-        if evaluation.settings is None or "stack" not in evaluation.verdicts:
-            return evaluation
-        return replace(
-            evaluation, result=self._analyse(evaluation.verdicts["stack"].trace, evaluation.settings)
-        )
 
 
 def _corrected(correction: Correction, capture: Capture) -> TwoPort:

@@ -8,7 +8,7 @@ from app.workflow.snapshot import Live, Problem
 from app.workflow.standards import Correction, standards_of
 from app.workflow.state import Reading, SharedState, State, Worker
 from nrw import InputError, Result, TwoPort
-from nrw.pipeline import analyse, follow
+from nrw.pipeline import analyse, follow, sketch
 
 
 class _Fit(NamedTuple):
@@ -47,21 +47,18 @@ class LiveCurves:
         )
 
     def _follow(self, trace: TwoPort, correction: Correction, state: State) -> Result | None:
-        evaluation = state.evaluations[state.guide.session.current]
-        if not (_wants_curves(state) and evaluation.settings):
+        index, own, evaluation = state.guide.session.current, self._fit, state.evaluation()
+        if not (_wants_curves(state) and state.evaluations[index].settings):
             return None
-        own = self._fit
-        fits = [own.result] if own and own.subject == (correction, state.guide.plan.sample.id) else []
-        fits += (
-            [evaluation.result]
-            if evaluation.result and evaluation.sample.plan.sample.id == state.guide.plan.sample.id
-            else []
-        )
-        current = [each for each in fits if each.settings == evaluation.settings and state.evaluation()]
-        if current:
-            return follow(trace, current[0])
-        # Until a change has had its fit, the curves go on as they were.
-        return replace(follow(trace, fits[0]), provisional=True) if fits else None
+        shown = state.on_show(index)
+        captured = [shown.result] if shown and shown.result else []
+        live = [own.result] if own and own.subject == (correction, state.guide.plan.sample.id) else []
+        for fit in live + captured:
+            if evaluation and fit.settings == evaluation.settings:
+                return follow(trace, fit)
+        # Until a change has had its fit, the curves go on with what is nearest to it.
+        nearest = captured + live
+        return replace(follow(trace, nearest[0]), provisional=True) if nearest else None
 
     def _fit_is_due(self, state: State) -> bool:
         live, evaluation = state.live, state.evaluation()
@@ -77,17 +74,19 @@ class LiveCurves:
         self._fitted_sweep = state.live
         if not (reading and correction and evaluation and evaluation.settings):
             return
+        trace, settings = correction.apply(reading.sweep), evaluation.settings
+        subject, earlier = (correction, state.guide.plan.sample.id), self._fit.result if self._fit else None
         try:
-            fit = analyse(
-                correction.apply(reading.sweep), evaluation.settings, self._fit.result if self._fit else None
-            )
+            if not (state.live and state.live.result and state.live.result.settings == settings):
+                self._take_up(_Fit(subject, sketch(trace, settings)))
+            self._take_up(_Fit(subject, analyse(trace, settings, earlier)))
         except InputError as error:
             self._refused, self._fit = evaluation, None
             self._shared.report("live", Problem(str(error), ("dismiss",)))
-            return
-        self._fit = _Fit((correction, state.guide.plan.sample.id), fit)
-        # A slow sweep is shown again at once, and the one on show has had its fit.
-        self._fitted_sweep, self._shown = self._shared.now.live, None
+
+    def _take_up(self, fit: _Fit) -> None:
+        """The newest sweep is shown again at once, since the next may be long in coming."""
+        self._fit, self._fitted_sweep, self._shown = fit, self._shared.now.live, None
         self._shared.change(lambda now: now.without("live"), quietly=True)
 
 

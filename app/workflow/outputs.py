@@ -39,7 +39,6 @@ def record_of(session: Session, evaluation: Evaluation) -> Record | None:
         notes.append("This is a replay: the captures of an earlier session were served by the simulator.")
     if not evaluation.checks:
         notes.append("The calibration was not checked on the empty holder.")
-    notes += filter(None, (verdict.note for verdict in evaluation.verdicts.values()))
     return Record(
         result,
         sample=plan.sample.name,
@@ -92,10 +91,16 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
     if key == "stack" and result:
         sweep, (eps, mu) = result.layer, medians(result)
         layer = replace(plan.sample, thickness=result.thickness, eps=eps, mu=mu, planes="faces")
+        findings = evaluation.findings + result.findings
     elif key in groups and key in evaluation.verdicts and correction:
-        sweep, layer = (
-            evaluation.verdicts[key].trace,
-            replace(whole_layer(groups[key], plan), planes=plan.planes),
+        sweep = evaluation.verdicts[key].trace
+        layer = replace(whole_layer(groups[key], plan), planes=plan.planes)
+        others = {"stack", *groups} - {key}
+        findings = tuple(
+            each
+            for step, found in evaluation.verdicts.items()
+            if step not in others
+            for each in found.findings
         )
         if correction.needs_gate:  # The stack that it is next used in may have no gate.
             sweep = gating.apply_gate(sweep, gating.automatic_gate([sweep]))
@@ -110,5 +115,12 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
     taken, band = evaluation.verdicts[key].capture.taken, band_text(sweep.frequency)
     origin = f"{name} ({'simulated' if simulated else 'measured'} {taken:%Y-%m-%d}, {band})"
     return replace(
-        layer, name=name, source="library", data=data, origin=origin, simulated=simulated, id=new_id()
+        layer,
+        name=name,
+        source="library",
+        data=data,
+        origin=origin,
+        simulated=simulated,
+        findings=findings,
+        id=new_id(),
     )

@@ -103,7 +103,7 @@ class Snapshot:
     link: Link
     live: Live | None = None
     result: Result | None = None
-    """Of the captured stack. While `busy`, it may still be that from before the last change."""
+    """Of the captured stack. While `busy`, it may be provisional, or still that from before the change."""
     findings: tuple[Finding, ...] = ()
     """The warnings of the calibration and the captures. Show them with any result, live or captured."""
     samples: tuple[SampleView, ...] = ()

@@ -6,11 +6,14 @@ from app.session.plan import CalibrationKind
 from app.session.records import Capture
 from app.workflow.guide import Guide
 from app.workflow.snapshot import Step
+from drivers import NO_SWITCH_TERMS
 from nrw import TwoPort
 from nrw.calibration import Calibration, thru_plate, trl
 from nrw.checks.standards import check_line, check_reflect, check_thru
 from nrw.fixture import Fixture
 from nrw.result import Finding
+
+_NO_SWITCH_TERMS = Finding(("no-switch-terms",), NO_SWITCH_TERMS)
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,8 @@ def standard_findings(step: Step, guide: Guide) -> tuple[Finding, ...]:
         return ()
     thru, own = guide.taken["thru"].sweep, guide.taken[step.key].sweep
     if step.kind == "thru":
-        return check_thru(own)
+        lacks_terms = guide.plan.calibration.kind == "trl" and not guide.taken["thru"].switch_terms
+        return check_thru(own) + ((_NO_SWITCH_TERMS,) if lacks_terms else ())
     if step.kind == "reflect":
         return check_reflect(thru, own)
     return check_line(thru, own, step.travel, guide.plan.analysis.fixture) if step.kind == "line" else ()

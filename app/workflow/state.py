@@ -83,6 +83,8 @@ class State:
     request: Request | None = None
     evaluations: Mapping[int, Evaluation] = field(default_factory=dict)
     """By the index of the sample. One may lag behind its sample: see `evaluation`."""
+    sketch: Evaluation | None = None
+    """Of a change whose evaluation is still to come."""
     reported: Mapping[int, Evaluation] = field(default_factory=dict)
     """Those that the folder's results were written from."""
     report_of: Evaluation | None = None
@@ -94,6 +96,16 @@ class State:
         index = session.current if index is None else index
         found = self.evaluations.get(index)
         return found if found and found.sample is session.samples[index] else None
+
+    def on_show(self, index: int) -> Evaluation | None:
+        """Until a change is worked out its sketch stands, or the last result; never another capture's."""
+        if evaluation := self.evaluation(index):
+            return evaluation
+        stack = self.guide.session.taken(self.guide.session.samples[index]).get("stack")
+        for each in (self.sketch, self.evaluations.get(index)):
+            if each and each.result and each.verdicts["stack"].capture == stack:
+                return each
+        return None
 
     @property
     def unevaluated(self) -> list[int]:

@@ -121,10 +121,8 @@ def _stack(plan: Plan) -> Step:
         title, instruction = "Sample", f"Put {_sheet(plan.sample)} in the holder."
         detail = f"Its port 1 face goes on the reference plane. {_STAND_CLEAR}"
     else:
-        title, instruction = (
-            "Full stack",
-            f"Put in the stack, from port 1: {', '.join(map(_sheet, plan.layers))}.",
-        )
+        title = "Full stack"
+        instruction = f"Put in the stack, from port 1: {', '.join(map(_sheet, plan.layers))}."
         detail = "Press the sheets flat together, with the first face on the reference plane."
     return Step("stack", "stack", title, instruction, detail, plan.layers)
 

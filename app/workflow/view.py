@@ -65,14 +65,8 @@ def _current(state: State) -> str:
 
 
 def _result(state: State, index: int) -> Result | None:
-    """While a change is being worked out the last result stays, but never that of another capture."""
-    latest, session = state.evaluations.get(index), state.guide.session
-    if latest is None or latest.result is None:
-        return None
-    if state.evaluation(index):
-        return latest.result
-    same = latest.verdicts["stack"].capture == session.taken(session.samples[index]).get("stack")
-    return latest.result if same else None
+    shown = state.on_show(index)
+    return shown.result if shown else None
 
 
 def _judged(step: Step, state: State, latest: Evaluation | None) -> Step:
@@ -102,7 +96,7 @@ def _judged(step: Step, state: State, latest: Evaluation | None) -> Step:
         return replace(step, verdict=findings[0].message)
     if step.kind not in ("thru", "reflect", "line") and latest.correction is None:
         return replace(step, verdict="Captured. It is checked once the calibration is complete.")
-    return replace(step, verdict=f"Captured, with no warning. {found.note}".strip())
+    return replace(step, verdict="Captured, with no warning.")
 
 
 def _judged_result(step: Step, state: State, latest: Evaluation | None) -> Step:

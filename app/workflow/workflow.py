@@ -17,12 +17,12 @@ from app.session.records import Sample, Session, present_time
 from app.session.store import Store
 from app.workflow.acquisition import Acquisition, Answer
 from app.workflow.archive import Archive
-from app.workflow.evaluation import Evaluation, Evaluator
+from app.workflow.computing import Computing
 from app.workflow.guide import Guide
 from app.workflow.live import LiveCurves
 from app.workflow.outputs import library_layer, record_of
 from app.workflow.snapshot import Link, Problem, Snapshot
-from app.workflow.state import Connection, Request, SharedState, State, Worker, unexpected
+from app.workflow.state import Connection, Request, SharedState, State
 from app.workflow.view import snapshot_of
 from nrw import InputError
 
@@ -47,8 +47,7 @@ class Workflow:
         self._viewed = (state, snapshot_of(state))
         self._attempts = itertools.count()
         self._errands: list[threading.Thread] = []
-        self._evaluator = Evaluator()
-        self._evaluating = Worker("evaluation", self._shared, lambda now: now.unevaluated, self._evaluate)
+        self._computing = Computing(self._shared)
         self._archive = Archive(self._shared, store)
         self._live = LiveCurves(self._shared)
         self._acquisition = Acquisition(self._shared, self._keep, timeout)
@@ -94,7 +93,7 @@ class Workflow:
         if self.practice:
             self.practice.close()
         self._live.stop()
-        self._evaluating.stop(finish=True)
+        self._computing.finish()
         for errand in self._errands:
             errand.join()
         self._archive.close()
@@ -134,10 +133,8 @@ class Workflow:
     def record(self) -> Record | None:
         """The result on show, with all that is to be said of it."""
         state = self._shared.now
-        evaluation = state.evaluations.get(state.guide.session.current)
-        return (
-            record_of(state.guide.session, evaluation) if evaluation and snapshot_of(state).result else None
-        )
+        shown = state.on_show(state.guide.session.current)
+        return record_of(state.guide.session, shown) if shown else None
 
     def connect(self, address: str | None = None, model: str | None = None) -> None:
         """With no address, to the analyser that this session used last."""
@@ -167,10 +164,8 @@ class Workflow:
         def restoring(state: State) -> State:
             if (wanted := state.connection) is None or state.changed_to is None:
                 return state
-            wanted, link = (
-                replace(wanted, restorations=wanted.restorations + 1),
-                replace(state.link, state="configuring"),
-            )
+            wanted = replace(wanted, restorations=wanted.restorations + 1)
+            link = replace(state.link, state="configuring")
             return replace(state.without("sweep"), connection=wanted, link=link, changed_to=None)
 
         self._shared.change(restoring)
@@ -266,11 +261,3 @@ class Workflow:
 
     def _keep(self, answer: Answer) -> None:
         self._archive.keep(self.practice.amended(answer) if self.practice else answer)
-
-    def _evaluate(self, state: State) -> None:
-        index, session = state.unevaluated[0], state.guide.session
-        try:
-            evaluation = self._evaluator.evaluate(session, index)
-        except Exception as error:
-            evaluation = Evaluation(session.samples[index], obstacle=unexpected(error).message)
-        self._shared.change(lambda now: replace(now, evaluations={**now.evaluations, index: evaluation}))

@@ -10,11 +10,11 @@ from app.practice.bench import open_session
 from app.session.folder import read_session
 from app.session.library import read_library
 from app.session.plan import Analysis, CalibrationPlan, LayerPlan, Plan, SweepPlan
-from app.workflow import live as live_module
 from app.workflow.layers import forecast_for, from_file, from_library
 from app.workflow.state import Reading
 from app.workflow.workflow import Workflow
 from nrw import Gate, InputError, Result, TwoPort
+from nrw.pipeline import analyse
 from simulated_instrument import Bench, MeasuredSample, Simulator, Slab, Stack, stack_response
 from tests.app.workflow.rig import (
     DEADLINE,
@@ -102,8 +102,8 @@ def test_every_calibration_gives_the_sheet(tmp_path, calibration, sweep, model):
 
 def test_an_analyser_without_switch_terms_says_what_that_costs(tmp_path):
     with practice(tmp_path, sheet_plan("trl"), model="ena", timeout=0.5) as workflow:
-        assert "no switch terms" in measure(workflow).step("thru").verdict
-        assert any("no switch terms" in note for note in workflow.record().notes)
+        snapshot = capture(workflow)
+    assert codes(snapshot.last_captured) == codes(snapshot) == {"no-switch-terms"}
 
 
 def test_layers_come_whole_known_from_a_file_and_from_the_library(tmp_path):
@@ -133,6 +133,15 @@ def test_layers_come_whole_known_from_a_file_and_from_the_library(tmp_path):
     assert layers["Mouse pad"].simulated
 
 
+def test_a_library_layer_brings_the_warnings_of_its_own_measurement(tmp_path):
+    with practice(tmp_path / "first", replace(sheet_plan(), front=quick_plan().front)) as workflow:
+        measure(workflow, until="front")
+        workflow.add_to_library(capture(workflow, "Nothing").last_captured.key)
+    plan = replace(sheet_plan(), back=(from_library(read_library().layers[0]),))
+    with Workflow.create(tmp_path / "second", plan) as workflow:
+        assert codes(idle(workflow)) == {"empty-holder"}
+
+
 def test_a_raw_capture_is_refused_as_a_layer(tmp_path):
     with practice(tmp_path, sheet_plan("trl")) as workflow:
         capture(workflow)
@@ -154,6 +163,25 @@ def test_thickness_method_gate_and_branch_change_with_no_analyser_and_are_kept(t
         assert (workflow.snapshot.link.state, workflow.snapshot.problems) == ("offline", ())
     assert (result.mu == 1).all() and result.gate.span == 1e-9 and result.branch.number == 1
     assert read_session(tmp_path)[0].sample.plan.analysis.branch == 1
+
+
+def test_a_change_is_drawn_before_the_search_for_mistakes_ends(tmp_path, monkeypatch):
+    release = threading.Event()
+
+    def slow(stack, settings):
+        release.wait(DEADLINE if settings.thickness > 0.79e-3 else 0)
+        return analyse(stack, settings)
+
+    monkeypatch.setattr("app.workflow.evaluation.analyse", slow)
+    with practice(tmp_path, sheet_plan()) as workflow:
+        plan = measure(workflow).plan
+        for thickness in (0.795e-3, 0.8e-3):
+            workflow.set_plan(replace(plan, sample=replace(plan.sample, thickness=thickness)))
+            snapshot = workflow.wait_for(lambda now, own=thickness: now.result.thickness == own, DEADLINE)
+            assert snapshot.busy and snapshot.result.provisional and workflow.record().status != "ok"
+        release.set()
+        assert not idle(workflow).result.provisional
+        assert workflow.snapshot.result.thickness == 0.8e-3
 
 
 def test_a_capture_never_uses_the_sweep_that_was_under_way_at_the_key_press(tmp_path):
@@ -222,7 +250,7 @@ def test_calibrating_again_after_a_drift_warns_of_the_captures_from_before_it(tm
 
 
 def test_a_slow_fit_does_not_hold_up_the_live_curves(tmp_path, monkeypatch):
-    entered, release, analyse = threading.Event(), threading.Event(), live_module.analyse
+    entered, release = threading.Event(), threading.Event()
 
     def slow(*arguments):
         entered.set()
@@ -232,7 +260,7 @@ def test_a_slow_fit_does_not_hold_up_the_live_curves(tmp_path, monkeypatch):
     with practice(tmp_path, sheet_plan()) as workflow:
         measure(workflow)
         live_result(workflow)
-        monkeypatch.setattr(live_module, "analyse", slow)
+        monkeypatch.setattr("app.workflow.live.analyse", slow)
         workflow.practice.simulator.bench.place(Stack([Slab(0.79e-3, 3.5 - 0.09j)]))
         assert entered.wait(DEADLINE)
         number = workflow.snapshot.live.number
