@@ -50,7 +50,8 @@ def electrical_length(
     transmission: ComplexArray, wave: Wave, thickness: float, rule: BranchRule
 ) -> ComplexArray:
     """j·ln T, which is βl less whole turns: continuous over the band, and within ±π at its start."""
-    phase = -np.angle(transmission)
+    length = principal_length(transmission)
+    phase = length.real
     trend: RealArray = np.zeros(phase.size)
     if rule.eps_estimate is not None:
         trend = wave.beta(rule.eps_estimate).real * thickness
@@ -59,7 +60,14 @@ def electrical_length(
         trend = phase_step(transmission) * np.arange(phase.size)
     slips = np.cumsum(np.round(np.diff(phase - trend) / TURN))
     phase[1:] -= TURN * slips
-    return phase + 1j * np.log(np.maximum(np.abs(transmission), 1e-30))
+    return length
+
+
+def principal_length(transmission: ComplexArray) -> ComplexArray:
+    """j·ln T. Made from its parts, it is several times quicker than numpy's complex logarithm."""
+    length = np.empty_like(transmission)
+    length.real, length.imag = -np.angle(transmission), np.log(np.maximum(np.abs(transmission), 1e-30))
+    return length
 
 
 def choose_branch(

@@ -7,7 +7,8 @@ import numpy as np
 from nrw.arrays import ComplexArray, Indices, RealArray
 from nrw.branch import BranchRule
 from nrw.methods import solve
-from nrw.preparation import Sweep, independent_cells
+from nrw.noise import independent_cells
+from nrw.preparation import Sweep
 from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
 from nrw.result import Finding

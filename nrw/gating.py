@@ -5,12 +5,13 @@ prediction supplies them: a sum of echoes continues as the same sum.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from nrw.arrays import ComplexArray, RealArray
 from nrw.errors import InputError
-from nrw.scattering import Scattering
+from nrw.scattering import Scattering, traces_of
 from nrw.settings import Gate
 from nrw.twoport import TwoPort, evenly_spaced
 
@@ -100,25 +101,40 @@ def kept_fraction(frequency: RealArray, gate: Gate) -> float:
     return min((gate.span + 0.75 * _edge(frequency, gate)) * _spacing(frequency), 1.0)
 
 
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """A gate made ready for one set of frequencies."""
+
+    window: RealArray
+    fade: RealArray
+    """Takes what is predicted beyond each end of the band down to nothing."""
+
+    @classmethod
+    def of(cls, gate: Gate, frequency: RealArray) -> "Filter":
+        length = _fast_length(2 * frequency.size)
+        # The fade has no slope and no curvature at its ends: a kink would spread each pulse out of the gate.
+        along = np.linspace(0, 2 * np.pi, (length - frequency.size) // 2)
+        window = gate_window(frequency, gate, np.fft.fftfreq(length, _spacing(frequency)))
+        return cls(window, 1 - (along - np.sin(along)) / (2 * np.pi))
+
+    def apply(self, traces: ComplexArray) -> ComplexArray:
+        measured, size, reach = traces.any(axis=1), traces.shape[1], self.fade.size
+        below, above = _continue_beyond(traces[measured], reach)
+        padded = np.zeros((len(traces), self.window.size), dtype=complex)
+        # The transform is circular, so what lies below the band goes at the far end.
+        padded[:, :size] = traces
+        padded[measured, size : size + reach] = above * self.fade
+        padded[measured, -reach:] = (below * self.fade)[:, ::-1]
+        np.fft.ifft(padded, out=padded)
+        padded *= self.window
+        return np.fft.fft(padded, out=padded)[:, :size]
+
+
 def apply_gate(capture: TwoPort, gate: Gate) -> TwoPort:
     require_gateable(capture)
-    traces = np.stack(Scattering.from_matrices(capture.s))
-    measured = traces.any(axis=1)
-    size = traces.shape[1]
-    length = _fast_length(2 * size)
-    reach = (length - size) // 2
-    below, above = _continue_beyond(traces[measured], reach)
-    # The fade has no slope and no curvature at its ends: a kink would spread each pulse out of the gate.
-    along = np.linspace(0, 2 * np.pi, reach)
-    fade = 1 - (along - np.sin(along)) / (2 * np.pi)
-    padded = np.zeros((len(above), length), dtype=complex)
-    # The transform is circular, so what lies below the band goes at the far end.
-    padded[:, :size] = traces[measured]
-    padded[:, size : size + reach] = above * fade
-    padded[:, -reach:] = (below * fade)[:, ::-1]
-    window = gate_window(capture.frequency, gate, np.fft.fftfreq(length, _spacing(capture.frequency)))
-    traces[measured] = np.fft.fft(np.fft.ifft(padded) * window)[:, :size]
-    return capture.with_s(Scattering(*traces).matrices())
+    return capture.with_s(
+        Scattering(*Filter.of(gate, capture.frequency).apply(traces_of(capture.s))).matrices()
+    )
 
 
 def _continue_beyond(traces: ComplexArray, reach: int) -> tuple[ComplexArray, ComplexArray]:
@@ -145,7 +161,8 @@ def _continue_beyond(traces: ComplexArray, reach: int) -> tuple[ComplexArray, Co
     beyond = series[:, :, order:].reshape(2, count, -1)[:, :, :reach]
     # Nothing guarantees a stable predictor, so what it makes is held near the size of the data.
     ceiling = 2 * np.abs(traces).max(axis=1, keepdims=True)
-    beyond = beyond * (ceiling / np.maximum(np.abs(beyond), ceiling))
+    if (np.abs(beyond[:, :, -2 * stride :]) > ceiling).any():
+        beyond = beyond * (ceiling / np.maximum(np.abs(beyond), ceiling))
     return beyond[0].conj(), beyond[1]
 
 

@@ -3,20 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
 from nrw.arrays import ComplexArray, RealArray
 from nrw.fitting import Fit
-from nrw.preparation import Neighbour, Sweep
+from nrw.neighbours import Neighbour
+from nrw.preparation import Sweep
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.scattering import S11, S12, S21, S22, Scattering
 from nrw.settings import Settings, Tolerances
-from nrw.slab import slab
+from nrw.slab import Wave, slab
 from nrw.slopes import RELATIVE_STEP, length_slopes
 
 LAYER_THICKNESS = "thickness of the layer"
 MISFIT = "misfit of the model"
+
+_Error: TypeAlias = tuple[str, ComplexArray, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +97,6 @@ def influences(
     for place, neighbour in enumerate(sweep.bench.neighbours):
         slopes = _neighbour_slopes(problem, place, geometry, layer, base)
         for name, change, thicker in neighbour_errors(neighbour, problem, tolerances):
-            if neighbour.one_way:
-                change = change[[S11, S21, S21, S11]]
             # A thicker neighbour also pushes more air aside.
             displaced = thicker * by_length[PATH] if problem.fixed_antennas else 0
             common.append(Common(name, (slopes * change[:, None]).sum(axis=0) - displaced))
@@ -126,37 +128,50 @@ def _neighbour_slopes(
     return (nudged.response(nudged.surroundings(geometry), layer).swapaxes(0, 1) - base) * (1 / RELATIVE_STEP)
 
 
-def neighbour_errors(
-    neighbour: Neighbour, problem: Problem, tolerances: Tolerances
-) -> Iterator[tuple[str, ComplexArray, float]]:
+def neighbour_errors(neighbour: Neighbour, problem: Problem, tolerances: Tolerances) -> Iterator[_Error]:
     """Each input's name, its change to the neighbour's four parameters, and to its thickness."""
-    layer, wave, s = neighbour.layer, problem.wave, np.stack(neighbour.scattering)
+    layer = neighbour.layer
     u_thickness = tolerances.thickness if layer.u_thickness is None else layer.u_thickness
-    thickness_name = f"thickness of the {neighbour.label}"
     if layer.capture is None:
-        eps, mu = layer.material(wave.frequency)
-        doubt, name = tolerances.known_eps * np.abs(eps), f"ε of the {neighbour.label}"
-        errors = [(thickness_name, u_thickness, 0 * doubt), (name, 0.0, doubt), (name, 0.0, 0.1j * doubt)]
-        if layer.table is not None:
-            # Its own trace fixed the delay (n − 1)·l, so an error in l came with one in ε.
-            errors = [
-                (thickness_name, u_thickness, -2 * (eps - np.sqrt(eps)) * u_thickness / layer.thickness)
-            ]
-            for error in _tracking_errors(neighbour.scattering, tolerances):
-                yield f"capture of the {neighbour.label}", error * np.array([0, 1, 1, 0])[:, None], 0.0
-        for name, thicker, denser in errors:
-            small = 1e-4
-            changed = slab(wave, layer.thickness + small * thicker, eps + small * denser, mu)
-            yield name, (np.stack(changed) - s) / small, thicker
+        yield from _errors_of_a_material(neighbour, problem.wave, tolerances, u_thickness)
         return
+    for name, change, thicker in _errors_of_a_capture(neighbour, problem, tolerances, u_thickness):
+        yield name, change[[S11, S21, S21, S11]] if neighbour.one_way else change, thicker
+
+
+def _errors_of_a_capture(
+    neighbour: Neighbour, problem: Problem, tolerances: Tolerances, u_thickness: float
+) -> Iterator[_Error]:
+    turning = 1j * problem.wave.beta0 * np.stack(neighbour.scattering)
     if problem.fixed_antennas:
         # The capture holds the true sheet; the thickness only says where its back face is.
-        yield (
-            thickness_name,
-            -1j * wave.beta0 * u_thickness * np.array([0, 1, 1, 2])[:, None] * s,
-            u_thickness,
-        )
+        crossings = np.array([[0], [1], [1], [2]])
+        yield f"thickness of the {neighbour.label}", -u_thickness * crossings * turning, u_thickness
     placement = tolerances.placement if neighbour.offset is None else neighbour.u_offset
-    yield "placement", 2j * wave.beta0 * placement * np.array([1, 0, 0, -1])[:, None] * s, 0.0
+    yield "placement", placement * np.array([[2], [0], [0], [-2]]) * turning, 0.0
     for error in _tracking_errors(neighbour.scattering, tolerances):
         yield f"capture of the {neighbour.label}", error, 0.0
+
+
+def _errors_of_a_material(
+    neighbour: Neighbour, wave: Wave, tolerances: Tolerances, u_thickness: float
+) -> Iterator[_Error]:
+    layer, label = neighbour.layer, neighbour.label
+    eps, mu = layer.material(wave.frequency)
+
+    def change(thicker: float, denser: ComplexArray | complex) -> ComplexArray:
+        small = 1e-4
+        changed = slab(wave, layer.thickness + small * thicker, eps + small * denser, mu)
+        return (np.stack(changed) - np.stack(neighbour.scattering)) / small
+
+    if layer.table is None:
+        doubt = tolerances.known_eps * abs(layer.eps)
+        yield f"thickness of the {label}", change(u_thickness, 0), u_thickness
+        yield f"ε of the {label}", change(0, doubt), 0.0
+        yield f"ε of the {label}", change(0, 0.1j * doubt), 0.0
+        return
+    # Its own trace fixed the delay (n − 1)·l, so an error in l came with one in ε.
+    denser = -2 * (eps - np.sqrt(eps)) * u_thickness / layer.thickness
+    yield f"thickness of the {label}", change(u_thickness, denser), u_thickness
+    for error in _tracking_errors(neighbour.scattering, tolerances):
+        yield f"capture of the {label}", error * np.array([[0], [1], [1], [0]]), 0.0

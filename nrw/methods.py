@@ -7,15 +7,16 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from nrw.arrays import ComplexArray, Mask, RealArray
-from nrw.branch import TURN, BranchRule, Choice, choose_branch, electrical_length
+from nrw.branch import TURN, BranchRule, Choice, choose_branch, electrical_length, principal_length
 from nrw.problem import THICKNESS, Problem, Surroundings
 from nrw.scattering import Scattering
 from nrw.settings import Method
-from nrw.slab import impedance_and_transmission
+from nrw.slab import Wave, impedance_and_transmission
 from nrw.slopes import material_slopes, pseudo_inverse
 
 _MOST_ITERATIONS = 40
 _AT_REST = 1e-3  # The last step, relative. With a large residual the solver only creeps towards its answer.
+_FAINT_REFLECTION = 0.03  # Less may be mostly error, which a plain mean lessens and a geometric one does not.
 _LARGEST_PHASE_STEP = 0.4  # Radians in one iteration: short enough to stay on the branch.
 
 
@@ -25,6 +26,8 @@ class Solution:
     choice: Choice | None
     arrived: Mask | bool = True
     """Where an iterative method came to rest."""
+    beta: ComplexArray | None = None
+    """Of the closed form, whose branch ε and μ alone do not fix."""
 
     @property
     def eps(self) -> ComplexArray:
@@ -54,6 +57,18 @@ def solve(
     return _METHODS[method](task)
 
 
+def solve_near(problem: Problem, around: Surroundings, method: Method, earlier: Solution) -> Solution:
+    """For data that differ from those of `earlier` by noise alone, so that its branch still holds."""
+    thickness = float(around.geometry[THICKNESS])
+    if earlier.beta is None:
+        task = _Task(as_used_by(problem, method), around, thickness, BranchRule(), _MOST_ITERATIONS)
+        return _settle(task, earlier.material, earlier.choice)
+    z, transmission = _closed_form(problem, around)
+    length = principal_length(transmission)
+    length.real += TURN * np.round((earlier.beta.real * thickness - length.real) * (1 / TURN))
+    return _from_impedance(problem.wave, z, length * (1 / thickness), earlier.choice)
+
+
 def as_used_by(problem: Problem, method: Method) -> Problem:
     return problem.transmission_only() if method in ("transmission", "sheet") else problem
 
@@ -68,9 +83,12 @@ def inverse_slopes(slopes: ComplexArray, method: Method) -> ComplexArray:
 def _nrw(task: _Task) -> Solution:
     if not task.problem.has_all_echoes:
         return _from_transmission(task, magnetic=True)
-    z, beta, choice = _impedance_and_beta(task, nonmagnetic=False)
-    mu = z * beta / task.problem.wave.beta0
-    return Solution(np.stack([task.problem.wave.eps_mu(beta) / mu, mu]), choice)
+    return _from_impedance(task.problem.wave, *_impedance_and_beta(task, nonmagnetic=False))
+
+
+def _from_impedance(wave: Wave, z: ComplexArray, beta: ComplexArray, choice: Choice | None) -> Solution:
+    mu = z * beta * (1 / wave.beta0)
+    return Solution(np.stack([wave.eps_mu(beta) / mu, mu]), choice, beta=beta)
 
 
 def _nonmagnetic(task: _Task) -> Solution:
@@ -147,8 +165,9 @@ def _closed_form(problem: Problem, around: Surroundings) -> tuple[ComplexArray, 
         return (forward[0] + reverse[0]) / 2, (forward[1] + reverse[1]) / 2
     # An offset turns S11 and S22 of a single sheet opposite ways, so their geometric mean is free of it.
     sheet = stack.extended(1 / front.s21, 1 / back.s21)
-    reflection = np.sqrt(sheet.s11 * sheet.s22)
-    reflection[(reflection * (sheet.s11 + sheet.s22).conj()).real < 0] *= -1
+    mean, root = (sheet.s11 + sheet.s22) / 2, np.sqrt(sheet.s11 * sheet.s22)
+    root[(root * mean.conj()).real < 0] *= -1
+    reflection = np.where(np.abs(root) > _FAINT_REFLECTION, root, mean)
     air = Scattering.line(np.ones_like(reflection))
     return impedance_and_transmission(reflection, (sheet.s21 + sheet.s12) / 2, air, air)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from nrw.arrays import RealArray
 from nrw.errors import InputError
-from nrw.scattering import S12, Scattering
+from nrw.scattering import S12, traces_of
 from nrw.twoport import TwoPort, same_grid
 
 _FEWEST_POINTS = 32  # With fewer, the signal itself fills the time axis.
@@ -30,11 +30,16 @@ def _trace_noise(capture: TwoPort) -> RealArray:
         return np.zeros((4, size))
     blocks = min(max(size // _POINTS_IN_A_BLOCK, 1), _MOST_BLOCKS)
     length = size // blocks
-    traces = np.stack(Scattering.from_matrices(capture.s))[:, : blocks * length].reshape(4, blocks, length)
+    traces = traces_of(capture.s)[:, : blocks * length].reshape(4, blocks, length)
     window = np.blackman(length)
     floor = np.median(np.abs(np.fft.fft(traces * window)), axis=-1) / np.sqrt(np.log(2) * (window @ window))
     centres = (np.arange(blocks) + 0.5) * length
     return np.stack([np.interp(np.arange(size), centres, each) for each in floor])
+
+
+def independent_cells(points: int) -> int:
+    """Echoes ripple over many points, so a band holds only about this many independent samples of them."""
+    return min(points, 50)
 
 
 def without_dead_reverse(capture: TwoPort) -> TwoPort:

@@ -11,10 +11,10 @@ from nrw.checks.results import note_resonances
 from nrw.checks.review import Review, review, review_again
 from nrw.fitting import Fit, fit_geometry, length_name
 from nrw.flags import flag_points
-from nrw.methods import Solution, solve
+from nrw.methods import Solution, solve, solve_near
 from nrw.noise import settled
-from nrw.preparation import Bench, Sweep, at_faces, prepare_bench, prepare_sweep
-from nrw.problem import FIRST_GAP, OFFSET, THICKNESS
+from nrw.preparation import Bench, Sweep, prepare_bench, prepare_sweep
+from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem, Surroundings
 from nrw.quantities import film_curves, material_curves
 from nrw.result import Branch, Curves, FittedLength, Quantity, Result
 from nrw.scattering import Scattering, deembed, to_transfer
@@ -30,7 +30,10 @@ class Groundwork:
     sweep: Sweep
     fit: Fit
     review: Review
-    plain: Bench | None
+    around: Surroundings
+    solution: Solution
+    plain: Problem | None
+    """The paper's view of it, where that differs: forward data alone, and every capture as stated."""
 
 
 # Bad data divide by zero here and there. Such points end as NaN and are flagged, not warned of one by one.
@@ -41,34 +44,42 @@ def analyse(stack: TwoPort, settings: Settings, previous: Result | None = None) 
     unchanged = None if earlier is None else _unchanged(stack, earlier)
     sweep = unchanged or prepare_sweep(stack, prepare_bench(stack, settings))
     fit = fit_geometry(sweep, _rule(settings), earlier.fit if earlier else None)
-    corrected = fit.free.size or any(each.offset is not None for each in sweep.bench.neighbours)
-    plain = sweep.bench.as_stated() if corrected else None
-    return _finish(sweep, Groundwork(sweep, fit, review(sweep, fit, _rule(settings)), plain))
+    return _first_result(sweep, fit, review(sweep, fit, _rule(settings)))
+
+
+@np.errstate(all="ignore")
+def sketch(stack: TwoPort, settings: Settings) -> Result:
+    """A provisional result to show at once, with no search for mistakes."""
+    sweep = prepare_sweep(stack, prepare_bench(stack, settings))
+    return replace(_first_result(sweep, fit_geometry(sweep, _rule(settings)), Review(())), provisional=True)
 
 
 @np.errstate(all="ignore")
 def follow(stack: TwoPort, previous: Result) -> Result:
     """A live sweep, with the geometry and the diagnosis that were found for `previous`.
 
-    While the sweep differs from that one by noise alone, so would its uncertainty, which is then kept too.
+    While the sweep differs from that one by noise alone, its branch and its uncertainty hold too.
     """
-    groundwork = previous.groundwork
+    groundwork, settings = previous.groundwork, previous.settings
     if not same_grid(stack.frequency, groundwork.sweep.bench.swept):
-        return analyse(stack, previous.settings)
+        return analyse(stack, settings)
     sweep = prepare_sweep(stack, groundwork.sweep.bench)
-    if _alike(sweep, groundwork.sweep):
-        return _finish(sweep, groundwork, None if previous.provisional else previous)
-    return replace(_finish(sweep, groundwork), provisional=True)
+    if _alike(sweep, groundwork.sweep) and not previous.provisional:
+        solution = solve_near(sweep.problem, groundwork.around, settings.method, groundwork.solution)
+        return _finish(sweep, solution, groundwork, previous)
+    solution = solve(sweep.problem, groundwork.fit.geometry, settings.method, _rule(settings))
+    return replace(_finish(sweep, solution, groundwork), provisional=True)
 
 
-@np.errstate(all="ignore")
-def bare_curves(stack: TwoPort, previous: Result) -> Curves:
-    """Only the ε and μ that `follow` would give, with nothing to judge them by."""
-    groundwork = previous.groundwork
-    bench, problem = groundwork.sweep.bench, groundwork.sweep.problem
-    problem = replace(problem, measured=Scattering.from_matrices(at_faces(stack, bench)[1].s))
-    solution = solve(problem, groundwork.fit.geometry, bench.settings.method, _rule(bench.settings))
-    return Curves(bench.wave.frequency, solution.eps, solution.mu)
+def _first_result(sweep: Sweep, fit: Fit, found: Review) -> Result:
+    bench, problem = sweep.bench, sweep.problem
+    solution = solve(problem, fit.geometry, bench.settings.method, _rule(bench.settings))
+    plain = None
+    if fit.free.size or any(each.offset is not None for each in bench.neighbours):
+        plain = problem.forward_only().between([each.as_stated(bench.wave) for each in bench.neighbours])
+    return _finish(
+        sweep, solution, Groundwork(sweep, fit, found, problem.surroundings(fit.geometry), solution, plain)
+    )
 
 
 def _unchanged(stack: TwoPort, earlier: Groundwork) -> Sweep | None:
@@ -80,6 +91,8 @@ def _unchanged(stack: TwoPort, earlier: Groundwork) -> Sweep | None:
 
 
 def _alike(sweep: Sweep, earlier: Sweep) -> bool:
+    if sweep.problem.used != earlier.problem.used:
+        return False
     noise, before = sweep.noise.mean(), earlier.noise.mean()
     return bool(abs(noise - before) <= 0.2 * before + 1e-9) and settled(
         earlier.ungated, sweep.ungated, sweep.noise
@@ -90,10 +103,9 @@ def _rule(settings: Settings) -> BranchRule:
     return BranchRule(settings.branch, settings.eps_estimate)
 
 
-def _finish(sweep: Sweep, groundwork: Groundwork, alike: Result | None = None) -> Result:
-    bench, problem, fit = sweep.bench, sweep.problem, groundwork.fit
+def _finish(sweep: Sweep, solution: Solution, groundwork: Groundwork, alike: Result | None = None) -> Result:
+    bench, fit = sweep.bench, groundwork.fit
     settings, wave, thickness = bench.settings, bench.wave, float(fit.geometry[THICKNESS])
-    solution = solve(problem, fit.geometry, settings.method, _rule(settings))
     curves = material_curves(wave.k0, solution.eps, solution.mu)
     if settings.method == "sheet":
         curves |= film_curves(wave.k0, solution.eps, thickness)
@@ -135,7 +147,7 @@ def _finish(sweep: Sweep, groundwork: Groundwork, alike: Result | None = None) -
         gate=bench.gate,
         stack=sweep.gated,
         ungated=sweep.ungated,
-        layer=TwoPort(wave.frequency, _layer_alone(sweep, fit, solution), sweep.gated.name),
+        layer=TwoPort(wave.frequency, _layer_alone(sweep, groundwork.around, solution), sweep.gated.name),
         settings=settings,
         provisional=False,
         groundwork=groundwork,
@@ -156,8 +168,8 @@ def _fitted_lengths(bench: Bench, fit: Fit, uncertainties: RealArray) -> tuple[F
     return (*own, *of_neighbours)
 
 
-def _plain(sweep: Sweep, bench: Bench) -> Curves:
-    problem = sweep.problem.forward_only().between([each.scattering for each in bench.neighbours])
+def _plain(sweep: Sweep, plain: Problem) -> Curves:
+    bench, problem = sweep.bench, replace(plain, measured=sweep.problem.measured)
     solution = solve(problem, problem.stated, bench.settings.method, _rule(bench.settings))
     return Curves(bench.wave.frequency, solution.eps, solution.mu)
 
@@ -179,10 +191,9 @@ def _branch(sweep: Sweep, solution: Solution, thickness: float, counted: Mask) -
     return Branch(choice.number, choice.runner_up, eps_on(choice.runner_up), choice.margin, automatic, rivals)
 
 
-def _layer_alone(sweep: Sweep, fit: Fit, solution: Solution) -> ComplexArray:
+def _layer_alone(sweep: Sweep, around: Surroundings, solution: Solution) -> ComplexArray:
     """The de-embedded data. Where only one direction was measured, the layer is taken to be symmetric."""
     problem = sweep.problem
-    around = problem.surroundings(fit.geometry)
     front, back = around.front, around.back
     if problem.both_ways:
         layer = deembed(problem.measured, front, back)
@@ -193,6 +204,6 @@ def _layer_alone(sweep: Sweep, fit: Fit, solution: Solution) -> ComplexArray:
         even, odd = (b1 + leaving) / (a1 + returning), (b1 - leaving) / (a1 - returning)
         layer = Scattering.symmetric((even + odd) / 2, (even - odd) / 2)
     else:
-        passed = problem.layer(fit.geometry[THICKNESS], solution.material).s21
+        passed = problem.layer(around.geometry[THICKNESS], solution.material).s21
         layer = Scattering.line(passed)
     return np.nan_to_num(layer.matrices(), posinf=0.0, neginf=0.0)

@@ -19,14 +19,20 @@ def to_faces(
     offset: float = 0.0,
     back_offset: float = 0.0,
 ) -> TwoPort:
-    """On the bench both ports share one plane, so port 2 has travelled the thickness less in air.
+    factors = face_factors(Wave.within(fixture, capture.frequency), planes, thickness, offset, back_offset)
+    return capture.with_s(capture.s * Scattering(*factors).matrices())
 
-    Equations (C-10) and (C-11) of Koyama et al., the second with the offset in both factors.
+
+def face_factors(
+    wave: Wave, planes: Planes, thickness: float, offset: float, back_offset: float
+) -> ComplexArray:
+    """What moves each parameter to the faces, as [4, n].
+
+    On the bench both ports share one plane, so port 2 has travelled the thickness less in air. Equations
+    (C-10) and (C-11) of Koyama et al., the second with the offset in both factors.
     """
-    behind = -(offset + thickness) if planes == "bench" else back_offset
-    wave = Wave.within(fixture, capture.frequency)
-    moved = Scattering.from_matrices(capture.s).extended(wave.air(-offset), wave.air(-behind))
-    return capture.with_s(moved.matrices())
+    before, behind = wave.air(-offset), wave.air(offset + thickness if planes == "bench" else -back_offset)
+    return np.stack([before * before, before * behind, before * behind, behind * behind])
 
 
 def slid(sheet: Scattering, wave: Wave, offset: float) -> Scattering:

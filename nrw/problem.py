@@ -48,8 +48,12 @@ class Problem:
         return self.wave.frequency.size
 
     @property
+    def lengths(self) -> int:
+        return FIRST_GAP + len(self.front) + len(self.back)
+
+    @property
     def stated(self) -> RealArray:
-        geometry = np.zeros(FIRST_GAP + len(self.front) + len(self.back))
+        geometry = np.zeros(self.lengths)
         geometry[THICKNESS] = self.thickness
         return geometry
 

@@ -10,6 +10,11 @@ from nrw.arrays import ComplexArray, Indices
 S11, S21, S12, S22 = range(4)
 
 
+def traces_of(s: ComplexArray) -> ComplexArray:
+    """From matrices, [n, 2, 2], to a row for each parameter, [4, n]."""
+    return np.array(s.transpose(2, 1, 0), order="C").reshape(4, -1)
+
+
 class Scattering(NamedTuple):
     s11: ComplexArray
     s21: ComplexArray
@@ -18,7 +23,7 @@ class Scattering(NamedTuple):
 
     @classmethod
     def from_matrices(cls, s: ComplexArray) -> "Scattering":
-        return cls(*np.ascontiguousarray(s.transpose(2, 1, 0)).reshape(4, -1))
+        return cls(*traces_of(s))
 
     @classmethod
     def symmetric(cls, reflection: ComplexArray, transmission: ComplexArray) -> "Scattering":

@@ -16,6 +16,8 @@ Unknown: TypeAlias = Literal["gaps", "offset", "thickness"]
 METHODS: tuple[Method, ...] = get_args(Method)
 UNKNOWNS: tuple[Unknown, ...] = get_args(Unknown)
 
+_THINNEST = 1e-10
+_MOST_TURNS = 100_000
 _THICKEST = 2.0  # Metres. More than this is a length given in millimetres by mistake.
 
 
@@ -161,7 +163,9 @@ class Settings:
             )
         if self.eps_estimate is not None and self.branch is not None:
             raise InputError("An estimate of ε and a branch both choose the branch. Give only one.")
-        if self.eps_estimate is not None and not 0 < self.eps_estimate < math.inf:
+        if abs(self.branch or 0) > _MOST_TURNS:
+            raise InputError("The branch is the number of whole turns of phase in the layer, such as 2.")
+        if self.eps_estimate is not None and not 0 < self.eps_estimate < 1e9:
             raise InputError("The estimate of ε′ must be above zero, such as 2.8.")
 
     @property
@@ -174,9 +178,9 @@ class Settings:
 
 
 def _require_thickness(thickness: float, of: str) -> None:
-    if not 0 < thickness <= _THICKEST:
+    if not _THINNEST <= thickness <= _THICKEST:
         raise InputError(
-            f"The thickness of {of} cannot be {thickness:g} m. It must be above zero and at most "
+            f"The thickness of {of} cannot be {thickness:g} m. It must be above zero, from one atom to "
             f"{_THICKEST:g} m: check its unit."
         )
 

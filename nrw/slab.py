@@ -40,7 +40,7 @@ class Wave:
         return np.sqrt(self.k0**2 * eps_mu - self.cutoff**2 + 0j)
 
     def eps_mu(self, beta: ComplexArray) -> ComplexArray:
-        return (beta * beta + self.cutoff**2) / self.k0**2
+        return (beta * beta + self.cutoff**2) * (1 / self.k0**2)
 
 
 def slab(

@@ -50,6 +50,14 @@ class TwoPort:
         """Whether both S12 and S22 were measured."""
         return bool(self.s[:, 0, 1].any() and self.s[:, 1, 1].any())
 
+    @property
+    def weak_points(self) -> Mask:
+        return (
+            np.zeros(self.frequency.size, dtype=bool)
+            if self.weak_calibration is None
+            else self.weak_calibration
+        )
+
     def with_s(self, s: ComplexArray) -> "TwoPort":
         return replace(self, s=s)
 

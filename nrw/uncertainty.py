@@ -11,7 +11,8 @@ from nrw.arrays import ComplexArray, Mask, RealArray
 from nrw.fitting import Fit
 from nrw.influences import MISFIT, Misfit, Scatter, influences
 from nrw.methods import as_used_by, inverse_slopes
-from nrw.preparation import Sweep, independent_cells
+from nrw.noise import independent_cells
+from nrw.preparation import Sweep
 from nrw.problem import THICKNESS
 from nrw.quantities import Curve
 from nrw.slopes import material_slopes

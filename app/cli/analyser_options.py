@@ -6,12 +6,10 @@ import click
 
 import drivers
 from app.cli.options import FREQUENCY, Parsed, group, one_of
+from app.files.text import MAX_POINTS
 from app.quantities import parse_frequency, parse_number, plain_characters
 from drivers.connecting import resources_for
 from nrw import InputError
-
-# No analyser takes more.
-_MAX_POINTS = 1_000_001
 
 
 def _parse_address(text: str) -> str:
@@ -44,7 +42,7 @@ model_option = click.option(
 sweep_options = group(
     click.option("--start", type=_POSITIVE_FREQUENCY, help="Such as 60GHz [as on the analyser]."),
     click.option("--stop", type=_POSITIVE_FREQUENCY, help="Such as 90GHz [as on the analyser]."),
-    click.option("--points", type=click.IntRange(2, _MAX_POINTS), metavar="N", help="[as on the analyser]"),
+    click.option("--points", type=click.IntRange(2, MAX_POINTS), metavar="N", help="[as on the analyser]"),
     click.option("--if-bandwidth", type=_POSITIVE_FREQUENCY, help="Such as 1kHz [as on the analyser]."),
     click.option(
         "--averages",

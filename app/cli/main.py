@@ -2,7 +2,9 @@
 
 import importlib
 import io
+import signal
 import sys
+import threading
 
 import click
 
@@ -42,6 +44,9 @@ def main(arguments: list[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # A Windows code page has no ε; a pipe gets UTF-8, and a console does what it can.
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    if threading.current_thread() is threading.main_thread():
+        # Being told to end is like Ctrl-C: the analyser is put back and the session is closed.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return slabscope.main(arguments, prog_name="slabscope", standalone_mode=False) or 0
     except click.UsageError as error:

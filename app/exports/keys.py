@@ -216,13 +216,14 @@ def _settings(settings: Settings) -> dict[str, Any]:
 
 
 def _layer(layer: Layer, settings: Settings) -> dict[str, Any]:
+    measured = layer.capture is not None or layer.table is not None
     found = {
         "name": layer.name,
         "thickness_m": layer.thickness,
         "u_thickness_m": u_neighbour_thickness(layer, settings),
-        "measured": layer.capture is not None,
+        "measured": measured,
     }
-    if layer.capture is None:
+    if not measured:
         for name, value in (("eps", complex(layer.eps)), ("mu", complex(layer.mu))):
             found |= {f"{name}_real": value.real, f"{name}_imag": 0.0 - value.imag}
     return found

@@ -3,8 +3,9 @@
 import numpy as np
 
 from nrw.branch import BranchRule
+from nrw.checks.explanation import Explanation, transmission_scatter
 from nrw.checks.hypotheses import MISTAKE
-from nrw.checks.ranking import TIE, Explanation, Ranking, transmission_scatter
+from nrw.checks.ranking import TIE, Ranking
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS
 from nrw.result import Finding
 from nrw.scattering import S11
@@ -119,7 +120,7 @@ def _describe(cause: str, found: Explanation, settings: Settings) -> tuple[tuple
     if cause == "wrong-thickness":
         return _thickness(settings.thickness, float(moved[THICKNESS]))
     if cause == "air-gaps":
-        return _gaps(list(moved[FIRST_GAP:]), settings)
+        return _gaps(list(moved[FIRST_GAP : found.problem.lengths]), settings)
     if cause == "extra-path":
         return _path(float(moved[PATH]), settings)
     other = (

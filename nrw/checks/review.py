@@ -7,7 +7,6 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from nrw.arrays import RealArray
 from nrw.branch import BranchRule
 from nrw.checks.captures import obvious_fault, same_object
 from nrw.checks.diagnosis import FAIR_BENCH, diagnose, unexpected_scatter
@@ -15,12 +14,11 @@ from nrw.checks.ranking import rank
 from nrw.checks.results import check_branch, check_flags
 from nrw.checks.sweeps import check_gate, check_points, check_reflection
 from nrw.fitting import Fit
-from nrw.influences import Misfit, neighbour_errors
-from nrw.preparation import Sweep, centred_sheet
+from nrw.influences import Misfit
+from nrw.neighbours import centred_sheet
+from nrw.preparation import Sweep
 from nrw.result import Branch, Finding, Quantity
 from nrw.wording import length_text
-
-_FEWEST_POINTS = 10  # A smooth material has six unknowns, and explains fewer points whatever they hold.
 
 
 @dataclass(frozen=True)
@@ -40,16 +38,14 @@ def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
     if poor_reflection and not by_transmission:
         return Review(poor_reflection)
     findings = check_gate(sweep) + _misplaced_neighbours(sweep)
-    if problem.size < _FEWEST_POINTS:
-        return Review(findings, ("There are too few frequencies to check the data for mistakes.",))
-    weight, transmission = _weight(sweep), problem.transmission_only().used
+    transmission = problem.transmission_only().used
     used = transmission if poor_reflection else problem.used
-    ranking = rank(sweep, fit, rule, weight, used)
+    ranking = rank(sweep, fit, rule, used)
     found = diagnose(ranking, settings, rule)
     unexplained = found[0].codes[0] == "misfit" if found else unexpected_scatter(ranking) is not None
     if by_transmission and used != transmission and unexplained:
         # The fault may lie in the reflection alone, which this method does not use.
-        ranking = rank(sweep, fit, rule, weight, transmission)
+        ranking = rank(sweep, fit, rule, transmission)
         found = diagnose(ranking, settings, rule)
     scatter = unexpected_scatter(ranking)
     if scatter is None or scatter > FAIR_BENCH:
@@ -60,7 +56,7 @@ def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
     )
     # Between the stated geometry and one that fits about as well, the standard deviation is half the way.
     rival = None if found else next((each for each in ranking.contenders if each.hypothesis.loose), None)
-    lengths = None if rival is None else (rival.trial.geometry - fit.geometry) / 2
+    lengths = None if rival is None else (rival.trial.geometry[: problem.lengths] - fit.geometry) / 2
     ripple = ranking.explanations[0].scatter_at(problem.wave.frequency)
     return Review(findings + found, (note,), Misfit(ripple, lengths))
 
@@ -117,17 +113,3 @@ def _misplaced_neighbours(sweep: Sweep) -> tuple[Finding, ...]:
                 )
                 findings.append(Finding(("off-plane", "wrong-thickness"), message))
     return tuple(findings)
-
-
-def _weight(sweep: Sweep) -> RealArray:
-    """One over the scatter to expect, with the errors that no length of the model can take up."""
-    bench, problem = sweep.bench, sweep.problem
-    tolerances = bench.settings.tolerances
-    variance = np.full(problem.size, (tolerances.magnitude**2 + tolerances.phase**2) / 2)
-    for each in bench.neighbours:
-        if each.layer.capture is not None and not each.one_way:
-            each = centred_sheet(each, bench.wave, tolerances)
-        for name, change, _ in neighbour_errors(each, problem, tolerances):
-            if each.layer.capture is None or not name.startswith("thickness") or each.one_way:
-                variance += np.mean(np.abs(change) ** 2, axis=0)
-    return problem.weight / np.sqrt(1 + variance * problem.weight**2)

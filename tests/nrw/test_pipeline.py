@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nrw
-from nrw.pipeline import analyse, follow
+from nrw.pipeline import analyse, follow, sketch
 from nrw.settings import METHODS
 from tests.scenes import E_BAND, K_BAND, PAD, PVC, Scene
 
@@ -34,6 +34,19 @@ def test_a_sweep_that_has_moved_is_provisional_until_it_is_fitted_again(live):
     assert analyse(sweep, first.settings, first).gaps == pytest.approx((90e-6,), abs=2e-6)
 
 
+@pytest.mark.parametrize("method", METHODS[:3])
+def test_every_method_follows_a_settled_sweep_to_the_same_curves(method):
+    scene = Scene(E_BAND, echo=0)
+    first, sweep = nrw.extract(scene.capture(PAD), PAD.thickness, method=method), scene.capture(PAD)
+    assert np.allclose(follow(sweep, first).eps, analyse(sweep, first.settings).eps, rtol=0, atol=1e-8)
+
+
+def test_a_sketch_has_the_curves_but_does_not_claim_to_be_checked(live):
+    drawn = sketch(live[1].groundwork.sweep.captured, live[1].settings)
+    assert drawn.provisional
+    assert np.array_equal(drawn.eps, live[1].eps)
+
+
 def test_a_noisier_sweep_does_not_keep_the_old_uncertainty(live):
     noisy = Scene(E_BAND, noise=0.03, echo=0).capture(PVC, PAD, gaps=(50e-6,))
     assert follow(noisy, live[1]).eps_real.budget["noise"] > 10 * live[1].eps_real.budget["noise"]
@@ -57,6 +70,9 @@ def test_only_the_band_asked_for_is_used():
     [
         ({"thickness": 0}, "above zero"),
         ({"thickness": 790}, "check its unit"),
+        ({"thickness": 1e-300}, "check its unit"),
+        ({"branch": 10**400}, "whole turns"),
+        ({"gate": "auto", "band": (90e9, None)}, "evenly spaced"),
         ({"method": "nist"}, "Choose from"),
         ({"fit": "everything"}, "Choose from"),
         ({"band": (1e9, 2e9)}, "no point in the band"),

@@ -54,6 +54,13 @@ class Trial:
             if not self.alone
         }
 
+    def known_neighbours(self):
+        return {
+            side: nrw.Layer.known(sheet.eps * self.random.normal(1, STATED.known_eps), sheet.thickness)
+            for side, sheet in (("front", self.stated[0]), ("back", self.stated[2]))
+            if not self.alone
+        }
+
     def raw(self, content, travel=0.0):
         self.bench.place(content, travel)
         return nrw.TwoPort(self.frequency, self.bench.measure(self.frequency).raw)
@@ -87,6 +94,15 @@ def good_forward_only(trial):
 def good_magnetic(trial):
     trial.layer = replace(trial.layer, mu=trial.random.uniform(1.2, 2) - 0.1j)
     return trial.findings(method="nrw")
+
+
+def good_known_neighbours(trial):
+    return trial.findings(**trial.known_neighbours())
+
+
+def swapped_known_neighbours(trial):
+    trial.alone = False
+    return trial.findings(trial.capture(trial.back, trial.layer, trial.front), **trial.known_neighbours())
 
 
 def swapped(trial):
@@ -183,9 +199,10 @@ def magnetic_under_nonmagnetic(trial):
     return trial.findings(method="nonmagnetic")
 
 
-GOOD = (good, good_forward_only, good_magnetic)
+GOOD = (good, good_forward_only, good_magnetic, good_known_neighbours)
 MISTAKES = {
     swapped: "swapped",
+    swapped_known_neighbours: "swapped",
     sheet_not_in_the_holder: "layer-left-out",
     sheet_not_listed: "layer-left-out",
     thickness_10_to_30_percent_off: "wrong-thickness",
