@@ -158,6 +158,8 @@ class _Extraction:
                 f"The trace of {name} needs a reference of the empty beam, and the sample's is not. Give one "
                 "with --layer-reference, or give the layer's ε."
             )
+        if np.array_equal(source.sample().field, self._source.sample().field):
+            raise InputError(f"{layer.path} is the trace of the whole stack. Give one of that layer alone.")
         if with_sample:  # What the measurement states is the sample's thickness.
             source = replace(source, measurement=replace(source.measurement, thickness=None))
         settings = Settings(

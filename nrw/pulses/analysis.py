@@ -27,7 +27,7 @@ def analyse_pulses(pulses: Pulses, settings: Settings) -> Result:
     sweep = sweep_of(pulses, settings)
     settings = replace(_against_reference(settings, pulses.reference_is, sweep), record=sweep.record)
     # Traces that cannot be right explain every other warning, and those would only mislead.
-    if findings := checks.check_traces(pulses, sweep):
+    if findings := checks.check_traces(pulses, sweep, settings):
         result = replace(sketch(sweep.stack, replace(settings, fit=())), provisional=False)
     else:
         result = _with_offset_found(sweep, settings)

@@ -4,18 +4,21 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from nrw.echoes import envelope
+from nrw.fixture import SPEED_OF_LIGHT
 from nrw.methods import as_used_by
 from nrw.pulses.remarks import picoseconds, terahertz
 from nrw.pulses.sweep import PulsedSweep, Pulses
 from nrw.refinement import Shape
 from nrw.result import Finding, Result
 from nrw.scattering import S21
+from nrw.settings import Settings
 from nrw.wording import length_text
 
 USUAL_CENTRE = (0.2e12, 3e12)
 """Where the spectrum of a photoconductive or electro-optic spectrometer is centred."""
 
 _EARLY = 0.1e-12  # Seconds. Drift, or a metal film, may bring a pulse forward by less.
+_LEAST_DELAY = 0.9  # Of what the other layers should give. No tolerance explains less.
 _MOST_GAIN = 1.1
 _SAME_TRACE = 1e-6
 _INVERTED = -0.9  # The cosine of the phase at zero frequency. Dispersion alone seldom turns it so far.
@@ -28,7 +31,7 @@ _APART = 1.5e-12  # Seconds from the main pulse. Anything nearer is the material
 _STANDS_OUT = 4.0  # Times its surroundings. The ringing of an absorption line does not.
 
 
-def check_traces(pulses: Pulses, sweep: PulsedSweep) -> tuple[Finding, ...]:
+def check_traces(pulses: Pulses, sweep: PulsedSweep, settings: Settings) -> tuple[Finding, ...]:
     centre, passed = pulses.reference.centre_frequency, sweep.transmission
     if not USUAL_CENTRE[0] <= centre <= USUAL_CENTRE[1]:
         message = (
@@ -57,7 +60,24 @@ def check_traces(pulses: Pulses, sweep: PulsedSweep) -> tuple[Finding, ...]:
             "swapped, that both had the same gain, and that the beam was empty for the reference."
         )
         return (Finding(("traces-swapped",), message),)
-    return _check_polarity(sweep) or _check_reflected(sweep)
+    delayed = _check_delay(sweep, settings) if pulses.reference_is == "air" else ()
+    return delayed or _check_polarity(sweep) or _check_reflected(sweep)
+
+
+def _check_delay(sweep: PulsedSweep, settings: Settings) -> tuple[Finding, ...]:
+    """The whole stack cannot be quicker than its front and back layers alone."""
+    others = 0.0
+    for layer in settings.neighbours:
+        eps, mu = layer.material(sweep.stack.frequency)
+        others += (float(np.median(np.sqrt(eps * mu).real)) - 1) * layer.thickness / SPEED_OF_LIGHT
+    if sweep.transmission.lag >= _LEAST_DELAY * others - _EARLY:
+        return ()
+    message = (
+        f"The other layers alone would delay the pulse by {picoseconds(others)}, but it comes only "
+        f"{picoseconds(sweep.transmission.lag)} late. Check their thickness and ε; if they were in the beam "
+        "for the reference too, say that it is the substrate or the cell."
+    )
+    return (Finding(("early-pulse",), message),)
 
 
 def _check_polarity(sweep: PulsedSweep) -> tuple[Finding, ...]:

@@ -20,6 +20,7 @@ _REMEDIES = {
     ),
 }
 _MESSAGES = {
+    "too-few-points": "The band holds too few frequencies to check the branch or the stack. Widen it.",
     "swapped": (
         "Front and back seem to be swapped. The front layer is the one that the pulse meets first: swap the "
         "two, or turn the stack round."
@@ -31,6 +32,11 @@ _MESSAGES = {
     ),
 }
 _MESSAGES["poor-reflection"] = _MESSAGES["misfit"]
+_MAGNETIC_OR_THICKER = (
+    "With no echo of the layer inside the record, μ cannot be told from a wrong thickness. If the thickness "
+    "is right, the curves stand. If μ = 1:"
+)
+_NEAR_RESONANCES = "Fit the thickness or state how well it is known, or use the nonmagnetic method if μ = 1."
 _INPUTS = {"calibration": "drift and stray echoes", "noise": "noise and focus"}
 
 
@@ -50,6 +56,8 @@ def reworded(result: Result) -> Iterator[Finding]:
             continue  # Absorption lines miss a smooth material too. `check_echoes` tells them from a fault.
         if code == "not-fitted":
             yield from _not_fitted(result)
+        elif code == "wrong-thickness" and result.settings.method == "nrw" and not _has_own_echo(result):
+            yield replace(finding, message=f"{_MAGNETIC_OR_THICKER} {finding.message}")
         elif code == "flagged":
             yield _flagged(result)
         else:
@@ -69,11 +77,10 @@ def notes(pulses: Pulses, sweep: PulsedSweep, result: Result) -> Iterator[str]:
         f"The usable band is {band[0] / 1e12:.3g}–{terahertz(band[-1])}: there the spectra stand "
         f"{SIGNAL_TO_NOISE:g} times above their noise floor, and the waves are short enough for the beam."
     )
-    prepared = result.groundwork.sweep
-    layers = [each.label for each in prepared.bench.neighbours]
+    layers = [each.label for each in result.groundwork.sweep.bench.neighbours]
     layers.insert(len(result.settings.front), "layer under test")
     places = []
-    for label, delay in zip(layers, cast(RecordedProblem, prepared.problem).delays, strict=True):
+    for label, delay in zip(layers, _problem(result).delays, strict=True):
         trip = 2 * delay
         place = "inside" if trip < fade_start(end) else "fading" if trip < end else "outside"
         places += [f"{label} {picoseconds(trip)} ({place})"] if delay else []
@@ -84,6 +91,16 @@ def notes(pulses: Pulses, sweep: PulsedSweep, result: Result) -> Iterator[str]:
     )
     if pulses.reference_is != "air":
         yield f"The reference is the {pulses.reference_is}, whose own response is modelled and put back."
+
+
+def _problem(result: Result) -> RecordedProblem:
+    return cast(RecordedProblem, result.groundwork.sweep.problem)
+
+
+def _has_own_echo(result: Result) -> bool:
+    """Whether the reflection from the layer's back face is recorded."""
+    problem = _problem(result)
+    return 2 * sum(problem.delays[: len(problem.front) + 1]) < fade_start(problem.record.reflection)
 
 
 def _not_fitted(result: Result) -> Iterator[Finding]:
@@ -104,4 +121,5 @@ def _flagged(result: Result) -> Finding:
     flagged = result.flags[~result.good]
     reason = Counter(flagged.tolist()).most_common(1)[0][0]
     count = f"{flagged.size} of {result.flags.size} points cannot be trusted (mostly: {reason})."
-    return Finding(("flagged",), f"{count} {_REMEDIES[reason]}")
+    resonant = reason == flags.UNRESOLVED and result.settings.method == "nrw"
+    return Finding(("flagged",), f"{count} {_NEAR_RESONANCES if resonant else _REMEDIES[reason]}")

@@ -113,9 +113,8 @@ def _frequencies(pulses: Pulses, settings: Settings) -> RealArray:
     highest = min(_HIGHEST, 12 * pulses.reference.centre_frequency, *(0.5 / each.step for each in traces))
     if highest / step > _MOST_POINTS:
         raise InputError(
-            f"{pulses.sample.name} and its reference span {longest / _POINTS_IN_A_TURN * 1e12:.4g} ps or "
-            "more, too long to resolve. Check the thickness and the time unit, and that both traces are on "
-            "one time axis."
+            f"The record of {pulses.sample.name}, or the way through the stack, is too long to resolve. "
+            "Check the thickness and the time unit, and that both traces are on one time axis."
         )
     return step * np.arange(max(int(highest / step), 2))
 

@@ -12,6 +12,7 @@ from nrw.errors import InputError
 FEWEST_SAMPLES = 32
 _ROUNDING = 0.26  # Of a step. Times this near an even grid were only saved with few digits.
 _WIDEST_HOLE = 10  # Steps.
+_LARGEST = 1e30  # In any unit. Within this and its inverse, a power spectrum cannot overflow.
 _EDGE = 1.5e-12  # Seconds over which each end is brought to zero, so that it adds no false high frequencies.
 # Errors of the delay line grow with the pulse. On measured traces they lie 70 to 80 dB under its spectrum.
 _DYNAMIC_RANGE = 3e-4
@@ -31,8 +32,10 @@ class Trace:
         """From finite values at times that rise or fall throughout, in even steps or not."""
         if time.size < FEWEST_SAMPLES:
             raise InputError(f"{name} has {time.size} points, too few for a pulse. Save the whole trace.")
-        if not np.ptp(field):
+        if field[1:-1].min() == field[1:-1].max():
             raise InputError(f"{name} holds no pulse: its signal is constant. Record it again.")
+        if not 1 / _LARGEST < np.abs(field).max() < _LARGEST or np.abs(time).max() > _LARGEST:
+            raise InputError(f"{name} holds numbers far out of any range. Check that it is the right file.")
         if time[0] > time[-1]:
             time, field = time[::-1], field[::-1]
         steps, count = np.diff(time), np.arange(time.size)

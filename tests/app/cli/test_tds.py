@@ -69,6 +69,7 @@ def test_the_substrates_mismatch_sets_its_part_of_the_uncertainty(tds):
         ("sample.txt --thickness 1mm", "--reference"),
         ("sample.txt --reference air.txt", "--thickness"),
         ("sample.txt --reference nowhere.txt --thickness 1mm", "does not exist"),
+        (f"{PLAIN} --front 1mm:sample.txt", "whole stack"),
         (f"{PLAIN} --method nrw", "needs a reflection"),
         (f"{PLAIN} --reflection sample.txt", "mirror"),
         (f"{PLAIN} --from 8THz", "no point in the band"),

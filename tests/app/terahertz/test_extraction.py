@@ -37,7 +37,7 @@ def test_real_lactose_shows_its_lines_against_the_baseline(shared_data):
 
 def test_real_silicon_draws_a_warning_only_with_a_wrong_thickness(shared_data):
     sample, air = (shared_data / "thz" / f"menlo_{each}.dat" for each in ("silicon", "air"))
-    choices = {"reference": air, "band": (None, 2e12)}
+    choices = {"reference": air, "band": (None, 1.5e12)}
     fitted = record(sample, thickness=0.9e-3, fit=("thickness",), **choices)
     assert fitted.status == record(sample, thickness=fitted.result.thickness, **choices).status == "ok"
     assert "wrong-thickness" in record(sample, thickness=0.9e-3, **choices).all_findings[0].codes

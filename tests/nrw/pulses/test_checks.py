@@ -48,6 +48,16 @@ MISTAKES = {
     "picoseconds taken for millimetres": ("time-unit", lambda: stretched(6.67)),
     "millimetres taken for picoseconds": ("time-unit", lambda: stretched(1 / 6.67)),
     "another time axis": ("early-pulse", lambda: changed_sample(start=lambda start: start - 5e-12)),
+    "a bare substrate taken for air": (
+        "early-pulse",
+        lambda: analysed(
+            pulses(Stack([Slab(0.1e-3, 3), QUARTZ]), reference=Stack([QUARTZ])), 0.1e-3, back=known(QUARTZ)
+        ),
+    ),
+    "a narrow band": (
+        "too-few-points",
+        lambda: analysed(pulses(QUARTZ, **SHORT), 1e-3, band=(1e12, 1.05e12)),
+    ),
     "another gain": ("traces-swapped", lambda: changed_sample(field=lambda field: 2 * field)),
     "the signal inverted": ("inverted-pulse", lambda: changed_sample(field=lambda field: -field)),
     "5 % too thick": ("wrong-thickness", lambda: analysed(pulses(SILICON, **SHORT), 0.525e-3)),
@@ -78,3 +88,8 @@ def test_a_mistake_is_named(code, measure):
     result = measure()
     assert any(code in finding.codes for finding in result.findings), result.warnings
     assert not ANALYSER_WORDS.search(" ".join([*result.warnings, *result.notes, *result.eps_real.budget]))
+
+
+def test_with_no_echo_a_magnetic_layer_is_not_simply_called_too_thick():
+    (warning,) = analysed(pulses(Slab(1e-3, 4, 1.3), reflection=True, stop=14e-12), 1e-3).warnings
+    assert "μ cannot be told from a wrong thickness" in warning

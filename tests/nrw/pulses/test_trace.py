@@ -46,6 +46,8 @@ def test_the_noise_floor_is_that_of_the_samples():
     [
         (np.arange(5.0), np.arange(5.0), "too few"),
         (np.arange(50.0), np.ones(50), "constant"),
+        (np.arange(50.0), np.eye(50)[0], "constant"),
+        (np.arange(50.0), 1e200 * np.arange(50), "out of any range"),
         (np.r_[0:25, 100:125.0], np.arange(50.0), "jump"),
         (np.r_[0:25, 0:25.0], np.arange(50.0), "repeat"),
     ],
