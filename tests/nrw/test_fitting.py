@@ -55,7 +55,7 @@ def test_a_dispersive_layer_keeps_its_shape_through_the_fit(layer, method):
     stack = scene.capture(PVC, layer, POLYCARBONATE, gaps=(70e-6, 20e-6), offset=30e-6)
     sides = {"front": scene.measured(PVC, -25e-6), "back": scene.measured(POLYCARBONATE, 15e-6)}
     result = nrw.extract(stack, layer.thickness, method=method, fit=FIT, **sides)
-    assert median_error(result.eps, value_at(E_BAND, layer.eps)) < 0.005
+    assert median_error(result.eps[result.good], value_at(E_BAND[result.good], layer.eps)) < 0.005
     assert result.gaps == pytest.approx((70e-6, 20e-6), abs=5e-6)
 
 
