@@ -46,6 +46,8 @@ class ResultPage(QWidget):
             column(row(self.live, self.captured, spacing=4), self._meaning, spacing=4),
             column(row((self.report, 1), self.more, spacing=4), self.next_sample, spacing=4),
         )
+        # On the practice bench, what the fit has done is part of the lesson.
+        self.view.plain.setChecked(workflow.session.practice)
         self.view.adjusted.connect(self._adjust)
         self.setLayout(column(self.view))
         shortcut(self, "Ctrl+N", self.next_sample.click)

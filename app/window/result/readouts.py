@@ -8,6 +8,8 @@ from app.exports import Record
 from app.exports.facts import basis_text
 from app.exports.readouts import COVERAGE, Readout, headline, rounded
 from app.window.widgets.parts import Label, Line, clear, column, row, set_tone
+from nrw import Result
+from nrw.wording import length_text
 
 
 class Figure(Label):
@@ -41,7 +43,10 @@ class Readouts(QFrame):
         self._most = most
         self._shown: tuple[Readout, ...] = ()
         self._row, self._basis = row(spacing=20), Line(role="small")
-        layout = column(self._row, self._basis, spacing=1)
+        self.subject, self.geometry_found = Line(role="subject"), Line(role="muted")
+        if most is not None:
+            self.geometry_found.hide()
+        layout = column(row(self.subject, None, self.geometry_found), self._row, self._basis, spacing=1)
         layout.setContentsMargins(14, 5, 14, 5)
         self.setLayout(layout)
 
@@ -59,6 +64,8 @@ class Readouts(QFrame):
             self.values[readout.name].setText(rounded(quantity.median * readout.scale, expanded))
             self.spreads[readout.name].setText(f"± {rounded(expanded, expanded)}")
             set_tone(self.values[readout.name], "stale" if doubtful else "")
+        self.subject.setText(_subject(record))
+        self.geometry_found.setText(_geometry_found(result))
         self._basis.setText(f"{basis_text(result)}; ± at k = {COVERAGE}, about 95 %")
 
     def _arrange(self, shown: tuple[Readout, ...]) -> None:
@@ -73,3 +80,22 @@ class Readouts(QFrame):
             name = Label(each.label, "symbol")
             name.setToolTip(each.title)
             self._row.addLayout(column(name, self.values[each.name], self.spreads[each.name], spacing=0), 1)
+
+
+def _subject(record: Record) -> str:
+    settings = record.result.settings
+    place = (
+        f", layer {len(settings.front) + 1} of {len(settings.neighbours) + 1}" if settings.neighbours else ""
+    )
+    return f"{record.layer_name or record.sample}, {length_text(record.result.thickness)}{place}"
+
+
+def _geometry_found(result: Result) -> str:
+    lengths = {"gaps": result.gaps, "offset": (result.offset,), "thickness": (result.thickness,)}
+    fitted = {each.name.partition(" ")[0] for each in result.fitted if "capture" not in each.name}
+    found = [
+        f"{name} {', '.join(f'{each * 1e6:z.0f}' for each in values).replace('-', '−')} µm"
+        for name, values in lengths.items()
+        if name.removesuffix("s") in fitted
+    ]
+    return f"Fitted: {'; '.join(found)}" if found else ""

@@ -82,7 +82,6 @@ def look_at_result(user):
     yield "next-sample"
     user.answer("Go on")
     user.practise("stack")
-    user.click("Plain result")
     user.settled_result()
     user.view.curves.charts[0].cursor_moved.emit(75.0)
     yield "overlays"

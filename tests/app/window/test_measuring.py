@@ -91,6 +91,8 @@ def test_three_layers_with_a_retake_a_lost_link_a_restart_and_a_second_sample(ar
         assert not user.settled_result().findings
         assert user.reading() == pytest.approx(3.0, rel=0.01)
         assert user.reading("mu_real") == pytest.approx(1.0, rel=0.01)
+        user.sees("パッド, 0.79 mm, layer 2 of 3")
+        user.sees("Fitted: gaps ")
 
         user.press("Ctrl+N")
         name, thickness, _ = user.dialog().findChildren(Field)
