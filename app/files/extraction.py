@@ -11,7 +11,7 @@ from app.files.layers import LayerSource
 from app.files.reading import Reading, read_capture
 from app.files.standards import Solved, Standards, solve
 from nrw import InputError, Layer
-from nrw.pipeline import analyse
+from nrw.pipeline import analyse, sketch
 from nrw.settings import Settings
 
 __all__ = ["Choices", "Extraction", "Hints", "LayerSource", "Standards"]
@@ -40,8 +40,8 @@ class Extraction:
             self._solved = solve(choices.standards, choices.hints, choices.fixture)
         self._neighbours = [self._neighbour(source) for source in choices.front + choices.back]
 
-    def record(self, path: Path) -> Record:
-        """The result for one sample's file. Raises InputError, with a message for the user."""
+    def record(self, path: Path, *, quick: bool = False) -> Record:
+        """The result for one sample's file. `quick` makes it provisional, with no search for mistakes."""
         choices, solved, stack = self._choices, self._solved, self._corrected(path)
         others = sum(each.thickness for each in self._neighbours)
         geometry = geometry_of(stack, choices, others, solved.fixture if solved else None)
@@ -54,7 +54,7 @@ class Extraction:
         if settings.gate != choices.gate:
             notes.append("Thru and plate alone leave the antennas' echoes in, so an automatic gate is used.")
         return Record(
-            analyse(stack.capture, settings),
+            (sketch if quick else analyse)(stack.capture, settings),
             sample=choices.sample or stack.sample or path.stem,
             operator=choices.operator,
             simulated=any(each.simulated for each in readings) or bool(solved and solved.simulated),
