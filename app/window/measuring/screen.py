@@ -52,7 +52,10 @@ class MeasuringScreen(QWidget):
         for curves in (self.step_page.curves, self.result_page.view.curves):
             curves.painted.connect(self._note_painting)
         shortcut(self, "Ctrl+E", self.setup_asked.emit)
-        self._changed.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
+        # By a timer, since posted redraws, one upon another, would keep the keys and the mouse waiting.
+        soon = QTimer(self, singleShot=True, interval=1, timerType=Qt.TimerType.PreciseTimer)
+        soon.timeout.connect(self.refresh)
+        self._changed.connect(soon.start, Qt.ConnectionType.QueuedConnection)
         workflow.listen(self._hear)
 
     def _remedies(self) -> dict[Remedy, Callable[[], object]]:

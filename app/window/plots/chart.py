@@ -1,16 +1,16 @@
 """One pyqtgraph plot of lines with their uncertainty bands and flagged points."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFont, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from app.exports.readouts import COVERAGE
 from app.window import theme
+from app.window.plots.items import Curve, Scale
 from app.window.plots.scaling import Limits, SteadyAxis, extremes, outline, visible
 from app.window.plots.trace import Trace, series_colour
 from nrw.arrays import RealArray
@@ -19,34 +19,7 @@ _MARK_PIXELS = 9
 _CURSOR_STEPS = 100
 _ZOOM = 0.7
 _GRID_OPACITY = 50
-_NOISY = 12.0  # Pixels up and down for each pixel along.
-
-
-class _Axis(pg.AxisItem):  # type: ignore[misc]
-    def boundingRect(self) -> QRectF:
-        """With room for the labels at the very ends, which are otherwise dropped."""
-        return super().boundingRect().adjusted(-16, -8, 16, 8)
-
-    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        """One level of round ticks, far enough apart to be read from the bench."""
-        least = abs(high - low) * (55 if self.orientation == "bottom" else 24) / max(size, 1)
-        if not 0 < least < math.inf:
-            return []
-        decade = 10.0 ** math.floor(math.log10(least))
-        with_two_ticks = [
-            each * decade for each in (0.1, 0.2, 0.5, 1, 2, 5, 10) if each * decade <= abs(high - low) / 2
-        ]
-        return [
-            (step, 0)
-            for step in [each for each in with_two_ticks if each >= least][:1] or with_two_ticks[-1:]
-        ]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        decimals = max(-math.floor(math.log10(spacing) + 1e-9), 0)
-        plain = decimals <= 5 and all(abs(value) < 1e6 for value in values)
-        return [
-            (f"{value:z.{decimals}f}" if plain else f"{value:z.3g}").replace("-", "−") for value in values
-        ]
+_GLIMPSE = 40
 
 
 class Chart(pg.GraphicsView):  # type: ignore[misc]
@@ -69,22 +42,23 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         self.box.disableAutoRange()
         self.box.setMouseEnabled(x=True, y=False)
         self._scales = self._lay_out()
-        self._band, self._lines = QGraphicsPathItem(), list[pg.PlotCurveItem]()
-        self._noisy: set[pg.PlotCurveItem] = set()
+        self._band, self._lines = QGraphicsPathItem(), list[Curve]()
         self._marks = pg.ScatterPlotItem(symbol="x", size=_MARK_PIXELS, pen=None)
         self._cursor = pg.InfiniteLine()
         for depth, item in ((-20, self._band), (5, self._marks), (6, self._cursor)):
             self.box.addItem(item, ignoreBounds=True)
             item.setZValue(depth)
         self._cursor.hide()
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        self.scene().setItemIndexMethod(self.scene().ItemIndexMethod.NoIndex)
         self.setMinimumSize(200, 80)
         self.box.sigXRangeChanged.connect(self.rescale)
         self.box.sigXRangeChanged.connect(self.zoomed)
         self._ready = True
         self._restyle()
 
-    def _lay_out(self) -> tuple[_Axis, _Axis]:
-        layout, left, bottom = pg.GraphicsLayout(), _Axis("left"), _Axis("bottom")
+    def _lay_out(self) -> tuple[Scale, Scale]:
+        layout, left, bottom = pg.GraphicsLayout(), Scale("left"), Scale("bottom")
         layout.setContentsMargins(0, 8, 16, 0)
         layout.setSpacing(0)
         for item, cell in ((left, (0, 0)), (self.box, (0, 1)), (bottom, (1, 1))):
@@ -133,9 +107,7 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
 
     def _draw(self) -> None:
         while len(self._lines) < len(self._traces):
-            line = pg.PlotCurveItem(antialias=True)
-            # Qt strokes a wide path very slowly, and separate segments quickly.
-            line.setSegmentedLineMode("on")
+            line = Curve(self.box)
             self.box.addItem(line, ignoreBounds=True)
             line.setZValue(-len(self._lines) / 100)
             self._lines.append(line)
@@ -149,33 +121,23 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
             shown = [trace.at(visible(trace.x, self.limits[0])) for trace in self._traces]
             self._fit_height(shown)
             for line, trace in zip(self._lines, shown, strict=False):
-                self._draw_line(line, trace)
+                picked = extremes(trace.y, max(int(self.box.width()) // 3, 50))
+                line.draw(trace, trace.x[picked], self._near_view(trace.y[picked]), self.devicePixelRatioF())
             self._draw_band_and_marks(shown[0])
-        self.viewport().update()
 
     def _fit_height(self, shown: Sequence[Trace]) -> None:
+        glimpses = [trace.y[:: trace.y.size // _GLIMPSE + 1] for trace in shown]
+        if self._held or self._axis.still_suits(np.concatenate(glimpses)):
+            return
         found = [trace.height() for trace in shown if trace.x.size > 1 or trace is shown[0]]
-        if found and not self._held:
-            low, high = min(each[0] for each in found), max(each[1] for each in found)
-            wanted = self._fixed or self._axis.follow(low, high)
-            if wanted != self.limits[1]:
-                self.box.setYRange(*wanted, padding=0)
+        followed = self._axis.follow(min(each[0] for each in found), max(each[1] for each in found))
+        if (wanted := self._fixed or followed) != self.limits[1]:
+            self.box.setYRange(*wanted, padding=0)
 
     def _near_view(self, y: RealArray, beyond: float = 0.5) -> RealArray:
         """Drawing far outside the frame costs time and shows nothing."""
         low, high = self.limits[1]
-        return np.clip(y, low - beyond * (high - low), high + beyond * (high - low))
-
-    def _draw_line(self, line: pg.PlotCurveItem, trace: Trace) -> None:
-        picked = extremes(trace.y, max(int(self.box.width()) // 2, 50))
-        y, (low, high) = self._near_view(trace.y[picked]), self.limits[1]
-        wiggle = np.nansum(np.abs(np.diff(y))) / (high - low) * self.box.height() / max(self.box.width(), 1)
-        # Noise thickens a line by itself, and a wide, smooth pen would take most of a sweep to trace it.
-        noisy = wiggle > (0.7 * _NOISY if line in self._noisy else _NOISY)
-        (self._noisy.add if noisy else self._noisy.discard)(line)
-        width = (1.0 if noisy else 1.3 if trace.thin else 2.0) * self.devicePixelRatioF()
-        pen = pg.mkPen(series_colour(trace.series), width=width)
-        line.setData(trace.x[picked], y, pen=pen, connect="finite", antialias=not noisy or width == 1)
+        return y.clip(low - beyond * (high - low), high + beyond * (high - low))
 
     def _draw_band_and_marks(self, trace: Trace) -> None:
         if trace.uncertainty is not None:

@@ -25,19 +25,23 @@ def extremes(y: RealArray, columns: int) -> Indices:
     if y.size <= 2 * columns:
         return np.arange(y.size)
     width = math.ceil(y.size / columns)
-    rows = np.pad(y, (0, -y.size % width), mode="edge").reshape(-1, width)
-    picked = np.stack([rows.argmin(axis=1), rows.argmax(axis=1)]) + width * np.arange(len(rows))
-    return np.unique(np.r_[0, picked.ravel().clip(max=y.size - 1), y.size - 1])
+    starts = np.arange(0, y.size, width)
+    rows = np.concatenate([y, np.full(-y.size % width, y[-1])]).reshape(-1, width)
+    picked = np.zeros(rows.size, dtype=bool)
+    picked[starts + rows.argmin(axis=1)] = picked[starts + rows.argmax(axis=1)] = True
+    picked[0] = picked[y.size - 1] = True
+    return picked[: y.size].nonzero()[0]
 
 
 def outline(x: RealArray, low: RealArray, high: RealArray, columns: int) -> tuple[RealArray, RealArray]:
     """A closed shape round a band, with at most `columns` corners a side."""
     starts = np.arange(0, x.size, math.ceil(x.size / columns))
-    middles = (x[starts] + x[np.r_[starts[1:], x.size] - 1]) / 2
-    middles[[0, -1]] = x[[0, -1]]
-    bottom, top = np.fmin.reduceat(low, starts), np.fmax.reduceat(high, starts)
-    known = np.isfinite(bottom) & np.isfinite(top)
-    return np.r_[middles[known], middles[known][::-1]], np.r_[top[known], bottom[known][::-1]]
+    middles = (x[starts] + x[np.append(starts[1:], x.size) - 1]) / 2
+    middles[0], middles[-1] = x[0], x[-1]
+    corners_x = np.concatenate([middles, middles[::-1]])
+    corners_y = np.concatenate([np.fmax.reduceat(high, starts), np.fmin.reduceat(low, starts)[::-1]])
+    known = np.isfinite(corners_y)
+    return corners_x[known], corners_y[known]
 
 
 class SteadyAxis:
@@ -46,10 +50,22 @@ class SteadyAxis:
     def __init__(self, least_span: float) -> None:
         self._least_span = least_span
         self._limits: Limits | None = None
-        self._too_wide_for = 0
+        self._too_wide_for = self._glimpses_trusted = 0
+        self._glimpse = np.empty(0)
 
     def forget(self) -> None:
         self._limits = None
+
+    def still_suits(self, glimpse: RealArray) -> bool:
+        """Whether a few points are where they were at the last `follow`, which is slow to prepare for."""
+        glimpse = np.where(np.isfinite(glimpse), glimpse, 0.0)
+        if self._limits and not self._too_wide_for and glimpse.size == self._glimpse.size:
+            moved = np.abs(glimpse - self._glimpse) > _ROOM * (self._limits[1] - self._limits[0])
+            self._glimpses_trusted += 1
+            if np.count_nonzero(moved) < glimpse.size / 4 and self._glimpses_trusted < _PATIENCE:
+                return True
+        self._glimpse, self._glimpses_trusted = glimpse, 0
+        return False
 
     def follow(self, low: float, high: float) -> Limits:
         span = max(high - low, self._least_span, 1e-3 * abs(high))

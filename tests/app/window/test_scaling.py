@@ -31,6 +31,15 @@ def test_an_axis_holds_still_through_noise_and_follows_a_real_change_at_once():
     assert low < 0.9 < 1.1 < high < 2
 
 
+def test_a_glimpse_spares_the_search_for_limits_only_while_the_curve_stays_put():
+    axis, level = SteadyAxis(0.01), np.full(40, 3.0)
+    assert not axis.still_suits(level)
+    axis.follow(2.9, 3.1)
+    assert axis.still_suits(level + 0.001)
+    assert not axis.still_suits(level + 0.2)
+    assert not all(axis.still_suits(level + 0.2) for _ in range(20))
+
+
 def test_an_axis_closes_in_only_after_the_data_have_long_been_small():
     axis = SteadyAxis(0.01)
     wide = axis.follow(2.5, 3.5)
