@@ -29,7 +29,7 @@ class Batch:
     def __post_init__(self) -> None:
         targets = [target for file in self.files for target in self._own_outputs(file)]
         for target in targets:
-            check_target(target, inputs=self._inputs if target.exists() else ())
+            check_target(target, inputs=self._inputs)
         for table in self._tables:
             try:
                 check_target(table, inputs=self._inputs, table=True)

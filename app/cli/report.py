@@ -10,7 +10,7 @@ from app.cli import options
 from app.cli.summary import print_summary
 from app.exports import Record, check_target, export
 from app.exports.plain_text import printable
-from app.session.folder import REPORT_FILE, SESSION, open_store, read_session
+from app.session.folder import REPORT_FILE, open_store, read_session, stored_files
 from app.session.records import Session
 from app.workflow.evaluation import Evaluation, Evaluator
 from app.workflow.guide import Guide
@@ -37,7 +37,7 @@ def command(folder: Path, outputs: tuple[Path, ...], as_json: bool, **changes: A
     if outputs:
         session, damage = read_session(folder)
         _, record = _computed(_changed(session, **changes), damage)
-        own = [folder, folder / SESSION.file, *folder.glob("*/*.s2p")]
+        own = stored_files(folder)
         for path in outputs:
             check_target(path, inputs=own)
         for path in outputs:

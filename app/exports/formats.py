@@ -48,7 +48,8 @@ def check_target(path: Path | str, *, inputs: Iterable[Path | str] = (), table: 
     """Refuse an output that cannot be right. A command can call this before it does any work."""
     path = Path(path)
     known = [suffix for suffix, each in FORMATS.items() if each.table_writer or not table]
-    if any(_same_file(path, Path(each)) for each in inputs):
+    is_there = _same_file(path, path)  # Most outputs are new, and a batch may have thousands of inputs.
+    if is_there and any(_same_file(path, Path(each)) for each in inputs):
         raise InputError(f"{path} is one of the inputs, and would be lost. Give the output another name.")
     if path.suffix.lower() not in known:
         raise InputError(

@@ -11,11 +11,13 @@ import numpy as np
 from pydantic import BaseModel, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from app.files import read_file, touchstone_text
+from app.files import Hints, read_file, touchstone_text
+from app.files.text import MAX_BYTES
 from nrw import InputError, TwoPort
 
 _PLAIN_NAME = re.compile(r"(captures|layers)/[a-z0-9][a-z0-9-]{0,80}\.s2p")
-_LARGEST_FILE = 100_000_000
+# A file with the right checksum is as it was written, however odd its numbers look.
+_AS_WRITTEN = Hints(frequency_unit="Hz", data_format="ri")
 
 
 class _Reference(BaseModel):
@@ -55,17 +57,26 @@ class DataFile:
             raise InputError(f"{self.file} is no data file inside {folder}, so it is not used.")
         return path
 
+    def is_wanted_in(self, folder: Path) -> bool:
+        """A capture's file is never replaced. A layer's is named by its content, so it can be mended."""
+        if not self.text:
+            return False
+        path = self.path_in(folder)
+        if not path.exists():
+            return True
+        return self.file.startswith("layers/") and _checksum(_content(path)) != self.sha256
+
     def read_from(self, folder: Path) -> "DataFile":
         path = self.path_in(folder)
         try:
             if not path.is_file():
                 raise InputError(f"{self.file} is missing.")
-            text = path.read_bytes() if path.stat().st_size <= _LARGEST_FILE else b""
+            text = _content(path)
         except OSError as error:
             raise InputError(f"{self.file} cannot be read: {error.strerror}.") from error
         if _checksum(text) != self.sha256:
             raise InputError(f"{self.file} is damaged, or was changed after it was saved.")
-        return self._holding(read_file(path).capture, text)
+        return self._holding(read_file(path, _AS_WRITTEN).capture, text)
 
     def _holding(self, sweep: TwoPort, text: bytes) -> "DataFile":
         """Only what is stored is kept, so that a reopened session gives the very same result."""
@@ -89,6 +100,10 @@ class DataFile:
             handler.generate_schema(_Reference),
             serialization=core_schema.plain_serializer_function_ser_schema(write, info_arg=True),
         )
+
+
+def _content(path: Path) -> bytes:
+    return path.read_bytes() if path.is_file() and path.stat().st_size <= MAX_BYTES else b""
 
 
 def _checksum(text: bytes) -> str:

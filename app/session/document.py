@@ -58,7 +58,7 @@ class Document(Generic[Content]):
             body = json.loads(path.read_bytes())
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}.") from error
-        except (UnicodeError, json.JSONDecodeError, RecursionError) as error:
+        except (ValueError, RecursionError) as error:
             raise InputError(f"{path} is damaged: it is not whole JSON text.") from error
         self._require_format(path, body.get("format") if isinstance(body, dict) else None)
         try:

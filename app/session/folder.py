@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from app.errors import StorageError
+from app.files.atomic import storage_error
 from app.session.document import Document
 from app.session.records import Session
 from app.session.store import InUseError, Store
@@ -34,8 +35,11 @@ def open_store(folder: Path) -> Store[Session]:
 
 def create_store(folder: Path, session: Session) -> Store[Session]:
     store = Store(folder.absolute(), SESSION)
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Name a new folder for the session.")
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file. Name a new folder for the session.")
+    except OSError as error:
+        raise storage_error(folder, error) from error
     _require_unused(store)
     store.lock()
     try:
@@ -45,6 +49,12 @@ def create_store(folder: Path, session: Session) -> Store[Session]:
         store.unlock()
         raise
     return store
+
+
+def stored_files(folder: Path) -> list[Path]:
+    """The list and the data files of a session, which no output may replace."""
+    own = _existing(folder).folder
+    return [own / SESSION.file, *own.glob("*/*.s2p")]
 
 
 def next_capture_number(folder: Path, session: Session) -> int:

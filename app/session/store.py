@@ -1,5 +1,6 @@
 """A folder of data files with one JSON file that lists them. A kill at any moment leaves it whole."""
 
+import contextlib
 from pathlib import Path
 from typing import Generic
 
@@ -27,7 +28,12 @@ class Store(Generic[Content]):
 
     @property
     def exists(self) -> bool:
-        return self._main.exists() or self._spare.exists()
+        try:
+            return self._main.exists() or self._spare.exists()
+        except OSError as error:
+            raise InputError(
+                f"{self.folder} cannot be read: {error.strerror}. Check its name, and that you may open it."
+            ) from error
 
     def is_newer(self) -> bool:
         """Whether a later release wrote it."""
@@ -51,7 +57,8 @@ class Store(Generic[Content]):
             raise storage_error(self.folder, error) from error
 
     def unlock(self) -> None:
-        self._lock.release()
+        with contextlib.suppress(OSError):  # The disk may be gone, and the lock with it.
+            self._lock.release()
 
     def read(self) -> tuple[Content, tuple[str, ...]]:
         """What is stored, and a sentence for each file that is damaged."""
@@ -81,12 +88,13 @@ class Store(Generic[Content]):
             return content, (f"{error} Its spare copy, {self._spare.name}, was opened instead.", *damage)
 
     def write(self, content: Content) -> None:
-        """Data files first, so that the JSON never lists one that is not there. None is ever replaced."""
+        """Data files first, so that the JSON never lists one that is not there."""
         self.lock()
         text, files = self._document.encode(content)
         try:
             for data in files:
-                if data.text and not (path := data.path_in(self.folder)).exists():
+                if data.is_wanted_in(self.folder):
+                    path = self.writable(data.file)
                     path.parent.mkdir(parents=True, exist_ok=True)
                     write_atomically(path, data.text)
             write_atomically(self.writable(self._main.name), text)

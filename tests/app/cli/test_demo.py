@@ -86,7 +86,8 @@ def test_report_saves_a_change_unless_it_writes_elsewhere(session, tmp_path):
 
 
 def test_report_writes_over_no_capture_and_into_no_open_session(session, capsys):
-    assert main(["report", str(session), "-o", str(session / "captures" / "007-stack.s2p")]) == 2
+    for named in (session, session / "session.json"):
+        assert main(["report", str(named), "-o", str(session / "captures" / "007-stack.s2p")]) == 2
     store = open_store(session)
     assert main(["report", str(session)]) == 1
     store.unlock()

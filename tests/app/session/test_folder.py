@@ -1,3 +1,4 @@
+import errno
 import json
 import pickle
 import shutil
@@ -139,7 +140,9 @@ def test_a_capture_restored_from_a_backup_counts_again_even_after_further_saves(
 
 
 @pytest.mark.parametrize(
-    "text", [b"", b'{"format": 1, "sam', b"\xff\xfe\x00", b"[]", b'{"format": 1}', b"[" * 10**5], ids=range(6)
+    "text",
+    [b"", b'{"format": 1, "sam', b"\xff\xfe\x00", b"[]", b'{"format": 1}', b"[" * 10**5, b"1" * 10**4],
+    ids=range(7),
 )
 def test_a_damaged_list_is_named_and_its_spare_copy_opens(saved, text):
     (saved[0] / "session.json").write_bytes(text)
@@ -243,3 +246,36 @@ def test_a_killed_measurement_reopens_with_every_confirmed_capture(tmp_path):
     confirmed, lost, damaged, _ = kills.run(tmp_path, kills=2, seed=0)
     assert confirmed >= 2
     assert (lost, damaged) == (0, 0)
+
+
+def test_a_folder_that_cannot_be_looked_at_gets_a_message(saved, monkeypatch):
+    def deny(*_, **__):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "exists", deny)
+        with pytest.raises(InputError, match="cannot be read: Permission denied"):
+            read_session(saved[0])
+        with pytest.raises(StorageError, match="Cannot write"):
+            create_store(saved[0] / "new", saved[1])
+
+
+def test_choosing_a_damaged_layer_again_mends_its_copy_but_a_capture_is_never_replaced(tmp_path):
+    layer = LayerPlan("Glass", 1e-3, source="file", data=DataFile.of(random_sweep(1)))
+    session = captured(new_guide(replace(paper_plan(), front=(layer,)))).session
+    store = create_store(tmp_path, session)
+    for path in tmp_path.rglob("*.s2p"):
+        path.write_bytes(b"oops")
+    store.write(session)
+    store.unlock()
+    again, (damage,) = read_session(tmp_path)
+    assert "captures/001-thru.s2p" in damage
+    assert np.array_equal(again.sample.plan.front[0].data.sweep.s, random_sweep(1).s)
+
+
+def test_a_capture_whose_numbers_look_like_angles_is_read_back_as_written(tmp_path):
+    sweep = random_sweep(0).with_s(np.full((5, 2, 2), 0.5 + 20j))
+    data = DataFile.of(sweep, "captures/001-thru.s2p", raw=True)
+    data.path_in(tmp_path).parent.mkdir()
+    data.path_in(tmp_path).write_bytes(data.text)
+    assert np.array_equal(data.read_from(tmp_path).sweep.s, sweep.s)
