@@ -5,7 +5,7 @@ from pathlib import Path
 
 from app.exports import Record
 from app.files.choices import Choices
-from app.files.geometry import Geometry, geometry_of, layer_at_planes, millimetres
+from app.files.geometry import Geometry, geometry_of, layer_at_planes, millimetres, require_same_wave
 from app.files.hints import Hints
 from app.files.layers import LayerSource
 from app.files.reading import Reading, read_capture
@@ -46,6 +46,9 @@ class Extraction:
         others = sum(each.thickness for each in self._neighbours)
         geometry = geometry_of(stack, choices, others, solved.fixture if solved else None)
         readings = [stack, *(each.reading for each in self._neighbours if each.reading)]
+        for reading in readings:
+            if reading.fixture != stack.fixture:  # What they all state alike, the user may overrule.
+                require_same_wave(reading.capture.name, reading.fixture, geometry.fixture)
         notes = [*geometry.notes, *(note for reading in readings for note in reading.notes)]
         conditions = {"Files": ", ".join(dict.fromkeys(reading.capture.name for reading in readings))}
         if choices.standards:

@@ -1,5 +1,6 @@
 """The geometry of a measurement, from what the user gave and what its files state."""
 
+import math
 from dataclasses import dataclass
 
 from app.files.choices import Choices
@@ -60,6 +61,16 @@ def layer_at_planes(layer: Reading, thickness: float, fixture: Fixture, planes: 
     return at_faces if planes == "faces" else to_faces(at_faces, fixture, "faces", thickness, 0.0, thickness)
 
 
+def require_same_wave(name: str, stated: Fixture | None, used: Fixture) -> None:
+    """A layer's S-parameters hold only for the wave that they were measured with."""
+    # Free space and coax carry the same wave, and a broad wall may come from a rounded cut-off.
+    if stated and not math.isclose(stated.cutoff_wavenumber, used.cutoff_wavenumber, rel_tol=0.01):
+        raise InputError(
+            f"{name} was measured in the fixture {stated.name}, but the stack is in {used.name}. Measure "
+            "that layer in the same fixture, or give its ε."
+        )
+
+
 def millimetres(metres: float) -> str:
     """With every digit that was stated."""
     return f"{round(metres * 1e3, 6):.6g} mm"
@@ -73,8 +84,7 @@ def _thickness(stack: Reading, stated: float | None) -> float:
     if stated < _NEGLIGIBLE:
         raise InputError(
             f"{stack.capture.name} states {millimetres(stack.thickness or 0)} for all that was measured, "
-            "which "
-            "leaves nothing for the layer under test. Give its thickness with --thickness."
+            "which leaves nothing for the layer under test. Give its thickness with --thickness."
         )
     return stated
 

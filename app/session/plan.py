@@ -8,6 +8,7 @@ import uuid
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+from app.files.geometry import require_same_wave
 from app.files.text import MAX_POINTS
 from app.session.datafile import DataFile
 from nrw import FREE_SPACE, Gate, InputError, Layer, Tolerances
@@ -90,6 +91,8 @@ class LayerPlan:
     """For "file" and "library": the calibrated sweep of this layer alone."""
     planes: Planes | None = None
     """Of `data`, where they are not those of the measurement."""
+    fixture: Fixture | None = None
+    """What `data` were measured in, where that is known."""
     origin: str = ""
     """Where `data` came from, in words."""
     simulated: bool = False
@@ -150,6 +153,9 @@ class Plan:
         self.settings((), ())  # The engine's own checks of the analysis.
         if len({layer.id for layer in self.layers}) < len(self.layers):
             raise InputError("One sheet stands twice in the stack. Add the second as a layer of its own.")
+        for layer in self.front + self.back:
+            if layer.source in ("file", "library"):
+                require_same_wave(layer.name, layer.fixture, self.analysis.fixture)
 
     @property
     def layers(self) -> tuple[LayerPlan, ...]:

@@ -48,8 +48,11 @@ def from_file(path: Path, name: str | None = None, thickness: float | None = Non
         name or reading.sample or path.stem,
         thickness,
         source="file",
-        data=DataFile.of(sweep, thickness=thickness, planes=planes, simulated=reading.simulated),
+        data=DataFile.of(
+            sweep, thickness=thickness, fixture=reading.fixture, planes=planes, simulated=reading.simulated
+        ),
         planes=planes,
+        fixture=reading.fixture,
         origin=path.name,
         simulated=reading.simulated,
     )

@@ -109,8 +109,14 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
             "Only a layer that is captured and calibrated can go into the library. Capture it first."
         )
     simulated, name = session.is_simulated(evaluation.sample), name or layer.name
+    fixture = plan.analysis.fixture
     data = DataFile.of(
-        sweep, sample=name, thickness=layer.thickness, planes=layer.planes, simulated=simulated
+        sweep,
+        sample=name,
+        thickness=layer.thickness,
+        fixture=fixture,
+        planes=layer.planes,
+        simulated=simulated,
     )
     taken, band = evaluation.verdicts[key].capture.taken, band_text(sweep.frequency)
     origin = f"{name} ({'simulated' if simulated else 'measured'} {taken:%Y-%m-%d}, {band})"
@@ -119,6 +125,7 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
         name=name,
         source="library",
         data=data,
+        fixture=fixture,
         origin=origin,
         simulated=simulated,
         findings=findings,

@@ -14,7 +14,7 @@ import pytest
 from app.cli.main import main
 from app.files import touchstone_text
 from app.files.extraction import Choices, Extraction, Standards
-from nrw import COAX, InputError, Tolerances, TwoPort
+from nrw import COAX, InputError, Tolerances, TwoPort, waveguide
 from simulated_instrument import Bench, Film, Plate, Slab, Stack
 from tests.scenes import FERRITE, K_BAND, PAD, POLYCARBONATE, PVC, Scene, forward_only
 
@@ -345,3 +345,14 @@ def test_a_plain_run_loads_no_heavy_library():
     loaded = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout.split()
     assert Path("x.csv").exists()
     assert not {"skrf", "matplotlib", "openpyxl", "pandas", "PySide6", "pyvisa", "h5py"} & set(loaded)
+
+
+def test_a_layer_from_another_fixture_is_refused(run):
+    save("guided.s2p", Scene.clean(BAND).capture(PVC), fixture=waveguide("WR12"))
+    status, _, err = run(STACK.replace("front.s2p", "guided.s2p"))
+    assert status == 2 and "guided.s2p was measured in the fixture WR12" in err
+
+
+def test_an_output_whose_name_is_too_long_gets_a_message(run):
+    status, _, err = run(f"pad.s2p --thickness 0.79mm -o {'x' * 300}.csv")
+    assert status == 1 and "Cannot write" in err

@@ -70,6 +70,8 @@ def test_a_measurement_with_a_retake_is_broken_off_and_resumed(measure, simulato
 
     options = [*OWN, "--front", "library:pvc", *KNOWN_BACK, "--json"]
     assert json.loads(measure(options, "check", "stack")[1])["eps_real"] == pytest.approx(3.0, rel=0.005)
+    status, _, err = measure([*options, "--fixture", "WR12"])
+    assert status == 2 and "PVC was measured in the fixture free-space" in err
 
 
 def test_a_series_keeps_a_result_for_each_sample(measure, tmp_path):
