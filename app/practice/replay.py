@@ -1,5 +1,6 @@
 """A saved session's captures, served again by the simulated analyser to the same driver and workflow."""
 
+import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -43,6 +44,7 @@ class Replay(Player):
         self._samples = _finished(source)
         self._serving: dict[str, Capture] = source.taken(self._samples[0])
         self._script = self._moves()
+        self._placing = threading.Lock()
         super().__init__(workflow, self._simulator_for(self._serving["stack"]), pace)
         workflow.listen(self._follow_step)
         workflow.connect()
@@ -54,10 +56,11 @@ class Replay(Player):
 
     def place(self, placement: Placement) -> None:
         """Only the recording of the current step can stand in the holder."""
-        key = self._workflow.snapshot.current.key
-        capture = self._serving.get("stack" if key == "result" else key)
-        self.simulator.bench.place(_recording(capture) if capture else None)
-        self.placed = placement
+        with self._placing:  # Any thread may be here, and a slow one must not put back the last step's.
+            key = self._workflow.snapshot.current.key
+            capture = self._serving.get("stack" if key == "result" else key)
+            self.simulator.bench.place(_recording(capture) if capture else None)
+            self.placed = placement
 
     def amended(self, answer: Answer) -> Answer:
         original = self._serving.get(answer.request.step.key)

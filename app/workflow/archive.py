@@ -50,13 +50,16 @@ class Archive:
 
             self._shared.change(confirmed)
 
-    def close(self) -> None:
+    def finish_saving(self) -> None:
+        """One last try in the session's folder, and then in any other."""
         if self._closing:
             return
-        self._closing = True
         self._shared.change(lambda state: state.without("disk", "report"), quietly=True)
         self._saver.stop(finish=True)
         self._rescue()
+        self._closing = True
+
+    def close(self) -> None:
         self._reporter.stop(finish=True)
         self._store.unlock()
 

@@ -92,6 +92,7 @@ class Workflow:
         self._acquisition.stop()
         if self.practice:
             self.practice.close()
+        self._archive.finish_saving()  # Before the slow fits, which an impatient user may interrupt.
         self._live.stop()
         self._computing.finish()
         for errand in self._errands:

@@ -162,6 +162,19 @@ def test_closing_rescues_a_capture_that_could_not_be_saved(tmp_path, fill_disk):
     assert load_preferences().recent == (rescued,)
 
 
+def test_an_interrupt_during_the_last_fit_does_not_cost_the_rescue(tmp_path, fill_disk, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with practice(tmp_path, quick_plan()) as workflow, monkeypatch.context() as patch:
+        fill_disk(tmp_path)
+        capture(workflow)
+        patch.setattr("app.workflow.computing.Computing.finish", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            workflow.close()
+        assert read_session(workflow.snapshot.folder)[0].captures[0].intact
+
+
 def test_a_session_that_is_open_cannot_be_opened_twice(tmp_path):
     with Workflow.create(tmp_path, quick_plan()), pytest.raises(StorageError, match="another slabscope"):
         Workflow.open(tmp_path)
