@@ -133,6 +133,8 @@ def _cannot_determine(lengths: list[int], settings: Settings) -> tuple[Finding, 
 def _useful_limits(problem: Problem, settings: Settings, geometry: RealArray) -> RealArray:
     """A fitted length is kept if it is known better than a user knows it, or is plainly not as stated."""
     limits = np.full(geometry.size, max(50e-6, problem.wave.shortest_wavelength / 300))
+    # Sheets that are simply laid together may be 100 µm apart.
+    limits[FIRST_GAP:] = np.maximum(limits[FIRST_GAP:], 100e-6)
     limits[THICKNESS] = min(max(limits[THICKNESS], 0.01 * settings.thickness), 0.05 * settings.thickness)
     return np.maximum(limits, np.minimum(np.abs(geometry - problem.stated) / 5, 4 * limits))
 
