@@ -75,6 +75,7 @@ def begin(folder, points, sweep_time):
 
 def reach_live_result(user):
     user.wait(lambda: user.state.current.kind == "result" and user.state.report and user.state.live.result)
+    user.wait(lambda: not user.state.live.result.provisional)
 
 
 def speed(folder, points):

@@ -24,6 +24,8 @@ from app.window.widgets.notice import Notice
 from app.window.widgets.parts import Label, button, card, column, panel, row, scrolling, shortcut
 from nrw import InputError, Result, Tolerances
 
+_BUSY = "Fitting and checking…"
+
 
 class FilesScreen(QStackedWidget):
     titled = Signal(str, bool)
@@ -135,7 +137,7 @@ class FilesScreen(QStackedWidget):
         self._adjusted = False
         self._errands.run(lambda: None, lambda _: self._compute(), self._refuse)
 
-    def _compute(self) -> None:
+    def _compute(self, *, quick: bool = False) -> None:
         try:
             if (path := self.file.value()) is None:
                 raise InputError("Choose the file of the sample first.")
@@ -143,13 +145,14 @@ class FilesScreen(QStackedWidget):
             job = (
                 self.traces.job(path, choices, adjusted=self._adjusted)
                 if self._terahertz
-                else self.sweeps.job(path, choices)
+                else self.sweeps.job(path, choices, quick=quick)
             )
         except InputError as error:
             self._refuse(str(error))
             return
         self.notice.say("Reading and checking…", "info")
-        self.view.show_record(self.view.record, self._earlier(self.view.record), "Fitting and checking…")
+        self.save.setEnabled(False)
+        self.view.show_record(self.view.record, self._earlier(self.view.record), _BUSY)
         self.computing.run(job, self._show, self._refuse)
 
     def _show(self, record: Record) -> None:
@@ -160,8 +163,12 @@ class FilesScreen(QStackedWidget):
         self._results[record.sample] = record.result
         arriving = self.currentWidget() is not self._showing
         self.setCurrentWidget(self._showing)
-        self.save.setEnabled(True)
+        self.save.setEnabled(not record.result.provisional)
         self.view.show_adjustments(Adjustments(settings.thickness, self._analysis, len(self.stack.rows)))
+        if record.result.provisional:
+            self.view.show_record(record, self._earlier(record), _BUSY)
+            self._compute()
+            return
         self.view.show_record(record, self._earlier(record), "")
         self.titled.emit(record.sample, record.simulated)
         if arriving:
@@ -182,7 +189,7 @@ class FilesScreen(QStackedWidget):
             self.stack.tested.thickness.show_value(wanted.thickness)
             self.stack.draw()
         self._analysis, self._adjusted = wanted.analysis, True
-        self._compute()
+        self._compute(quick=True)
 
     def _save(self) -> None:
         path, record = self.file.value(), self.view.record

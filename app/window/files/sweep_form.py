@@ -61,8 +61,11 @@ class SweepFileForm(QWidget):
             )
         )
 
-    def job(self, path: Path, choices: Choices) -> Callable[[], Record]:
-        """Reads the fields now. What it returns does the slow work, on any thread."""
+    def job(self, path: Path, choices: Choices, *, quick: bool) -> Callable[[], Record]:
+        """Reads the fields now. What it returns does the slow work, on any thread.
+
+        A `quick` result is provisional: it has not been searched for mistakes.
+        """
         choices = replace(
             choices,
             fixture=self.fixture.value(),
@@ -75,7 +78,7 @@ class SweepFileForm(QWidget):
 
         def work() -> Record:
             self._extraction = Extraction(choices, earlier=self._extraction)
-            return self._extraction.record(path)
+            return self._extraction.record(path, quick=quick)
 
         return work
 

@@ -51,7 +51,7 @@ class SteadyAxis:
         self._least_span = least_span
         self._limits: Limits | None = None
         self._too_wide_for = self._glimpses_trusted = 0
-        self._glimpse = np.empty(0)
+        self._glimpse: RealArray = np.empty(0)
 
     def forget(self) -> None:
         self._limits = None

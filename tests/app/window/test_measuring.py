@@ -186,7 +186,7 @@ def test_a_sweep_changed_at_the_analyser_is_put_back_with_one_click(user, tmp_pa
     practise_one_sheet(user, tmp_path / "s")
     user.screen.workflow.practice.change_front_panel()
     user.click("Put our sweep back")
-    user.wait(lambda: not user.state.problems and user.state.live)
+    user.wait(lambda: not user.state.problems and user.state.live and user.state.live.result)
     assert user.state.live.trace.frequency.size == 101
 
 
