@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from app.cli.terminal import session_options, show_or_watch
+from app.cli.watching import session_options, show_or_watch
 from app.practice.bench import paper_plan, start_practice
 from app.practice.placements import GAPS
 from app.session.preferences import new_session_folder

@@ -1,11 +1,10 @@
 """The conversation with someone who measures from a terminal."""
 
-from pathlib import Path
-
 import click
 
 from app.cli.terminal import announce, ask, failure, how_to_resume, say, tell_verdict, wait
 from app.exports.readouts import headline
+from app.files.layers import typed_path
 from app.quantities import parse_length
 from app.workflow.snapshot import Problem, Snapshot
 from app.workflow.workflow import Workflow
@@ -121,6 +120,8 @@ def _resolve_problems(workflow: Workflow, snapshot: Snapshot) -> bool:
             return True
         if "dismiss" in problem.remedies:
             say(f"Warning: {problem.message}", "yellow")
+        elif not problem.remedies and snapshot.current.takes_capture:
+            say(f"There can be no result yet: {problem.message}", "red")
     workflow.dismiss()
     return False
 
@@ -133,7 +134,7 @@ def _choose_sweep(workflow: Workflow, problem: Problem) -> None:
         workflow.adopt_sweep()
     elif answer == "" and restorable:
         workflow.restore_sweep()
-    else:
+    elif answer is None or answer.lower() == "q":
         raise failure(problem, how_to_resume(workflow))
 
 
@@ -145,7 +146,7 @@ def _choose_folder(workflow: Workflow, problem: Problem) -> None:
     if answer.lower() == "r":
         workflow.save()
     else:
-        workflow.save_to(Path(answer).expanduser())
+        workflow.save_to(typed_path(answer.strip('"')))  # Windows copies a path with its quotes.
     wait(workflow, lambda now: not now.saving, "Saving…")
 
 

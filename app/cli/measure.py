@@ -12,7 +12,7 @@ from app.cli import options
 from app.cli.analyser_options import ADDRESS, model_option, sweep_options
 from app.cli.dialogue import guide
 from app.cli.options import LENGTH, Parsed, group, one_of
-from app.cli.terminal import closing, conclude, how_to_resume, json_option, out_option, say
+from app.cli.terminal import closing, conclude, how_to_resume, out_option, say
 from app.files.layers import parse_layer
 from app.quantities import parse_length, plain_characters
 from app.session.library import read_library
@@ -53,7 +53,7 @@ def _library_layer(name: str) -> LayerPlan:
 
 _LAYER = Parsed("LAYER", _parse_layer)
 _stack_options = group(
-    click.option("--thickness", type=LENGTH, help="Of the layer under test: 0.79mm, 790um, 31mil."),
+    options.thickness_option,
     click.option(
         "--front",
         type=_LAYER,
@@ -105,7 +105,7 @@ _calibration_options = group(
 )
 @out_option
 @click.option("--resume", type=Path, metavar="DIR", help="Go on with this session, as it was planned.")
-@json_option
+@options.json_option
 def command(
     resource: str, model: str | None, resume: Path | None, keep_layers: bool, as_json: bool, **given: Any
 ) -> None:

@@ -72,8 +72,11 @@ def one_of(*names: str) -> click.Choice[str]:
     return click.Choice(names, case_sensitive=False)
 
 
+thickness_option = click.option(
+    "--thickness", type=LENGTH, help="Of the layer under test: 0.79mm, 790um, 31mil."
+)
 layer_options = group(
-    click.option("--thickness", type=LENGTH, help="Of the layer under test: 0.79mm, 790um, 31mil."),
+    thickness_option,
     click.option(
         "--front",
         type=LAYER,
@@ -147,6 +150,9 @@ label_options = group(
     click.option("--operator", metavar="NAME", default="", help="Who measured it."),
 )
 
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print the summary as JSON, and nothing else."
+)
 output_options = group(
     click.option(
         "-o",
@@ -157,7 +163,7 @@ output_options = group(
         help="Write the result: .csv, .xlsx, .json, .s2p, .html, .png or .svg. Repeatable. With several "
         "inputs, {name} in it stands for each one's name.",
     ),
-    click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON, and nothing else."),
+    json_option,
 )
 
 

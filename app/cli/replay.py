@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from app.cli.terminal import session_options, show_or_watch
+from app.cli.watching import session_options, show_or_watch
 from app.practice.replay import start_replay
 from app.session.preferences import new_session_folder
 

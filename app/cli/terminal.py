@@ -1,5 +1,6 @@
 """The guided steps in a terminal. They go to standard error, and only the result to standard output."""
 
+import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -10,7 +11,6 @@ import click
 from rich.console import Console
 from rich.text import Text
 
-from app.cli.options import group
 from app.cli.summary import print_summary
 from app.errors import StorageError
 from app.exports.plain_text import printable
@@ -26,12 +26,6 @@ _MARKS = {"done": ("ok", "green"), "warned": ("Warning", "yellow"), "failed": ("
 
 out_option = click.option(
     "--out", type=Path, metavar="DIR", help="A new folder for the session [one under Documents/slabscope]."
-)
-json_option = click.option(
-    "--json", "as_json", is_flag=True, help="Print the summary as JSON, and nothing else."
-)
-session_options = group(
-    click.option("--no-window", is_flag=True, help="Stay in the terminal."), out_option, json_option
 )
 
 
@@ -115,7 +109,12 @@ def _link_failure(workflow: Workflow) -> Exception:
 def how_to_resume(workflow: Workflow) -> str:
     if workflow.practice or not workflow.session.captures:
         return ""
-    return f"Every capture is kept: go on with --resume {workflow.snapshot.folder}"
+    return f"Every capture is kept: go on with --resume {_as_typed(workflow.snapshot.folder)}"
+
+
+def _as_typed(folder: Path) -> str:
+    """Double quotes are the kind that Windows's shells and the others share."""
+    return f'"{folder}"' if re.search(r"[\s&;'()]", str(folder)) else str(folder)
 
 
 @contextmanager
@@ -125,31 +124,12 @@ def closing(workflow: Workflow) -> Iterator[Workflow]:
         yield workflow
     finally:
         workflow.close()
-        _warn(each for each in workflow.snapshot.problems if each.source == "disk" and not each.remedies)
+        warn_of(each for each in workflow.snapshot.problems if each.source == "disk" and not each.remedies)
 
 
-def _warn(problems: Iterable[Problem]) -> None:
+def warn_of(problems: Iterable[Problem]) -> None:
     for problem in problems:
         say(f"Warning: {problem.message}", "yellow")
-
-
-def watch(workflow: Workflow) -> None:
-    """Tell each step of a measurement that plays by itself."""
-    player, told = workflow.practice, 0
-    assert player is not None
-    snapshot = wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
-    say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")
-    _warn(snapshot.problems)
-    workflow.dismiss()
-    while (asked := workflow.snapshot.current) and player.move():
-        snapshot = wait(workflow, lambda now: not (now.capturing or now.busy), "Capturing…")
-        if len(workflow.session.captures) > told and snapshot.last_captured:
-            told = len(workflow.session.captures)
-            announce(asked if asked.key == snapshot.last_captured.key else snapshot.last_captured, snapshot)
-            tell_verdict(snapshot.last_captured)
-        raise_if_stuck(snapshot)
-        wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
-    say()
 
 
 def raise_if_stuck(snapshot: Snapshot) -> None:
@@ -168,36 +148,11 @@ def conclude(workflow: Workflow, *, as_json: bool, remark: Callable[[Result], st
     raise_if_stuck(snapshot)
     if record is None:
         raise InputError(snapshot.step("result").verdict or "The measurement is not finished.")
-    _warn(problem for problem in snapshot.problems if problem.remedies)
+    warn_of(problem for problem in snapshot.problems if problem.remedies)
     if snapshot.report is None:
-        raise StorageError(f"The report was not written. Make it with: slabscope report {snapshot.folder}")
+        raise StorageError(
+            f"The report was not written. Make it with: slabscope report {_as_typed(snapshot.folder)}"
+        )
     if remark:
         click.echo(f"\n{remark(record.result)}", err=as_json)
     click.echo(f"\nThe report is {snapshot.report}", err=as_json)
-
-
-def show_or_watch(
-    start: Callable[..., Workflow],
-    *,
-    no_window: bool,
-    as_json: bool,
-    remark: Callable[[Result], str] | None = None,
-) -> None:
-    """Run a measurement that plays by itself: in the window where there can be one, else here."""
-    from app.cli.window import open_workflow, why_no_window
-
-    in_terminal = no_window or as_json
-    if not in_terminal and (reason := why_no_window()):
-        say(reason)
-        say("Going on in the terminal.")
-        in_terminal = True
-    if in_terminal:
-        with closing(start(autoplay=False, pace=0.0, sweep_time=0.02)) as workflow:
-            watch(workflow)
-            conclude(workflow, as_json=as_json, remark=remark)
-        return
-    with closing(start(autoplay=True)) as workflow:
-        open_workflow(workflow)
-    raise_if_stuck(workflow.snapshot)
-    report = workflow.snapshot.report
-    click.echo(f"The report is {report}" if report else f"The session is in {workflow.snapshot.folder}")

@@ -26,7 +26,7 @@ def parse_layer(text: str) -> LayerSource:
     """`LEN:FILE`, `LEN:EPS`, `LEN:EPS:MU` or `FILE`. Only the first colon counts, so `C:` can follow it."""
     length, *rest = _COLON.split(text, maxsplit=1)
     if not re.match(r"\s*[-+]?[.,]?[0-9]", plain_characters(length)) or _is_file(text):
-        return LayerSource(None, _path(text))
+        return LayerSource(None, typed_path(text))
     source = rest[0].strip() if rest else ""
     if not source:
         raise InputError(
@@ -35,13 +35,13 @@ def parse_layer(text: str) -> LayerSource:
         )
     thickness, material = parse_length(length), _COLON.split(source)
     if len(material) > 2 or not all(map(is_permittivity, material)):
-        return LayerSource(thickness, _path(source))
+        return LayerSource(thickness, typed_path(source))
     eps, mu = map(parse_permittivity, [*material, "1"][:2])
     return LayerSource(thickness, None, eps, mu)
 
 
-def _path(text: str) -> Path:
-    # No shell expands a tilde that follows a colon.
+def typed_path(text: str) -> Path:
+    """No shell expands a tilde that follows a colon, or one typed at a prompt."""
     return Path.home() / text[2:] if text.startswith(("~/", "~\\")) else Path(text)
 
 

@@ -9,6 +9,7 @@ from app.practice.bench import paper_scenes
 from app.session.folder import read_session
 from app.session.library import read_library
 from app.session.preferences import load_preferences
+from nrw import InputError
 from simulated_instrument import Bench, Simulator
 
 OWN = ["--calibration", "analyser", "--thickness", "0.79mm", "--points", "101"]
@@ -59,7 +60,7 @@ def test_a_measurement_with_a_retake_is_broken_off_and_resumed(measure, simulato
     options += ["--points", "101", "--plate-thickness", "6.35mm", "--out", tmp_path]
     status, out, err = measure(options, "thru", "thru", "r", "reflect", "line", "s", "front")
     assert (status, out) == (2, "")
-    assert "the metal plate is missing" in err and f"--resume {tmp_path}" in err
+    assert "the metal plate is missing" in err and f"--resume {tmp_path}" in err.replace('"', "")
     assert simulator.state() == found
 
     status, out, err = measure(["--resume", tmp_path, "--json", "--keep-layers"], "check", "back", "stack")
@@ -84,7 +85,7 @@ def test_a_series_keeps_a_result_for_each_sample(measure, tmp_path):
 
 
 def test_a_front_panel_change_is_asked_about_and_put_back(measure, simulator, tmp_path):
-    moves = ["check", lambda: simulator.front_panel(points=51), "", "stack"]
+    moves = ["check", lambda: simulator.front_panel(points=51), "a slip", "", "stack"]
     status, _, err = measure([*OWN, "--front", "0.97mm:2.85-0.025j", *KNOWN_BACK, "--out", tmp_path], *moves)
     assert status == 0 and "51 points" in err
     assert {each.conditions.points for each in read_session(tmp_path)[0].captures} == {101}
@@ -104,6 +105,18 @@ def test_quitting_at_a_full_disk_says_where_the_capture_went(measure, simulator,
     (rescued,) = load_preferences().sessions_folder.iterdir()
     assert status == 1 and f"saved in {rescued}" in err
     assert (rescued / "result.csv").exists()
+
+
+def test_what_stands_in_the_way_of_a_result_is_told_before_the_next_capture(measure, tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise InputError("The standards are alike.")
+
+    monkeypatch.setattr("app.workflow.standards.thru_plate", refuse)
+    options = ["--calibration", "thru-plate", "--plate-thickness", "6.35mm", "--thickness", "1mm"]
+    status, _, err = measure([*options, "--out", tmp_path / "my pad"], "thru", "reflect", "q")
+    assert status == 130
+    assert err.index("The standards are alike.") < err.index("Check the calibration")
+    assert f'--resume "{tmp_path / "my pad"}"' in err
 
 
 def test_a_dead_link_ends_the_run_with_the_captures_kept(measure, simulator, tmp_path, monkeypatch):

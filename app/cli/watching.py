@@ -1,0 +1,70 @@
+"""A measurement that plays by itself, as the demo and a replay do."""
+
+from collections.abc import Callable
+
+import click
+
+from app.cli.options import group, json_option
+from app.cli.terminal import (
+    announce,
+    closing,
+    conclude,
+    out_option,
+    raise_if_stuck,
+    say,
+    tell_verdict,
+    wait,
+    warn_of,
+)
+from app.workflow.workflow import Workflow
+from nrw import Result
+
+session_options = group(
+    click.option("--no-window", is_flag=True, help="Stay in the terminal."), out_option, json_option
+)
+
+
+def show_or_watch(
+    start: Callable[..., Workflow],
+    *,
+    no_window: bool,
+    as_json: bool,
+    remark: Callable[[Result], str] | None = None,
+) -> None:
+    """Run a measurement that plays by itself: in the window where there can be one, else here."""
+    from app.cli.window import open_workflow, why_no_window
+
+    in_terminal = no_window or as_json
+    if not in_terminal and (reason := why_no_window()):
+        say(reason)
+        say("Going on in the terminal.")
+        in_terminal = True
+    if in_terminal:
+        with closing(start(autoplay=False, pace=0.0, sweep_time=0.02)) as workflow:
+            _watch(workflow)
+            conclude(workflow, as_json=as_json, remark=remark)
+        return
+    with closing(start(autoplay=True)) as workflow:
+        open_workflow(workflow)
+    raise_if_stuck(workflow.snapshot)
+    report = workflow.snapshot.report
+    click.echo(f"The report is {report}" if report else f"The session is in {workflow.snapshot.folder}")
+
+
+def _watch(workflow: Workflow) -> None:
+    """Tell each step of a measurement that plays by itself."""
+    player, told = workflow.practice, 0
+    assert player is not None
+    snapshot = wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
+    say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")
+    warn_of(snapshot.problems)
+    workflow.dismiss()
+    while (asked := workflow.snapshot.current) and player.move():
+        snapshot = wait(workflow, lambda now: not (now.capturing or now.busy), "Capturing…")
+        if len(workflow.session.captures) > told and snapshot.last_captured:
+            told = len(workflow.session.captures)
+            announce(asked if asked.key == snapshot.last_captured.key else snapshot.last_captured, snapshot)
+            tell_verdict(snapshot.last_captured)
+        raise_if_stuck(snapshot)
+        wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
+    say()
