@@ -15,6 +15,7 @@ MODELS = {family.name: family.title for family in FAMILIES}
 # Raw sockets first: Keysight's, Rohde & Schwarz's and Copper Mountain's, then Anritsu's. HiSLIP. VXI-11.
 USUAL_LINKS = ("5025::SOCKET", "5001::SOCKET", "hislip0::INSTR", "inst0::INSTR")
 
+USUAL_TIMEOUT = 4.0
 _GUESS_TIMEOUT = 3.0
 _HOST_AND_PORT = re.compile(r"([A-Za-z0-9][\w.-]*)(?::([0-9]+))?", re.ASCII)
 _EXAMPLES = "Give a host name, host:port, or a VISA resource such as TCPIP0::192.168.0.5::5025::SOCKET."
@@ -25,7 +26,7 @@ def connect(
     model: str | None = None,
     cancel: threading.Event | None = None,
     *,
-    timeout: float = 4.0,
+    timeout: float = USUAL_TIMEOUT,
     transcript: Callable[[str], None] | None = None,
 ) -> Analyser:
     """Open a VISA resource, `host:port`, or a host on its usual ports. Nothing on the analyser changes yet.

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
-import numpy as np
 
 import drivers
 from app.cli.analyser_options import ADDRESS, check_band, model_option, sweep_options
@@ -15,7 +14,7 @@ from app.cli.options import FILE
 from app.exports.plain_text import printable
 from app.files import touchstone_text
 from app.files.atomic import storage_error, write_atomically
-from drivers.sweep import ComplexArray
+from app.files.writing import SWITCH_TERMS_COMMENT, switch_terms_as_two_port
 from nrw import InputError, TwoPort
 from nrw.wording import band_text
 from simulated_instrument import is_simulated
@@ -62,7 +61,7 @@ def command(
         if corrected is None and not taken.corrected:
             _warn("The analyser's calibration is off, so these data are raw, and need a calibration.")
         sweep = _persevere(analyser, lambda: _sweep_with_progress(analyser, taken.averages))
-        _save(output, sweep.s, analyser, taken)
+        _save(output, TwoPort(sweep.frequency, sweep.s), analyser, taken)
         click.echo(f"Saved {_description(taken)} in {output}")
         if switch_terms:
             _save_switch_terms(switch_terms, analyser, taken)
@@ -103,14 +102,12 @@ def _save_switch_terms(path: Path, analyser: drivers.Analyser, settings: drivers
     if terms is None:
         _warn(f"{path} was not written. {drivers.NO_SWITCH_TERMS}")
         return
-    s = np.zeros((settings.points, 2, 2), complex)
-    s[:, 1, 0], s[:, 0, 1] = terms
-    _save(path, s, analyser, settings, "Switch terms: forward (a2/b2) as S21, reverse (a1/b1) as S12")
+    _save(path, switch_terms_as_two_port(analyser.frequency, terms), analyser, settings, SWITCH_TERMS_COMMENT)
     click.echo(f"Saved the switch terms in {path}")
 
 
 def _save(
-    path: Path, s: ComplexArray, analyser: drivers.Analyser, settings: drivers.SweepSettings, *remarks: str
+    path: Path, sweep: TwoPort, analyser: drivers.Analyser, settings: drivers.SweepSettings, *remarks: str
 ) -> None:
     power = "not reported" if settings.power is None else f"{settings.power:g} dBm"
     comments = [
@@ -121,7 +118,7 @@ def _save(
         *analyser.notes,
     ]
     text = touchstone_text(
-        TwoPort(analyser.frequency, s),
+        sweep,
         comments,
         raw=not settings.corrected,
         simulated=is_simulated(analyser.identity),

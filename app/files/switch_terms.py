@@ -55,10 +55,9 @@ def _read(path: Path, hints: Hints, thru: TwoPort) -> Traces:
     traces, _ = read_traces(path, hints)
     if not same_grid(traces.frequency, thru.frequency):
         raise InputError(
-            f"{path} has {traces.frequency.size} points over {band_text(traces.frequency)}, "
-            f"but {thru.name} has "
-            f"{thru.frequency.size} over {band_text(thru.frequency)}. "
-            "Measure the switch terms in the same sweep."
+            f"{path} has {traces.frequency.size} points over {band_text(traces.frequency)}, but {thru.name} "
+            f"has {thru.frequency.size} over {band_text(thru.frequency)}. Measure the switch terms in the "
+            "same sweep."
         )
     return traces
 
@@ -71,9 +70,8 @@ def _only_trace(path: Path, traces: Traces) -> ComplexArray:
     names = _filled(traces) or list(traces.values)[:1]
     if len(names) > 1:
         raise InputError(
-            f"{path} holds {len(names)} traces, not one switch term. "
-            "Give --switch-terms two files of one trace "
-            "each, or one file with both, after the file of the sample."
+            f"{path} holds {len(names)} traces, not one switch term. Give --switch-terms two files of one "
+            "trace each, or one file with both, after the file of the sample."
         )
     return traces.values[names[0]]
 
@@ -86,9 +84,8 @@ def _from_one_file(
     names = list(columns) or [name for name in TOUCHSTONE_ORDER if name in _filled(traces)]
     if len(names) != 2:
         raise InputError(
-            f"{path} holds {len(names)} traces, and the switch terms are two. "
-            "Give the forward and the reverse "
-            "file, or name two columns as in --switch-columns S21,S12."
+            f"{path} holds {len(names)} traces, and the switch terms are two. Give the forward and the "
+            "reverse file, or name two columns as in --switch-columns S21,S12."
         )
     one, other = (traces.values[name] for name in names)
     if columns:

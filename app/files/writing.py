@@ -6,7 +6,10 @@ from decimal import Decimal
 import numpy as np
 
 from nrw import TwoPort
+from nrw.arrays import ComplexArray, RealArray
 from nrw.fixture import Fixture, Planes
+
+SWITCH_TERMS_COMMENT = "Switch terms: forward (a2/b2) as S21, reverse (a1/b1) as S12"
 
 
 def touchstone_text(
@@ -44,6 +47,13 @@ def touchstone_text(
         *(" ".join(map(repr, row)) for row in rows),
     ]
     return "\n".join(lines) + "\n"
+
+
+def switch_terms_as_two_port(frequency: RealArray, terms: tuple[ComplexArray, ComplexArray]) -> TwoPort:
+    """The forward and the reverse term, in the columns that SWITCH_TERMS_COMMENT names."""
+    s = np.zeros((frequency.size, 2, 2), complex)
+    s[:, 1, 0], s[:, 0, 1] = terms
+    return TwoPort(frequency, s)
 
 
 def _one_line(text: str) -> str:

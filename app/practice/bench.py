@@ -6,7 +6,8 @@ from app.practice.placements import Placement, placements_for, scene_of
 from app.practice.player import WATCHING_PACE, Player
 from app.session.plan import CalibrationPlan, LayerPlan, Plan, SweepPlan
 from app.workflow.steps import by_short_name, line_lengths, steps_for
-from app.workflow.workflow import USUAL_TIMEOUT, Workflow
+from app.workflow.workflow import Workflow
+from drivers.connecting import USUAL_TIMEOUT
 from simulated_instrument import Bench, Scene, Simulator
 
 _LIVELY_SWEEP = 0.1

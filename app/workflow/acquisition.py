@@ -7,8 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-import numpy as np
-
+from app.files.writing import switch_terms_as_two_port
 from app.session.plan import SweepPlan
 from app.session.records import Conditions, Origin, present_time
 from app.workflow.conditions import conditions_of, name_of, other_settings, set_up
@@ -167,7 +166,7 @@ class Acquisition:
         self._shared.change(lambda state: replace(state, reading=reading), quietly=True)
         if request and request is state.request and self._will_do(reading, request):
             wants_terms = request.step.kind == "thru" and request.guide.plan.calibration.kind == "trl"
-            terms = _switch_terms(analyser, sweep) if wants_terms else None
+            terms = _switch_terms(analyser) if wants_terms else None
             source: Origin = "simulator" if is_simulated(analyser.identity) else "analyser"
             self._keep(Answer(request, reading, terms, present_time(), reading.settled, source))
 
@@ -237,12 +236,9 @@ def _same_analyser(first: Connection, second: Connection) -> bool:
     return (first.address, first.model) == (second.address, second.model)
 
 
-def _switch_terms(analyser: Analyser, thru: TwoPort) -> TwoPort | None:
-    if (terms := analyser.switch_terms()) is None:
-        return None
-    s = np.zeros_like(thru.s)
-    s[:, 1, 0], s[:, 0, 1] = terms
-    return thru.with_s(s)
+def _switch_terms(analyser: Analyser) -> TwoPort | None:
+    terms = analyser.switch_terms()
+    return None if terms is None else switch_terms_as_two_port(analyser.frequency, terms)
 
 
 def _request_dropped(state: State) -> State:

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from app.errors import StorageError
+from app.files.writing import SWITCH_TERMS_COMMENT
 from app.session.datafile import DataFile
 from app.session.folder import REPORT_FILE, SESSION, create_store, next_capture_number
 from app.session.preferences import new_session_folder, remember_session
@@ -169,7 +170,7 @@ def _capture(answer: Answer, number: int) -> Capture:
     )
     terms = None
     if answer.switch_terms:
-        about = ["Switch terms: S21 is forward, a2/b2; S12 is reverse, a1/b1", *about]
+        about = [SWITCH_TERMS_COMMENT, *about]
         terms = DataFile.of(answer.switch_terms, f"{stem}-switch-terms.s2p", about, simulated=simulated)
     return Capture(
         number=number,

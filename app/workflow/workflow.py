@@ -24,12 +24,11 @@ from app.workflow.outputs import library_layer, record_of
 from app.workflow.snapshot import Link, Problem, Snapshot
 from app.workflow.state import Connection, Request, SharedState, State
 from app.workflow.view import snapshot_of
+from drivers.connecting import USUAL_TIMEOUT
 from nrw import InputError
 
 if TYPE_CHECKING:
     from app.practice.player import Player
-
-USUAL_TIMEOUT = 4.0
 
 
 class Workflow:
@@ -247,10 +246,8 @@ class Workflow:
                 return state.with_problem("command", Problem(str(error), ("dismiss",)))
             request = state.request if state.request and state.request.holds_for(guide) else None
             live, old, new = state.live, state.guide.plan, guide.plan
-            if state.link.state == "sweeping" and (old.sweep, old.is_corrected) != (
-                new.sweep,
-                new.is_corrected,
-            ):
+            same_sweep = (old.sweep, old.is_corrected) == (new.sweep, new.is_corrected)
+            if state.link.state == "sweeping" and not same_sweep:
                 state = replace(state, link=replace(state.link, state="configuring"), reading=None)
                 live = None
             if live and live.result and guide.session.sample is not state.guide.session.sample:
