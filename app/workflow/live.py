@@ -14,6 +14,8 @@ from nrw.pipeline import analyse, follow, sketch
 class _Fit(NamedTuple):
     subject: tuple[Correction, str]
     """The calibration, and the id of the sample."""
+    captures: int
+    """How many the session had when the fit began."""
     result: Result
 
 
@@ -53,7 +55,11 @@ class LiveCurves:
         shown = state.on_show(index)
         captured = [shown.result] if shown and shown.result else []
         live = [own.result] if own and own.subject == (correction, state.guide.plan.sample.id) else []
-        for fit in live + captured:
+        # Whichever is newer is likelier to be of what stands in the holder now.
+        own_is_newer = (
+            own and state.guide.taken.get("stack") not in state.guide.session.captures[own.captures :]
+        )
+        for fit in live + captured if own_is_newer else captured + live:
             if evaluation and fit.settings == evaluation.settings:
                 return follow(trace, fit)
         # Until a change has had its fit, the curves go on with what is nearest to it.
@@ -66,7 +72,7 @@ class LiveCurves:
             return False
         if not (evaluation and evaluation.settings) or evaluation is self._refused or state.request:
             return False
-        return live.result is None or (live.result.provisional and live.settled)
+        return _wants_own_fit(live)
 
     def _refit(self, state: State) -> None:
         evaluation, reading = state.evaluation(), state.reading
@@ -76,10 +82,11 @@ class LiveCurves:
             return
         trace, settings = correction.apply(reading.sweep), evaluation.settings
         subject, earlier = (correction, state.guide.plan.sample.id), self._fit.result if self._fit else None
+        captures = len(state.guide.session.captures)
         try:
             if not (state.live and state.live.result and state.live.result.settings == settings):
-                self._take_up(_Fit(subject, sketch(trace, settings)))
-            self._take_up(_Fit(subject, analyse(trace, settings, earlier)))
+                self._take_up(_Fit(subject, captures, sketch(trace, settings)))
+            self._take_up(_Fit(subject, captures, analyse(trace, settings, earlier)))
         except InputError as error:
             self._refused, self._fit = evaluation, None
             self._shared.report("live", Problem(str(error), ("dismiss",)))
@@ -92,6 +99,10 @@ class LiveCurves:
 
 def _wants_curves(state: State) -> bool:
     return state.guide.current.kind in ("stack", "result")
+
+
+def _wants_own_fit(live: Live) -> bool:
+    return live.result is None or (live.result.provisional and live.settled)
 
 
 def _same_work(first: State, second: State) -> bool:

@@ -271,6 +271,20 @@ def test_a_slow_fit_does_not_hold_up_the_live_curves(tmp_path, monkeypatch):
         assert error(workflow.snapshot.result, 3.0) < 0.01
 
 
+def test_the_live_curves_take_up_the_fit_of_a_capture_that_is_newer_than_their_own(tmp_path, monkeypatch):
+    with practice(tmp_path, sheet_plan()) as workflow:
+        measure(workflow)
+        workflow.practice.simulator.bench.place(Stack([Slab(0.79e-3, 3.5 - 0.09j)]))
+        number = workflow.wait_for(
+            lambda now: now.live and now.live.result and error(now.live.result, 3.5) < 0.01, DEADLINE
+        ).live.number
+        live_result(workflow, after=number)
+        monkeypatch.setattr("app.workflow.live._wants_own_fit", lambda _: False)
+        workflow.go_to("stack")
+        number = capture(workflow).live.number
+        assert error(live_result(workflow, after=number).result, 3.0) < 0.01
+
+
 def test_a_stuck_consumer_gets_the_newest_sweep_and_nothing_piles_up(tmp_path):
     def held():
         gc.collect()
@@ -278,8 +292,11 @@ def test_a_stuck_consumer_gets_the_newest_sweep_and_nothing_piles_up(tmp_path):
 
     release, stuck = threading.Event(), threading.Event()
 
+    def is_drawing():
+        return threading.current_thread().name == "slabscope live curves"
+
     def listener():
-        if threading.current_thread().name == "slabscope live curves" and not stuck.is_set():
+        if is_drawing() and not stuck.is_set():
             stuck.set()
             release.wait(DEADLINE)
 
@@ -292,7 +309,7 @@ def test_a_stuck_consumer_gets_the_newest_sweep_and_nothing_piles_up(tmp_path):
         swept = simulator.sweeps
         workflow.wait_for(lambda _: simulator.sweeps > swept + 30, DEADLINE)
         grown, seen = held() - count, []
-        workflow.listen(lambda: seen.append(workflow.snapshot.live))
+        workflow.listen(lambda: is_drawing() and seen.append(workflow.snapshot.live))
         release.set()
         workflow.wait_for(lambda _: seen, DEADLINE)
     assert grown < 10
