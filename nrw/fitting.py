@@ -7,7 +7,7 @@ import numpy as np
 from nrw.arrays import ComplexArray, Indices, RealArray
 from nrw.branch import BranchRule
 from nrw.methods import solve
-from nrw.noise import independent_cells
+from nrw.noise import independent_cells, tracking_errors
 from nrw.preparation import Sweep
 from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
@@ -20,6 +20,7 @@ from nrw.twoport import evenly_spaced
 
 _SEARCH_POINTS = 100
 _FIT_POINTS = 800  # Beyond this, ripple and not noise limits the fit.
+_PLAIN_FIT = 2.0  # A misfit up to this is the scatter of the data, and needs no richer material.
 _ORDERS = (1, 3, 5, 8)
 _LOOSE = 1 / 0.1  # Per metre: a tie that only keeps a length which the data do not see from running away.
 
@@ -62,12 +63,18 @@ def fit_geometry(sweep: Sweep, rule: BranchRule, previous: Fit | None = None) ->
         # Ripple repeats from point to point, and a misfit beyond it is smoother still.
         from_scatter = np.diag(inverse) / 2 * problem.size / independent_cells(problem.size)
         from_misfit = np.diag(inverse) / 2 * problem.size / 4 * max(trial.misfit - 2, 0.0)
-        doubt = np.sqrt(from_scatter + from_misfit) / _useful_limits(problem, settings, trial.geometry)[free]
+        moves = np.tensordot(inverse, trial.leverage, 1) * problem.weight
+        from_tracking = (1 + len(settings.neighbours)) * sum(
+            np.tensordot(moves.conj(), error[list(problem.used)], 2).real ** 2
+            for error in tracking_errors(problem.measured, settings.tolerances)
+        )
+        doubt = (
+            np.sqrt(from_scatter + from_misfit + from_tracking)
+            / _useful_limits(problem, settings, trial.geometry)[free]
+        )
         if doubt.max() <= 1:
             gain = np.zeros((free.size, 4, whole.size), dtype=complex)
-            gain[np.ix_(np.arange(free.size), np.array(whole.used), points)] = (
-                np.tensordot(inverse, trial.leverage, 1) * problem.weight
-            )
+            gain[np.ix_(np.arange(free.size), np.array(whole.used), points)] = moves
             findings += _cannot_determine(undetermined, settings)
             geometry = _without_echoes(problem, trial, free)
             return Fit(geometry, free, gain, problem.size, np.sqrt(from_misfit), findings, trial)
@@ -85,9 +92,13 @@ def _without_echoes(problem: Problem, trial: Trial, free: Indices) -> RealArray:
     measured = np.stack(problem.measured)
     measured[list(problem.used)] += late_echoes(trial.residual / problem.weight)
     calmed = replace(problem, measured=Scattering(*measured))
-    return refine(
-        calmed, trial.shape, trial.geometry, trial.values, free, np.full(free.size, _LOOSE)
-    ).geometry
+    again = refine(calmed, trial.shape, trial.geometry, trial.values, free, np.full(free.size, _LOOSE))
+    return trial.geometry if _ran_off(problem, trial.geometry, again.geometry) else again.geometry
+
+
+def _ran_off(problem: Problem, start: RealArray, end: RealArray) -> bool:
+    """Whether a step that should only polish the lengths has taken them somewhere else."""
+    return bool(np.abs(end - start).max() > problem.wave.shortest_wavelength / 100)
 
 
 def _askable(problem: Problem, settings: Settings) -> tuple[Indices, tuple[Finding, ...]]:
@@ -147,8 +158,17 @@ def _resume(problem: Problem, free: Indices, previous: Fit | None) -> Trial | No
     if last.geometry.size != problem.stated.size or last.residual.shape != (len(problem.used), problem.size):
         return None
     trial = refine(problem, last.shape, last.geometry, last.values, free, np.full(free.size, _LOOSE))
-    moved = np.abs(trial.geometry - last.geometry).max() > problem.wave.shortest_wavelength / 50
+    moved = _ran_off(problem, last.geometry, trial.geometry)
     return None if moved or trial.misfit > 1.2 * last.misfit + 0.02 else trial
+
+
+def _held(
+    problem: Problem, shape: Shape, geometry: RealArray, free: Indices, material: ComplexArray
+) -> Trial:
+    """A free μ lets the lengths run along a flat valley. They are judged where μ = 1 put them instead."""
+    start = shape.start(problem, geometry[THICKNESS], material)
+    values = refine(problem, shape, geometry, start, free[:0], np.zeros(0)).values
+    return refine(problem, shape, geometry, values, free, np.full(free.size, _LOOSE), precision=np.inf)
 
 
 def _fit_afresh(problem: Problem, settings: Settings, rule: BranchRule, free: Indices) -> Trial:
@@ -168,11 +188,19 @@ def _fit_afresh(problem: Problem, settings: Settings, rule: BranchRule, free: In
 
     # A free material needs data to spare: more kinds of parameter than it has unknowns. S12 repeats S21.
     spare = len(set(problem.used) - {S12}) - (2 if magnetic else 1)
-    found = search(Shape(magnetic, 2))
-    if spare > 0 and found.misfit > 1:
+    found = search(Shape(magnetic=False, order=2))
+    # A free μ has false minima: a quarter wave of offset, for one, swaps ε and μ. So μ = 1 is tried first.
+    plain = found.misfit <= _PLAIN_FIT
+    if magnetic and not plain:
+        found = search(Shape(magnetic, 2))
+    if spare > 0 and found.misfit > _PLAIN_FIT:
         found = min(found, search(Shape(magnetic, None)), key=lambda trial: trial.cost)
 
     best = polish(Shape(magnetic, _ORDERS[0]), found.geometry)
+    if magnetic and plain and _ran_off(problem, found.geometry, best.geometry):
+        return _held(
+            problem, best.shape, found.geometry, free, solve(problem, found.geometry, method, rule).material
+        )
     samples = 2 * len(problem.used) * independent_cells(problem.size)
     for order in (each for each in _ORDERS[1:] if each < problem.size // 4):
         shape = replace(best.shape, order=order)

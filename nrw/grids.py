@@ -4,10 +4,13 @@ import numpy as np
 
 from nrw.arrays import Mask, RealArray
 from nrw.errors import InputError
+from nrw.fixture import wavenumber
 from nrw.scattering import Scattering
 from nrw.settings import Settings
-from nrw.twoport import TwoPort, phase_step, same_grid
+from nrw.twoport import TwoPort, evenly_spaced, phase_step, same_grid
 from nrw.wording import band_text
+
+_NOT_PASSIVE = 1.2  # Data beyond this are what the band was narrowed to leave out.
 
 
 def in_band(frequency: RealArray, settings: Settings) -> Mask:
@@ -31,6 +34,22 @@ def common_points(stack: TwoPort, captures: list[TwoPort], settings: Settings) -
     if not inside.any():
         bands = ", ".join(f"{each.name} {band_text(each.frequency)}" for each in (stack, *captures))
         raise InputError(f"The captures share no frequency ({bands}). Measure all of them in one band.")
+    return as_slice(inside)
+
+
+def room_to_gate(capture: TwoPort, used: slice, settings: Settings) -> slice:
+    """The used points and all the sound ones around them: the wider the band, the sharper a gate."""
+    if settings.gate is None:
+        return used
+    guided = wavenumber(capture.frequency) > settings.fixture.cutoff_wavenumber
+    sound = guided & (np.abs(capture.s).max(axis=(1, 2)) < _NOT_PASSIVE) & ~capture.weak_points
+    unsound = np.flatnonzero(~sound)
+    below, above = unsound[unsound < used.start], unsound[unsound >= used.stop]
+    wide = slice(int(below.max(initial=-1)) + 1, int(above.min(initial=sound.size)))
+    return wide if evenly_spaced(capture.frequency[wide]) else used
+
+
+def as_slice(inside: Mask) -> slice:
     first, last = np.flatnonzero(inside)[[0, -1]]
     return slice(int(first), int(last) + 1)
 

@@ -10,6 +10,7 @@ import numpy as np
 from nrw.arrays import ComplexArray, RealArray
 from nrw.fitting import Fit
 from nrw.neighbours import Neighbour
+from nrw.noise import tracking_errors
 from nrw.preparation import Sweep
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.scattering import S11, S12, S21, S22, Scattering
@@ -79,7 +80,7 @@ def influences(
         partial(problem.predict, material=material), geometry, np.arange(geometry.size), base
     )
 
-    common = [Common("calibration", error[used]) for error in _tracking_errors(problem.measured, tolerances)]
+    common = [Common("calibration", error[used]) for error in tracking_errors(problem.measured, tolerances)]
     if THICKNESS not in fit.free:
         u_thickness = u_layer_thickness(settings)
         common.append(Common(LAYER_THICKNESS, u_thickness * by_length[THICKNESS], u_thickness))
@@ -106,16 +107,6 @@ def influences(
                 slopes, noise = slopes[[S11, S21]] + slopes[[S22, S12]], noise[[S11, S21]]
             scatter.append(Scatter(name, name, noise, slopes))
     return Influences(common, scatter, by_length)
-
-
-def _tracking_errors(capture: Scattering, tolerances: Tolerances) -> Iterator[ComplexArray]:
-    """Level and phase, of the reflection at each port and of the transmission, each on its own."""
-    s = np.stack(capture)
-    for touched in ([S11], [S22], [S21, S12]):
-        part = np.zeros_like(s)
-        part[touched] = s[touched]
-        yield tolerances.magnitude * part
-        yield 1j * tolerances.phase * part
 
 
 def _neighbour_slopes(
@@ -149,7 +140,7 @@ def _errors_of_a_capture(
         yield f"thickness of the {neighbour.label}", -u_thickness * crossings * turning, u_thickness
     placement = tolerances.placement if neighbour.offset is None else neighbour.u_offset
     yield "placement", placement * np.array([[2], [0], [0], [-2]]) * turning, 0.0
-    for error in _tracking_errors(neighbour.scattering, tolerances):
+    for error in tracking_errors(neighbour.scattering, tolerances):
         yield f"capture of the {neighbour.label}", error, 0.0
 
 
@@ -173,5 +164,5 @@ def _errors_of_a_material(
     # Its own trace fixed the delay (n − 1)·l, so an error in l came with one in ε.
     denser = -2 * (eps - np.sqrt(eps)) * u_thickness / layer.thickness
     yield f"thickness of the {label}", change(u_thickness, denser), u_thickness
-    for error in _tracking_errors(neighbour.scattering, tolerances):
+    for error in tracking_errors(neighbour.scattering, tolerances):
         yield f"capture of the {label}", error * np.array([[0], [1], [1], [0]]), 0.0

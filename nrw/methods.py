@@ -17,6 +17,7 @@ from nrw.slopes import material_slopes, pseudo_inverse
 _MOST_ITERATIONS = 40
 _AT_REST = 1e-3  # The last step, relative. With a large residual the solver only creeps towards its answer.
 _FAINT_REFLECTION = 0.03  # Less may be mostly error, which a plain mean lessens and a geometric one does not.
+_ECHOES_TURN = 2.0  # Radians. Echoes cannot move a point's phase so far from the trend; a deep line can.
 _LARGEST_PHASE_STEP = 0.4  # Radians in one iteration: short enough to stay on the branch.
 
 
@@ -120,7 +121,7 @@ def _transmission(task: _Task) -> Solution:
 def _from_transmission(task: _Task, *, magnetic: bool) -> Solution:
     """The closed form takes every echo to be in the data. Where some are not, S21 gives the start."""
     start = _transmission(replace(task, problem=task.problem.transmission_only(), iterations=2))
-    material = _trend(np.stack([start.eps, start.mu]) if magnetic else start.material)
+    material = np.stack([start.eps, start.mu]) if magnetic else start.material
     return _settle_on_trend(task, material, start.choice)
 
 
@@ -180,11 +181,13 @@ def _trend(material: ComplexArray) -> ComplexArray:
     return np.median(windows.real, axis=2) + 1j * np.median(windows.imag, axis=2)
 
 
-def _settle_on_trend(task: _Task, material: ComplexArray, choice: Choice | None) -> Solution:
+def _settle_on_trend(task: _Task, start: ComplexArray, choice: Choice | None) -> Solution:
     """Between strong echoes several materials fit a point. The one that its neighbours share is taken."""
-    brief = replace(task, iterations=min(task.iterations, 4))
-    for _ in range(2):
-        material = _trend(_settle(brief, material, None).material)
+    brief, beta, material = replace(task, iterations=min(task.iterations, 4)), task.problem.wave.beta, start
+    for _ in range(2 if task.iterations == _MOST_ITERATIONS else 1):
+        trend = _trend(_settle(brief, material, None).material)
+        turned = np.abs((beta(trend.prod(axis=0)) - beta(start.prod(axis=0))).real) * task.thickness
+        material = np.where(turned < _ECHOES_TURN, trend, start)
     return _settle(task, material, choice)
 
 

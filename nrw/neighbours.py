@@ -7,7 +7,7 @@ import numpy as np
 from nrw import gating
 from nrw.arrays import Mask, RealArray
 from nrw.errors import InputError
-from nrw.grids import between, in_band, on_grid, outside_band
+from nrw.grids import as_slice, between, in_band, on_grid, outside_band, room_to_gate
 from nrw.noise import independent_cells, noise_of, without_dead_reverse
 from nrw.planes import slid, symmetric_offset, to_faces
 from nrw.scattering import S11, S22, Scattering
@@ -56,7 +56,8 @@ def neighbour_at_faces(
         )
     if not inside.any():
         raise outside_band(capture)
-    return to_faces(capture.at(inside), settings.fixture, settings.convention, layer.thickness)
+    points = room_to_gate(capture, as_slice(inside), settings)
+    return to_faces(capture.at(points), settings.fixture, settings.convention, layer.thickness)
 
 
 def measured_neighbour(

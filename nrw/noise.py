@@ -1,18 +1,22 @@
-"""The scatter of S-parameters: from repeated sweeps, or from one trace."""
+"""The errors of measured S-parameters: noise, from repeated sweeps or from one trace, and tracking."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from nrw.arrays import RealArray
+from nrw.arrays import ComplexArray, RealArray
 from nrw.errors import InputError
-from nrw.scattering import S12, traces_of
+from nrw.scattering import S11, S12, S21, S22, Scattering, traces_of
+from nrw.settings import Tolerances
 from nrw.twoport import TwoPort, same_grid
 
 _FEWEST_POINTS = 32  # With fewer, the signal itself fills the time axis.
 _POINTS_IN_A_BLOCK = 128
 _MOST_BLOCKS = 8
+_DIFFERENCES = 8
+_NOISE_IN_DIFFERENCES = math.sqrt(math.log(2) * math.comb(2 * _DIFFERENCES, _DIFFERENCES))
 
 
 def noise_of(capture: TwoPort, stated: float | None = None) -> RealArray:
@@ -33,8 +37,22 @@ def _trace_noise(capture: TwoPort) -> RealArray:
     traces = traces_of(capture.s)[:, : blocks * length].reshape(4, blocks, length)
     window = np.blackman(length)
     floor = np.median(np.abs(np.fft.fft(traces * window)), axis=-1) / np.sqrt(np.log(2) * (window @ window))
+    # A thick sample or a logarithmic sweep fills the time axis, but is still smooth from point to point.
+    # Both estimates can only be too high; the margin keeps chance from always picking the lower.
+    rough = np.median(np.abs(np.diff(traces, _DIFFERENCES)), axis=-1) / _NOISE_IN_DIFFERENCES
+    floor = np.minimum(floor, 1.3 * rough)
     centres = (np.arange(blocks) + 0.5) * length
     return np.stack([np.interp(np.arange(size), centres, each) for each in floor])
+
+
+def tracking_errors(capture: Scattering, tolerances: Tolerances) -> Iterator[ComplexArray]:
+    """Level and phase, of the reflection at each port and of the transmission, each on its own."""
+    s = np.stack(capture)
+    for touched in ([S11], [S22], [S21, S12]):
+        part = np.zeros_like(s)
+        part[touched] = s[touched]
+        yield tolerances.magnitude * part
+        yield 1j * tolerances.phase * part
 
 
 def independent_cells(points: int) -> int:

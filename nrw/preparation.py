@@ -9,7 +9,7 @@ from nrw import gating
 from nrw.arrays import ComplexArray, Mask, RealArray
 from nrw.echoes import within_record
 from nrw.errors import InputError
-from nrw.grids import common_points, holds_grid, in_band
+from nrw.grids import common_points, holds_grid, in_band, room_to_gate
 from nrw.neighbours import Neighbour, fits_placement, measured_neighbour, neighbour_at_faces
 from nrw.noise import noise_of, without_dead_reverse
 from nrw.planes import face_factors
@@ -29,6 +29,8 @@ class Bench:
     swept: RealArray
     points: slice
     """The part of the swept frequencies that is used."""
+    wide: slice
+    """The part that is gated, which holds it."""
     wave: Wave
     face_factors: ComplexArray
     gate: Gate | None
@@ -37,15 +39,15 @@ class Bench:
 
     @cached_property
     def filter(self) -> gating.Filter | None:
-        return None if self.gate is None else gating.Filter.of(self.gate, self.wave.frequency)
+        return None if self.gate is None else gating.Filter.of(self.gate, self.swept[self.wide])
 
     def at_faces(self, stack: TwoPort) -> ComplexArray:
-        """The used part of a sweep at the stack's stated faces, as [4, n]."""
-        return traces_of(stack.s[self.points]) * self.face_factors
+        """The wide part of a sweep at the stack's stated faces, as [4, n]."""
+        return traces_of(stack.s[self.wide]) * self.face_factors
 
     @cached_property
     def kept_noise(self) -> float:
-        return 1.0 if self.gate is None else gating.kept_fraction(self.wave.frequency, self.gate) ** 0.5
+        return 1.0 if self.gate is None else gating.kept_fraction(self.swept[self.wide], self.gate) ** 0.5
 
     @property
     def centred(self) -> bool:
@@ -78,8 +80,15 @@ def prepare_bench(stack: TwoPort, settings: Settings) -> Bench:
     points = common_points(stack, list(captures.values()), settings)
     wave = Wave.within(settings.fixture, stack.frequency[points])
     total = settings.thickness + sum(layer.thickness for layer in settings.neighbours)
-    factors = face_factors(wave, settings.convention, total, settings.offset, settings.back_offset)
-    at_faces = stack.at(points).with_s(stack.s[points] * Scattering(*factors).matrices())
+    wide = room_to_gate(stack, points, settings)
+    factors = face_factors(
+        Wave.within(settings.fixture, stack.frequency[wide]),
+        settings.convention,
+        total,
+        settings.offset,
+        settings.back_offset,
+    )
+    at_faces = stack.at(wide).with_s(stack.s[wide] * Scattering(*factors).matrices())
     gate = _choose_gate([at_faces, *captures.values()], settings)
     neighbours, notes = [], []
     if without_dead_reverse(stack) is not stack:
@@ -101,17 +110,21 @@ def prepare_bench(stack: TwoPort, settings: Settings) -> Bench:
             notes.append(f"{capture.name} has no S22, so the {label} is taken to be one symmetric sheet.")
     if wave.frequency.size < np.count_nonzero(in_band(stack.frequency, settings)):
         notes.append(f"Only {band_text(wave.frequency)} is used: the band that all the captures cover.")
-    return Bench(settings, stack.frequency, points, wave, factors, gate, tuple(neighbours), tuple(notes))
+    return Bench(
+        settings, stack.frequency, points, wide, wave, factors, gate, tuple(neighbours), tuple(notes)
+    )
 
 
 def prepare_sweep(stack: TwoPort, bench: Bench) -> Sweep:
     settings = bench.settings
     _require_parameters(stack, settings)
     stack = without_dead_reverse(stack)
-    traces = bench.at_faces(stack)
+    inner = slice(bench.points.start - bench.wide.start, bench.points.stop - bench.wide.start)
+    at_faces = bench.at_faces(stack)
+    traces = at_faces[:, inner]
     gated = ungated = stack.at(bench.points).with_s(Scattering(*traces).matrices())
     if bench.filter is not None:
-        traces = bench.filter.apply(traces)
+        traces = bench.filter.apply(at_faces)[:, inner]
         gated = ungated.with_s(Scattering(*traces).matrices())
     noise = noise_of(ungated, settings.tolerances.noise)
     weak = np.any([ungated.weak_points, *(each.weak for each in bench.neighbours)], axis=0)

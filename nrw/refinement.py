@@ -28,7 +28,11 @@ class Shape:
         if self.order is None:
             return None
         across = 2 * (frequency - frequency[0]) / max(float(np.ptp(frequency)), 1.0) - 1
-        return legendre.legvander(across, min(self.order, frequency.size - 1))
+        basis = legendre.legvander(across, min(self.order, frequency.size - 1))
+        if frequency[-1] < 3 * frequency[0] or frequency.size < 2 * basis.shape[1]:
+            return basis
+        # Over several octaves no polynomial follows the loss of a conductor, which goes as 1/f.
+        return np.column_stack([basis, frequency[0] / frequency])
 
     def layer(self, problem: Problem, thickness: float | RealArray, values: ComplexArray) -> Scattering:
         return Scattering.symmetric(*values) if self.any_symmetric else problem.layer(thickness, values)

@@ -9,20 +9,19 @@ import numpy as np
 from nrw.arrays import ComplexArray
 
 _FEWEST_CYCLES = 4  # A slower ripple cannot be told from the sample's own response.
-_MOST_ECHOES = 6
 # A peak of this many times the mean power comes from noise alone in under 1 % of sweeps.
 _PROMINENCE = 12.0
 _OVERSAMPLING = 16
 
 
-def late_echoes(traces: ComplexArray) -> ComplexArray:
-    """The sum of the clear sinusoids in each of `traces`, [k, n], which are on evenly spaced frequencies."""
+def late_echoes(traces: ComplexArray, most: int = 6) -> ComplexArray:
+    """The sum of the `most` clearest sinusoids in each of `traces`, [k, n], on evenly spaced frequencies."""
     size = traces.shape[1]
     length = 2 ** int(np.ceil(np.log2(_OVERSAMPLING * size)))
     cycles = np.fft.fftfreq(length) * size
     left = traces.copy()
     for trace in left:
-        for _ in range(_MOST_ECHOES):
+        for _ in range(most):
             amplitudes = np.fft.fft(trace, length) * (np.abs(cycles) >= _FEWEST_CYCLES) / size
             peak = np.argmax(np.abs(amplitudes))
             if not abs(amplitudes[peak]) ** 2 > _PROMINENCE * np.mean(np.abs(trace) ** 2) / size:

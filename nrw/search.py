@@ -106,7 +106,7 @@ def _most_symmetric(problem: Problem, offset: bool, gaps: list[int]) -> list[Rea
 
     trials = problem.stated[:, None]
     if offset:
-        count = int(min(FARTHEST_OFFSET / wavelength * 24, 300))
+        count = int(np.clip(FARTHEST_OFFSET / wavelength * 24, 24, 300))
         trials = np.repeat(trials, 2 * count + 1, axis=1)
         trials[OFFSET] = np.arange(-count, count + 1) * wavelength / 24
         trials = ranked(trials)[:, :1]

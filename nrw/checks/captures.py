@@ -15,13 +15,14 @@ from nrw.twoport import TwoPort, same_grid
 _SAME = 0.008
 # A metal plate reflects nearly all. The best conducting film that can be measured still passes 0.1 %.
 _PLATE_REFLECTS, _PLATE_PASSES = 0.9, 1e-3
+_HIGHEST_FLOOR = 0.03  # In noisier data than this, a sample could pass for an empty holder.
 # A passive stack passes the same in both directions. The two paths of a raw analyser differ by far more.
 _NONRECIPROCAL = 0.15
 
 
 def check_neighbour(capture: TwoPort) -> tuple[Finding, ...]:
     """A front or back capture on the bench, as soon as it is taken. It may hold several sheets."""
-    return obvious_fault(capture, "this capture", thru=1.0)
+    return obvious_fault(capture, "this capture", thru=1.0, faint=True)
 
 
 def check_repeat(capture: TwoPort, earlier: Mapping[str, TwoPort]) -> tuple[Finding, ...]:
@@ -46,24 +47,29 @@ def same_object(one: TwoPort, other: TwoPort) -> bool:
     return level > 5 * noise and _usual(one.s[:, 1, 0] - other.s[:, 1, 0]) < _SAME * level + 1.5 * noise
 
 
-def obvious_fault(capture: TwoPort, label: str, thru: ComplexArray | float) -> tuple[Finding, ...]:
-    """The plate, nothing at all, or no calibration. `thru` is S21 of the empty holder at these planes."""
+def obvious_fault(
+    capture: TwoPort, label: str, thru: ComplexArray | float, *, faint: bool = False
+) -> tuple[Finding, ...]:
+    """The plate, nothing at all, or no calibration. `thru` is S21 of the empty holder at these planes.
+
+    With `faint`, what is in the holder may rightly be as near to nothing as a thin support of foam.
+    """
     s, noise = Scattering.from_matrices(capture.s), _noise(capture)
     passed, reflected = _usual(s.s21), _usual(s.s11)
-    floor = 2 * np.hypot(noise, Tolerances().ripple)
+    floor = min(2 * np.hypot(noise, Tolerances().ripple), _HIGHEST_FLOOR)
     if passed < _PLATE_PASSES + floor and reflected > _PLATE_REFLECTS:
         message = (
             f"In {label} everything is reflected and nothing passes: the metal plate is still in the "
             "holder, or the sample is a metal. Take the plate out, and capture again."
         )
         return (Finding(("plate-left-in",), message),)
-    if _usual(s.s21 - thru) < _SAME + floor and reflected < _SAME + floor:
+    if _usual(s.s21 - thru) < _SAME + floor and reflected < (floor if faint else _SAME + floor):
         message = (
             f"In {label} the holder looks empty. Put the sample in, and capture again. If it is in, it is "
             "too thin or too much like air to be seen in this band."
         )
         return (Finding(("empty-holder",), message),)
-    if s.s12.any() and _usual(s.s21 - s.s12) > _NONRECIPROCAL * passed + 2 * floor:
+    if s.s12.any() and _usual(s.s21 - s.s12) > _NONRECIPROCAL * passed + 2 * max(floor, 2 * noise):
         message = (
             f"In {label} S21 and S12 differ, as they do in uncalibrated data. Switch the analyser's "
             "correction on, or give the thru, reflect and line so that the data are calibrated here."

@@ -8,6 +8,7 @@ from nrw.checks.hypotheses import MISTAKE
 from nrw.checks.ranking import TIE, Ranking
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS
 from nrw.result import Finding
+from nrw.ripple import late_echoes
 from nrw.scattering import S11
 from nrw.settings import Settings
 from nrw.wording import length_text
@@ -29,6 +30,8 @@ def diagnose(ranking: Ranking, settings: Settings, rule: BranchRule) -> tuple[Fi
     contenders = ranking.contenders
     best = contenders[0]
     blameless = [each for each in ranking.explanations if not _causes(each, settings)]
+    if (best.trial.shape.order is None or not _explains(best)) and (echo := _echo_in(blameless, settings)):
+        return echo
     if not _is_believed(best, blameless, ranking, settings):
         return () if _explains(blameless[0]) else (_unexplained(blameless[0], settings, rule),)
 
@@ -94,6 +97,21 @@ def _is_believed(
         return True
     lead = plain[0].score(ranking.scale) - best.score(ranking.scale)
     return _explains(best) and S11 in best.problem.used and lead > TIE
+
+
+def _echo_in(blameless: list[Explanation], settings: Settings) -> tuple[Finding, ...]:
+    """An echo can pass for a material that ripples, but no resonance is a plain sinusoid."""
+    smooth = next(each for each in blameless if each.trial.shape.order is not None)
+    residual = smooth.trial.residual
+    left = np.mean(np.abs(residual - late_echoes(residual, 2)) ** 2)
+    if smooth.misfit <= _WITHIN_TOLERANCE or left > smooth.misfit / 3 or settings.record is not None:
+        return ()
+    remedy = (
+        "Set the time gate to auto."
+        if settings.gate is None
+        else "The gate leaves it in: shorten the gate, sweep a wider band, or move what reflects."
+    )
+    return (Finding(("echoes",), f"An echo from the antennas or the room ripples the curves. {remedy}"),)
 
 
 def _unexplained(found: Explanation, settings: Settings, rule: BranchRule) -> Finding:

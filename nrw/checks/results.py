@@ -10,6 +10,7 @@ from nrw import flags as reasons
 from nrw.branch import SURE_BRANCH
 from nrw.result import Branch, Finding, Quantity
 
+_LEAST_EPS = 0.95  # A measured empty waveguide reads 0.997, which must pass.
 _NEARLY_NONMAGNETIC = 0.05
 _MOST_FLAGGED = 0.5  # Beyond this, the median stands for the lesser part of the band.
 
@@ -32,6 +33,18 @@ def check_flags(flags: NDArray[np.str_]) -> tuple[Finding, ...]:
     else:
         count = f"{flagged.size} of {flags.size} points cannot be trusted (mostly: {reason})."
     return (Finding(("flagged",), f"{count} {_REMEDIES[reason]}"),)
+
+
+def check_value(quantities: Mapping[str, Quantity]) -> tuple[Finding, ...]:
+    eps, loss = quantities["eps_real"], quantities["eps_imag"].median
+    # In a conductor ε′ may be anything, beside so large a loss.
+    if not (eps.median + 4 * eps.u_median < _LEAST_EPS and loss < 1):
+        return ()
+    message = (
+        f"ε′ = {eps.median:.2f} is below that of air, as in no ordinary material. Check the offset, since "
+        "an error of a quarter wave swaps ε and μ, and then the thickness, the planes and the branch."
+    )
+    return (Finding(("below-air",), message),)
 
 
 def note_resonances(flags: NDArray[np.str_], quantities: Mapping[str, Quantity]) -> tuple[str, ...]:

@@ -11,14 +11,18 @@ from nrw.branch import BranchRule
 from nrw.checks.captures import obvious_fault, same_object
 from nrw.checks.diagnosis import FAIR_BENCH, diagnose, unexpected_scatter
 from nrw.checks.ranking import rank
-from nrw.checks.results import check_branch, check_flags
+from nrw.checks.results import check_branch, check_flags, check_value
 from nrw.checks.sweeps import check_gate, check_points, check_reflection
 from nrw.fitting import Fit
 from nrw.influences import Misfit
 from nrw.neighbours import centred_sheet
 from nrw.preparation import Sweep
+from nrw.problem import FIRST_GAP
 from nrw.result import Branch, Finding, Quantity
 from nrw.wording import length_text
+
+_FAINT = 0.3
+_MOST_OVERLAP = 0.2e-3  # Twice the largest uncertainty at which a fitted gap is kept.
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
         # The fault may lie in the reflection alone, which this method does not use.
         ranking = rank(sweep, fit, rule, transmission)
         found = diagnose(ranking, settings, rule)
+    found = found or _overlap(fit)
     scatter = unexpected_scatter(ranking)
     if scatter is None or scatter > FAIR_BENCH:
         return Review(findings + found)
@@ -68,7 +73,9 @@ def review_again(
     branch: Branch | None,
     quantities: Mapping[str, Quantity],
 ) -> tuple[Finding, ...]:
-    return earlier.findings + check_flags(flags) + check_branch(branch, quantities["eps_real"].median)
+    # A mistake that has been named explains a strange value too.
+    causes = earlier.findings or check_value(quantities)
+    return causes + check_flags(flags) + check_branch(branch, quantities["eps_real"].median)
 
 
 def _obvious_faults(sweep: Sweep) -> tuple[Finding, ...]:
@@ -80,8 +87,21 @@ def _obvious_faults(sweep: Sweep) -> tuple[Finding, ...]:
     for each in sweep.bench.neighbours:
         if each.layer.capture is not None:
             capture = sweep.gated.with_s(each.scattering.matrices())
-            findings += obvious_fault(capture, f"the {each.label}'s capture", wave.air(each.layer.thickness))
+            findings += obvious_fault(
+                capture, f"the {each.label}'s capture", wave.air(each.layer.thickness), faint=True
+            )
     return findings
+
+
+def _overlap(fit: Fit) -> tuple[Finding, ...]:
+    closest = fit.geometry[FIRST_GAP:].min(initial=0.0)
+    if closest > -_MOST_OVERLAP:
+        return ()
+    message = (
+        f"The fit makes two layers overlap by {length_text(-closest)}, so a thickness is wrong or the fit "
+        "has gone astray. Measure each layer again, and compare the result without the fit."
+    )
+    return (Finding(("wrong-thickness", "not-fitted"), message),)
 
 
 def _repeats(sweep: Sweep) -> tuple[Finding, ...]:
@@ -90,8 +110,15 @@ def _repeats(sweep: Sweep) -> tuple[Finding, ...]:
         (e.label, e.layer.capture, e.layer.thickness) for e in sweep.bench.neighbours if e.layer.capture
     ]
     for (label, one, thickness), (other_label, other, other_thickness) in combinations(captures, 2):
-        # Two sheets of one thickness may well be alike.
-        if not np.isclose(thickness, other_thickness, rtol=0.03, atol=0) and same_object(one, other):
+        # Two sheets of one thickness may well be alike, and so may two that hardly touch the wave.
+        faint = (
+            label != "stack"
+            and np.median(np.abs(one.s[:, 1, 0] - 1)) < _FAINT
+            and not np.array_equal(one.s, other.s)
+        )
+        if not (faint or np.isclose(thickness, other_thickness, rtol=0.03, atol=0)) and same_object(
+            one, other
+        ):
             message = (
                 f"The captures of the {label} and of the {other_label} are the same: one object was captured "
                 "twice, or one file is given twice. Capture the one that is missing."

@@ -7,7 +7,8 @@ from nrw.fixture import SPEED_OF_LIGHT
 from nrw.flags import excess_power, power_allowance
 from nrw.preparation import Sweep
 from nrw.result import Finding
-from nrw.twoport import phase_step
+from nrw.scattering import Scattering
+from nrw.twoport import TwoPort, phase_step
 from nrw.wording import length_text, time_text
 
 _FEWEST_POINTS = 10  # A smooth material has six unknowns, and explains fewer points whatever they hold.
@@ -69,7 +70,8 @@ def check_reflection(sweep: Sweep) -> tuple[Finding, ...]:
 
 
 def check_gate(sweep: Sweep) -> tuple[Finding, ...]:
-    gate, frequency = sweep.bench.gate, sweep.bench.wave.frequency
+    bench = sweep.bench
+    gate, frequency = bench.gate, bench.swept[bench.wide]
     if gate is None:
         return ()
     if gating.kept_fraction(frequency, gate) > 0.9:
@@ -78,7 +80,9 @@ def check_gate(sweep: Sweep) -> tuple[Finding, ...]:
             "Sweep more points, or shorten the gate."
         )
         return (Finding(("gate-too-long",), message),)
-    end = gating.ringing_time(sweep.ungated, _ECHO_TO_KEEP)
+    end = gating.ringing_time(
+        TwoPort(frequency, Scattering(*bench.at_faces(sweep.captured)).matrices()), _ECHO_TO_KEEP
+    )
     if (
         sweep.bench.settings.gate != "auto"
         and gating.gate_window(frequency, gate, np.array([0.0, end])).min() < 0.9

@@ -112,3 +112,13 @@ def test_the_fitted_curve_is_still_the_data_and_not_the_smooth_model():
     result = nrw.extract(stack.with_s(marked), PAD.thickness, front=clean.measured(PVC), fit=FIT)
     error = np.abs(result.eps - PAD.eps)
     assert error[200] > 20 * np.delete(error, 200).max()
+
+
+def test_a_quarter_wave_of_offset_does_not_swap_eps_and_mu():
+    scene = Scene(np.linspace(8.2e9, 12.4e9, 201), planes="faces", broad_wall=22.86e-3)
+    capture = scene.capture(Slab(2e-3, 4.3 - 0.08j), offset=55e-3, back_offset=15e-3)
+    result = nrw.extract(
+        capture, 2e-3, fixture=nrw.waveguide("WR90"), offset=40e-3, back_offset=30e-3, fit="offset"
+    )
+    assert result.offset == pytest.approx(55e-3, abs=50e-6)
+    assert result.eps_real.median == pytest.approx(4.3, rel=0.005)

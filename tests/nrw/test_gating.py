@@ -51,3 +51,19 @@ def test_uneven_frequencies_cannot_be_gated():
     capture = Scene(np.geomspace(60e9, 90e9, 101)).capture(PAD)
     with pytest.raises(nrw.InputError, match="evenly spaced"):
         nrw.extract(capture, PAD.thickness, gate="auto")
+
+
+def test_a_narrowed_band_is_gated_as_part_of_the_whole_sweep_less_what_is_unsound():
+    capture = Scene(E_BAND, echo=0.03).capture(POLYCARBONATE)
+    spoiled = capture.with_s(capture.s * np.where(E_BAND < 62e9, 100, 1)[:, None, None])
+    error, warned = worst_error(spoiled, gate="auto", band=(76e9, 77.5e9), eps_estimate=2.8)
+    assert error < 0.001
+    assert not warned
+
+
+@pytest.mark.parametrize("gate", [None, "auto"])
+def test_an_echo_in_the_transmission_is_not_taken_for_the_material(gate):
+    frequency = np.linspace(76e9, 81e9, 401)
+    capture = Scene(frequency, echo=0).capture(POLYCARBONATE)
+    echo = 0.03 * np.exp(-2j * np.pi * frequency * 1e-9)[:, None, None] * np.array([[0, 1], [1, 0]])
+    assert "echoes" in worst_error(capture.with_s(capture.s + echo), gate=gate)[1]

@@ -72,7 +72,6 @@ def test_only_the_band_asked_for_is_used():
         ({"thickness": 790}, "check its unit"),
         ({"thickness": 1e-300}, "check its unit"),
         ({"branch": 10**400}, "whole turns"),
-        ({"gate": "auto", "band": (90e9, None)}, "evenly spaced"),
         ({"method": "nist"}, "Choose from"),
         ({"fit": "everything"}, "Choose from"),
         ({"band": (1e9, 2e9)}, "no point in the band"),

@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 
 import nrw
 from nrw.checks.captures import check_neighbour, check_repeat
+from simulated_instrument import Slab
 from tests.scenes import E_BAND, PAD, POLYCARBONATE, PVC, Scene
 from tests.studies.mistakes import GOOD, MISTAKES, causes
 
@@ -42,3 +44,22 @@ def test_a_capture_is_judged_as_soon_as_it_is_taken():
     assert check_neighbour(front) == check_repeat(scene.capture(PAD), {"front layer": front}) == ()
     assert check_neighbour(scene.capture())[0].codes == ("empty-holder",)
     assert check_repeat(scene.capture(PVC, offset=30e-6), {"front layer": front})[0].codes == ("same-object",)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "layer"),
+    [
+        (np.geomspace(1e9, 90e9, 201), POLYCARBONATE),
+        (np.linspace(2e9, 18e9, 201), Slab(10e-3, 15 - 0.02j)),
+        (np.linspace(0.1e9, 18e9, 201), Slab(1e-3, lambda hertz: 11.7 - 1.8e10j / hertz)),
+    ],
+    ids=["logarithmic sweep", "many echoes", "conductor"],
+)
+def test_a_wide_sweep_of_a_good_sample_draws_no_warning(frequency, layer):
+    capture = Scene(frequency, echo=0, planes="faces").capture(layer)
+    assert nrw.extract(capture, layer.thickness, fixture=nrw.COAX, method="nonmagnetic").warnings == ()
+
+
+def test_an_eps_below_that_of_air_is_never_passed_in_silence():
+    result = nrw.extract(Scene(E_BAND).capture(Slab(1e-3, 0.6 - 0.01j, 5 - 0.1j)), 1e-3)
+    assert result.findings[0].codes[0] in ("below-air", "off-plane")
