@@ -3,7 +3,6 @@
 from simulated_instrument.bench import Bench, Reading
 from simulated_instrument.dialects import DIALECTS
 from simulated_instrument.dialects.common import is_simulated
-from simulated_instrument.faults import FAULT_KINDS
 from simulated_instrument.holder import MeasuredSample, Plate, Recording, Scene
 from simulated_instrument.physics import Film, Slab, Stack, debye, lorentz, stack_response
 from simulated_instrument.simulator import Simulator
@@ -11,7 +10,6 @@ from simulated_instrument.simulator import Simulator
 MODELS = tuple(DIALECTS)
 
 __all__ = [
-    "FAULT_KINDS",
     "MODELS",
     "Bench",
     "Film",

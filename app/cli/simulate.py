@@ -16,10 +16,10 @@ from app.files import read_file
 from drivers.errors import InstrumentError
 from nrw import InputError
 from nrw.arrays import RealArray
-from simulated_instrument import FAULT_KINDS, MODELS, Bench, MeasuredSample, Scene, Simulator
+from simulated_instrument import MODELS, Bench, MeasuredSample, Scene, Simulator
 from simulated_instrument.bench import USUAL_NOISE
 from simulated_instrument.dialects import DIALECTS
-from simulated_instrument.faults import FaultKind
+from simulated_instrument.faults import FAULT_KINDS, FaultKind
 from simulated_instrument.simulator import LOOPBACK
 
 

@@ -1,5 +1,6 @@
 """A simulated analyser on loopback, with a device in its holder that shows any mix-up of parameters."""
 
+import socket
 import threading
 import time
 from contextlib import contextmanager
@@ -39,6 +40,14 @@ def visit(simulator, **options):
     with drivers.connect(simulator.resource, **{"timeout": PATIENCE, **options}) as analyser:
         yield analyser
     assert simulator.state() == before
+
+
+@contextmanager
+def refusing_port():
+    """A loopback port that is bound, so that nothing else can be there, but does not listen."""
+    with socket.socket() as holder:
+        holder.bind(("127.0.0.1", 0))
+        yield holder.getsockname()[1]
 
 
 def shows_device(sweep, gain=1.0):

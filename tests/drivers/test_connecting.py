@@ -1,19 +1,15 @@
-import socket
-
 import pytest
 
 import drivers
 from drivers import connecting
 from simulated_instrument.dialects import Pna
-from tests.drivers.rig import SHORT_TIMEOUT, shows_device, simulator_with_device
+from tests.drivers.rig import SHORT_TIMEOUT, refusing_port, shows_device, simulator_with_device
 
 
 @pytest.fixture
 def unused_port():
-    """Bound, so that nothing else can be there, but not listening."""
-    with socket.socket() as holder:
-        holder.bind(("127.0.0.1", 0))
-        yield holder.getsockname()[1]
+    with refusing_port() as port:
+        yield port
 
 
 @pytest.mark.parametrize(

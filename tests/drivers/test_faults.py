@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import drivers
-from simulated_instrument import FAULT_KINDS
 from simulated_instrument.dialects import Pna
+from simulated_instrument.faults import FAULT_KINDS
 from tests.drivers.rig import (
     PATIENCE,
     SHORT_TIMEOUT,

@@ -18,7 +18,8 @@ import numpy as np
 from app.practice.bench import paper_plan, paper_scenes
 from app.session.folder import read_session
 from app.workflow.workflow import Workflow
-from simulated_instrument import FAULT_KINDS, Bench, Simulator
+from simulated_instrument import Bench, Simulator
+from simulated_instrument.faults import FAULT_KINDS
 
 STEPS = ("connect", "setup", "thru", "reflect", "line", "check", "front", "back", "stack", "result")
 MODELS = ("pna", "zna", "vectorstar", "ena", "cmt")

@@ -1,10 +1,8 @@
-import socket
-
 import pytest
 
 from app.cli.main import main
 from simulated_instrument.channel import Channel
-from tests.drivers.rig import simulator_with_device
+from tests.drivers.rig import refusing_port, simulator_with_device
 
 
 @pytest.mark.parametrize("model", ["pna", "zna", "vectorstar", "ena", "cmt"])
@@ -34,9 +32,8 @@ def test_a_trigger_that_measures_nothing_new_is_found_and_the_rest_is_still_trie
 
 
 def test_there_is_a_transcript_even_if_nothing_answers(tmp_path):
-    with socket.socket() as holder:
-        holder.bind(("127.0.0.1", 0))
-        assert main(["doctor", f"127.0.0.1:{holder.getsockname()[1]}", "-o", str(tmp_path / "a.log")]) == 1
+    with refusing_port() as port:
+        assert main(["doctor", f"127.0.0.1:{port}", "-o", str(tmp_path / "a.log")]) == 1
     assert "No analyser answers" in (tmp_path / "a.log").read_text("utf-8")
 
 

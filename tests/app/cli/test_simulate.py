@@ -1,9 +1,7 @@
-import shutil
 import socket
 import subprocess
 import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +11,7 @@ from app.cli.main import main
 from app.files import read_file, touchstone_text
 from app.practice.replay import recordings
 from nrw import TwoPort
+from tests.app.session.sessions import FORMAT_1
 from tests.drivers.rig import PATIENCE, one_way_device
 
 
@@ -50,12 +49,11 @@ def test_a_sample_file_comes_back_on_its_own_frequencies_with_noise(tmp_path):
     assert np.std(capture.s - one_way_device(frequency)) == pytest.approx(3e-4, rel=0.15)
 
 
-def test_a_sessions_captures_are_served_exactly_one_after_another(tmp_path):
-    shutil.copytree(Path(__file__).parents[1] / "session" / "format-1", tmp_path / "session")
-    recorded, _ = recordings(tmp_path / "session")
+def test_a_sessions_captures_are_served_exactly_one_after_another():
+    recorded, _ = recordings(FORMAT_1)
     assert list(recorded)[:3] == ["thru", "reflect", "line"]
     with (
-        simulate("--replay", tmp_path / "session") as (resource, process),
+        simulate("--replay", FORMAT_1) as (resource, process),
         drivers.connect(resource, timeout=PATIENCE) as analyser,
     ):
         analyser.configure()

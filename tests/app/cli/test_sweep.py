@@ -1,12 +1,10 @@
-import socket
-
 import numpy as np
 import pytest
 
 from app.cli.main import main
 from app.files import read_file
 from simulated_instrument import Plate, Slab, Stack
-from tests.drivers.rig import one_way_device, simulator_with_device
+from tests.drivers.rig import one_way_device, refusing_port, simulator_with_device
 
 
 @pytest.fixture(autouse=True)
@@ -16,9 +14,8 @@ def scratch_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def nowhere():
-    with socket.socket() as holder:
-        holder.bind(("127.0.0.1", 0))
-        yield f"TCPIP0::127.0.0.1::{holder.getsockname()[1]}::SOCKET"
+    with refusing_port() as port:
+        yield f"TCPIP0::127.0.0.1::{port}::SOCKET"
 
 
 def test_a_sweep_is_saved_with_the_analysers_calibration_if_that_is_on(capsys):

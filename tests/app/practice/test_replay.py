@@ -1,5 +1,4 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,10 +8,8 @@ from app.session.folder import create_store, read_session
 from app.session.plan import SweepPlan
 from app.workflow.evaluation import Evaluator
 from nrw import InputError
-from tests.app.session.sessions import captured, finished, new_guide
+from tests.app.session.sessions import FORMAT_1, captured, finished, new_guide
 from tests.app.workflow.rig import DEADLINE, capture, measure, practice, sheet_plan
-
-FORMAT_1 = Path(__file__).parents[1] / "session" / "format-1"
 
 
 def assert_replay_agrees(source, folder):

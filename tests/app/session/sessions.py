@@ -1,6 +1,7 @@
-"""Sessions made by hand, with no analyser."""
+"""Sessions that need no analyser: the saved one of format 1, and others made in memory."""
 
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from app.session.records import Capture, Conditions, Sample, Session
 from app.workflow.guide import Guide
 from nrw import TwoPort
 
+FORMAT_1 = Path(__file__).parent / "format-1"
 WHEN = datetime(2026, 1, 5, 9, 30, tzinfo=UTC)
 
 

@@ -19,10 +19,8 @@ from app.workflow.evaluation import Evaluator
 from app.workflow.guide import Guide
 from app.workflow.steps import steps_for
 from nrw import Gate, InputError, Tolerances, waveguide
-from tests.app.session.sessions import captured, finished, new_guide, random_sweep
+from tests.app.session.sessions import FORMAT_1, captured, finished, new_guide, random_sweep
 from tests.studies import kills
-
-FORMAT_1 = Path(__file__).parent / "format-1"
 
 
 @pytest.fixture
