@@ -58,6 +58,9 @@ def electrical_length(
     elif evenly_spaced(wave.frequency):
         # Taking out the usual step first leaves the most room for noise and ripple.
         trend = phase_step(transmission) * np.arange(phase.size)
+    elif phase.size > 2:
+        steps = np.angle(transmission[:-1] * transmission[1:].conj())
+        trend = np.median(steps / np.diff(wave.frequency)) * wave.frequency
     slips = np.cumsum(np.round(np.diff(phase - trend) / TURN))
     phase[1:] -= TURN * slips
     return length

@@ -72,6 +72,9 @@ def fit_geometry(sweep: Sweep, rule: BranchRule, previous: Fit | None = None) ->
             np.sqrt(from_scatter + from_misfit + from_tracking)
             / _useful_limits(problem, settings, trial.geometry)[free]
         )
+        if _spare(problem, settings) <= 0 and not _is_plain(trial):
+            # With no parameter to spare, a gap and a feature of the material look alike.
+            doubt[free >= FIRST_GAP] = np.inf
         if doubt.max() <= 1:
             gain = np.zeros((free.size, 4, whole.size), dtype=complex)
             gain[np.ix_(np.arange(free.size), np.array(whole.used), points)] = moves
@@ -83,6 +86,15 @@ def fit_geometry(sweep: Sweep, rule: BranchRule, previous: Fit | None = None) ->
         undetermined.append(worst)
         free = free[free != worst]
     return Fit.nothing(whole, findings + _cannot_determine(undetermined, settings))
+
+
+def _spare(problem: Problem, settings: Settings) -> int:
+    """How many kinds of parameter are left when the material has had its own. S12 repeats S21."""
+    return len(set(problem.used) - {S12}) - (2 if settings.method == "nrw" else 1)
+
+
+def _is_plain(trial: Trial) -> bool:
+    return trial.shape.order in _ORDERS[:2] and trial.misfit <= _PLAIN_FIT
 
 
 def _without_echoes(problem: Problem, trial: Trial, free: Indices) -> RealArray:
@@ -121,7 +133,7 @@ def _askable(problem: Problem, settings: Settings) -> tuple[Indices, tuple[Findi
         )
         return free[:0], (Finding(("not-fitted",), message),)
     if free.size and problem.size < 10:
-        message = "Nothing was fitted: a fit needs at least ten frequencies. The stated geometry is used."
+        message = "A fit of the stack needs at least ten frequencies, so its stated geometry is used."
         return free[:0], (Finding(("not-fitted",), message),)
     return free, ()
 
@@ -142,12 +154,14 @@ def _cannot_determine(lengths: list[int], settings: Settings) -> tuple[Finding, 
 
 
 def _useful_limits(problem: Problem, settings: Settings, geometry: RealArray) -> RealArray:
-    """A fitted length is kept if it is known better than a user knows it, or is plainly not as stated."""
+    """A fitted length is kept if it is known better than a user knows it."""
     limits = np.full(geometry.size, max(50e-6, problem.wave.shortest_wavelength / 300))
     # Sheets that are simply laid together may be 100 µm apart.
     limits[FIRST_GAP:] = np.maximum(limits[FIRST_GAP:], 100e-6)
     limits[THICKNESS] = min(max(limits[THICKNESS], 0.01 * settings.thickness), 0.05 * settings.thickness)
-    return np.maximum(limits, np.minimum(np.abs(geometry - problem.stated) / 5, 4 * limits))
+    # A sample that stands plainly elsewhere is better placed roughly than not at all.
+    limits[OFFSET] = np.clip(abs(geometry[OFFSET]) / 5, limits[OFFSET], 4 * limits[OFFSET])
+    return limits
 
 
 def _resume(problem: Problem, free: Indices, previous: Fit | None) -> Trial | None:
@@ -186,8 +200,7 @@ def _fit_afresh(problem: Problem, settings: Settings, rule: BranchRule, free: In
             problem, shape, geometry, shape.start(problem, geometry[THICKNESS], material), free, stiffness
         )
 
-    # A free material needs data to spare: more kinds of parameter than it has unknowns. S12 repeats S21.
-    spare = len(set(problem.used) - {S12}) - (2 if magnetic else 1)
+    spare = _spare(problem, settings)
     found = search(Shape(magnetic=False, order=2))
     # A free μ has false minima: a quarter wave of offset, for one, swaps ε and μ. So μ = 1 is tried first.
     plain = found.misfit <= _PLAIN_FIT

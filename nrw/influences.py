@@ -86,6 +86,10 @@ def influences(
         common.append(Common(LAYER_THICKNESS, u_thickness * by_length[THICKNESS], u_thickness))
     if OFFSET not in fit.free:
         common.append(Common("placement", tolerances.placement * by_length[OFFSET]))
+        if settings.neighbours or settings.method != "nrw":
+            # Both directions together cancel the first order. The second has an rms of √3 times its mean.
+            second = np.sqrt(3) * 2 * (problem.wave.beta0 * tolerances.placement) ** 2
+            common.append(Common("placement", base * second * np.isin(used, (S11, S22))[:, None]))
     # A film is deposited on its substrate, so no air lies between the two.
     if not (settings.method == "sheet" and len(settings.neighbours) == 1):
         gaps = (gap for gap in range(FIRST_GAP, geometry.size) if gap not in fit.free)

@@ -1,6 +1,6 @@
 """Starting points for a fit, since a length that is wrong by a good part of a wave has false minima."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -15,6 +15,7 @@ from nrw.scattering import S11, deembed
 from nrw.settings import Method
 
 _WIDEST_GAP = 0.6e-3  # Metres. Sheets laid together are not further apart unnoticed.
+_MOST_PLACES = 5
 _SCREENING_STEPS = 4  # A start in the right valley is near its floor by then.
 _THICKNESS_FACTORS = (0.97, 1.03, 0.93, 1.07, 0.85, 1.15, 0.7, 1.4)
 
@@ -31,8 +32,9 @@ def best_trial(
 ) -> Trial:
     """The best fit from many starts in the `roaming` lengths, or the first that fits within the scatter."""
     found: list[Trial] = []
-    for geometry in chain(hints, _starts(problem, roaming)):
-        material = _first_material(problem, geometry, method, rule, shape)
+    for geometry, material in _first_guesses(
+        problem, method, rule, shape, chain(hints, _starts(problem, roaming))
+    ):
         values = shape.start(problem, geometry[THICKNESS], material)
         found.append(refine(problem, shape, geometry, values, free, stiffness, 0.05, _SCREENING_STEPS))
         if found[-1].misfit <= 1:
@@ -41,13 +43,24 @@ def best_trial(
     return refine(problem, shape, best.geometry, best.values, free, stiffness, 3e-3, 12)
 
 
-def _first_material(
-    problem: Problem, geometry: RealArray, method: Method, rule: BranchRule, shape: Shape
-) -> ComplexArray:
-    if method != "sheet" and S11 in problem.used:
+def _first_guesses(
+    problem: Problem, method: Method, rule: BranchRule, shape: Shape, geometries: Iterable[RealArray]
+) -> Iterator[tuple[RealArray, ComplexArray]]:
+    """A material for each geometry, and for the first also those of the rival branches."""
+    reflects = method != "sheet" and S11 in problem.used
+    if reflects:
         # The closed form is quick. Without μ, transmission is the safer start: placement does not touch it.
         method = "nrw" if shape.magnetic else "transmission"
-    return solve(problem, geometry, method, rule, rough=True).material
+    for count, geometry in enumerate(geometries):
+        first = solve(problem, geometry, method, rule, rough=True)
+        yield geometry, first.material
+        if count or not (reflects and rule.automatic and first.choice):
+            continue
+        if not shape.magnetic:
+            # In a narrow band the sample's echoes can tilt the phase of S21 by more than a branch.
+            yield geometry, solve(problem, geometry, "nonmagnetic", rule, rough=True).material
+        for rival in first.choice.rivals:
+            yield geometry, solve(problem, geometry, method, BranchRule(rival), rough=True).material
 
 
 def _starts(problem: Problem, roaming: Sequence[int]) -> Iterator[RealArray]:
@@ -98,23 +111,27 @@ def _most_symmetric(problem: Problem, offset: bool, gaps: list[int]) -> list[Rea
     wavelength = problem.wave.shortest_wavelength
     few = problem.at(np.arange(0, problem.size, max(problem.size // 24, 1)))
 
-    def ranked(trials: RealArray) -> RealArray:
+    def asymmetry(trials: RealArray) -> RealArray:
         around = few.surroundings(trials[:, :, None])
         layer = deembed(few.measured, around.front, around.back)
-        asymmetry = np.mean((np.abs(layer.s11 - layer.s22) * few.weight) ** 2, axis=-1)
-        return trials[:, np.argsort(np.nan_to_num(asymmetry, nan=np.inf))]
+        return np.nan_to_num(np.mean((np.abs(layer.s11 - layer.s22) * few.weight) ** 2, axis=-1), nan=np.inf)
 
     trials = problem.stated[:, None]
     if offset:
         count = int(np.clip(FARTHEST_OFFSET / wavelength * 24, 24, 300))
         trials = np.repeat(trials, 2 * count + 1, axis=1)
         trials[OFFSET] = np.arange(-count, count + 1) * wavelength / 24
-        trials = ranked(trials)[:, :1]
+        scores = asymmetry(trials)
+        # Symmetry repeats every quarter wave. In a narrow band only the material tells those places apart.
+        dips = np.flatnonzero((scores <= np.roll(scores, 1)) & (scores <= np.roll(scores, -1)))
+        best = np.argmin(scores)
+        dips = dips[np.argsort(np.abs(dips - best))][:_MOST_PLACES]
+        trials = trials[:, dips]
     if gaps:
         # Seeded, so that the same data always give the same answer.
         random, count = np.random.default_rng(0), 150 * (1 + len(gaps))
         centres = np.repeat(np.column_stack([trials[:, 0], problem.stated]), count // 2, axis=1)
         centres[gaps] = min(wavelength / 2, _WIDEST_GAP) * random.random((len(gaps), count)) ** 1.5
         centres[OFFSET] += offset * min(wavelength / 10, _WIDEST_GAP) * random.uniform(-1, 1, count)
-        trials = np.column_stack([ranked(centres)[:, :4], trials])
+        trials = np.column_stack([centres[:, np.argsort(asymmetry(centres))[:4]], trials])
     return list(trials.T)

@@ -89,8 +89,9 @@ def same_grid(first: RealArray, second: RealArray) -> bool:
 
 
 def evenly_spaced(frequency: RealArray) -> bool:
+    """To within what a file may have rounded off."""
     even = np.linspace(frequency[0], frequency[-1], frequency.size)
-    return frequency.size > 1 and bool(np.abs(frequency - even).max() <= 0.02 * (even[1] - even[0]))
+    return frequency.size > 1 and bool(np.abs(frequency - even).max() <= 0.1 * (even[1] - even[0]))
 
 
 def phase_step(trace: ComplexArray) -> float:

@@ -44,7 +44,7 @@ def same_object(one: TwoPort, other: TwoPort) -> bool:
         return False
     noise = np.hypot(_noise(one), _noise(other))
     level = _usual(one.s[:, 1, 0])
-    return level > 5 * noise and _usual(one.s[:, 1, 0] - other.s[:, 1, 0]) < _SAME * level + 1.5 * noise
+    return level > 5 * noise and _most(one.s[:, 1, 0] - other.s[:, 1, 0]) < _SAME * level + 2 * noise
 
 
 def obvious_fault(
@@ -63,7 +63,7 @@ def obvious_fault(
             "holder, or the sample is a metal. Take the plate out, and capture again."
         )
         return (Finding(("plate-left-in",), message),)
-    if _usual(s.s21 - thru) < _SAME + floor and reflected < (floor if faint else _SAME + floor):
+    if _most(s.s21 - thru) < _SAME + floor and _most(s.s11) < (floor if faint else _SAME + floor):
         message = (
             f"In {label} the holder looks empty. Put the sample in, and capture again. If it is in, it is "
             "too thin or too much like air to be seen in this band."
@@ -80,6 +80,11 @@ def obvious_fault(
 
 def _usual(trace: ComplexArray) -> float:
     return float(np.median(np.abs(trace)))
+
+
+def _most(trace: ComplexArray) -> float:
+    """At the low end of a wide sweep every sample is faint, so the median would not do."""
+    return float(np.quantile(np.abs(trace), 0.9))
 
 
 def _noise(capture: TwoPort) -> float:

@@ -117,8 +117,8 @@ def _echo_in(blameless: list[Explanation], settings: Settings) -> tuple[Finding,
 def _unexplained(found: Explanation, settings: Settings, rule: BranchRule) -> Finding:
     missed = f"by {found.scatter:.2g} in S, {np.sqrt(found.misfit):.0f} times what the tolerances allow for"
     checks = (
-        "that every layer in the holder is listed, that the data are calibrated, and that the sample is "
-        "uniform, flat and wider than the beam"
+        "that every layer in the holder is listed, that the data are calibrated, that no echo is left in "
+        "them, and that the sample is uniform, flat and wider than the beam"
     )
     if settings.method in ("nrw", "nonmagnetic") and transmission_scatter(found, rule) < found.scatter / 5:
         message = (
@@ -128,7 +128,8 @@ def _unexplained(found: Explanation, settings: Settings, rule: BranchRule) -> Fi
         )
         return Finding(("poor-reflection", "layer-left-out", "uncalibrated"), message)
     return Finding(
-        ("misfit", "layer-left-out", "uncalibrated"), f"The data miss this stack {missed}. Check {checks}."
+        ("misfit", "layer-left-out", "uncalibrated", "echoes"),
+        f"The data miss this stack {missed}. Check {checks}.",
     )
 
 

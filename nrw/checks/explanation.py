@@ -81,6 +81,13 @@ def explain(
     method, stiffness = hypothesis.settings.method, _stiffness(problem, allowed, 1.0)
     trial = best_trial(problem, method, rule, shape, lengths, stiffness, list(lengths[loose]), hints)
     found = Explanation(hypothesis, problem, trial, allowed, penalty)
+    blamed = list(hypothesis.loose)
+    if blamed and (np.abs(found.moved[blamed]) < 2 * tight[blamed]).all():
+        # Its further starts found a better valley, in which the lengths are as stated after all.
+        as_stated = replace(hypothesis, causes=(), loose=())
+        return replace(
+            found, hypothesis=as_stated, penalty=penalty - hypothesis.penalty + _sigmas(found, tight, blamed)
+        )
     # Sheets cannot overlap by more than their thicknesses are in doubt.
     overlapping = gaps & (found.moved < -2 * tight) & ~np.isin(lengths, hypothesis.loose)
     return (
@@ -88,6 +95,10 @@ def explain(
         if overlapping.any()
         else found
     )
+
+
+def _sigmas(found: Explanation, tight: RealArray, lengths: list[int]) -> float:
+    return float(np.sum((found.moved[lengths] / tight[lengths]) ** 2))
 
 
 def _tolerated(settings: Settings, problem: Problem) -> RealArray:

@@ -19,11 +19,11 @@ _REMEDIES = {
     reasons.IN_THE_NOISE: "Lower the IF bandwidth, average more, or measure a thinner sample.",
     reasons.RESONANCE: "Use the nonmagnetic method if μ = 1, or measure another thickness.",
     reasons.GAIN: "Check the calibration, the thickness and the placement.",
-    reasons.UNRESOLVED: "Use a method with fewer unknowns, a thicker sample or a higher band.",
+    reasons.UNRESOLVED: "Otherwise use a method with fewer unknowns, a thicker sample or a higher band.",
 }
 
 
-def check_flags(flags: NDArray[np.str_]) -> tuple[Finding, ...]:
+def check_flags(flags: NDArray[np.str_], eps: Quantity) -> tuple[Finding, ...]:
     flagged = flags[flags != ""]
     if flagged.size <= _MOST_FLAGGED * flags.size:
         return ()
@@ -32,7 +32,13 @@ def check_flags(flags: NDArray[np.str_]) -> tuple[Finding, ...]:
         count = f"No point can be trusted (mostly: {reason}), so the summary is over flagged points."
     else:
         count = f"{flagged.size} of {flags.size} points cannot be trusted (mostly: {reason})."
-    return (Finding(("flagged",), f"{count} {_REMEDIES[reason]}"),)
+    remedy = _REMEDIES[reason]
+    if reason == reasons.UNRESOLVED and eps.budget:
+        remedy = (
+            f"Most of the uncertainty is from: {next(iter(eps.budget))}. If you know that better, state its "
+            f"uncertainty. {remedy}"
+        )
+    return (Finding(("flagged",), f"{count} {remedy}"),)
 
 
 def check_value(quantities: Mapping[str, Quantity]) -> tuple[Finding, ...]:

@@ -75,7 +75,11 @@ def review_again(
 ) -> tuple[Finding, ...]:
     # A mistake that has been named explains a strange value too.
     causes = earlier.findings or check_value(quantities)
-    return causes + check_flags(flags) + check_branch(branch, quantities["eps_real"].median)
+    return (
+        causes
+        + check_flags(flags, quantities["eps_real"])
+        + check_branch(branch, quantities["eps_real"].median)
+    )
 
 
 def _obvious_faults(sweep: Sweep) -> tuple[Finding, ...]:

@@ -42,9 +42,9 @@ def check_points(sweep: Sweep) -> tuple[Finding, ...]:
         return ()
     needed = int(np.ptp(frequency) * settings.thickness * 4 * _LEAST_ALIAS / SPEED_OF_LIGHT) + 2
     message = (
-        f"{frequency.size} points are too few for a layer of {length_text(settings.thickness)}: whole turns "
-        f"of phase may pass unseen between them. Sweep at least {needed} evenly spaced points, or give an "
-        "estimate of ε′."
+        f"Steps of up to {spacing / 1e9:.3g} GHz are too long for a layer of "
+        f"{length_text(settings.thickness)}: whole turns of phase may pass unseen between them. Sweep at "
+        f"least {needed} evenly spaced points, or give an estimate of ε′."
     )
     return (Finding(("too-few-points",), message),)
 

@@ -122,3 +122,33 @@ def test_a_quarter_wave_of_offset_does_not_swap_eps_and_mu():
     )
     assert result.offset == pytest.approx(55e-3, abs=50e-6)
     assert result.eps_real.median == pytest.approx(4.3, rel=0.005)
+
+
+@pytest.mark.parametrize("quarter_waves", [1, 2, -3])
+@pytest.mark.parametrize("method", ["nrw", "nonmagnetic"])
+def test_in_a_narrow_band_the_offset_does_not_end_a_quarter_wave_off(quarter_waves, method):
+    capture = Scene(np.linspace(92e9, 96e9, 201)).capture(PAD, offset=quarter_waves * 0.8e-3)
+    result = nrw.extract(capture, PAD.thickness, method=method, fit="offset", eps_estimate=3)
+    assert result.eps_real.median == pytest.approx(3, rel=0.005)
+
+
+def test_foam_between_glass_keeps_its_branch_in_the_automotive_band():
+    scene, glass, foam = (
+        Scene(np.linspace(76e9, 81e9, 201)),
+        Slab(2e-3, 6.5 - 0.1j),
+        Slab(5e-3, 1.06 - 0.001j),
+    )
+    sides = {"front": scene.measured(glass), "back": scene.measured(glass)}
+    result = nrw.extract(
+        scene.capture(glass, foam, glass), foam.thickness, method="nonmagnetic", fit=FIT, **sides
+    )
+    assert result.eps_real.median == pytest.approx(1.06, rel=0.005)
+
+
+def test_transmission_alone_does_not_invent_a_gap_beside_a_resonant_layer():
+    scene, layer = Scene(E_BAND), Slab(0.8e-3, lorentz(1.5 - 0.01j, 0.03, 75e9, 6e9))
+    result = nrw.extract(
+        scene.capture(PVC, layer), layer.thickness, front=scene.measured(PVC), method="transmission", fit=FIT
+    )
+    assert result.gaps == (0,)
+    assert "not-fitted" in codes(result)

@@ -49,7 +49,7 @@ def test_a_capture_is_judged_as_soon_as_it_is_taken():
 @pytest.mark.parametrize(
     ("frequency", "layer"),
     [
-        (np.geomspace(1e9, 90e9, 201), POLYCARBONATE),
+        (np.geomspace(1e6, 18e9, 201), POLYCARBONATE),
         (np.linspace(2e9, 18e9, 201), Slab(10e-3, 15 - 0.02j)),
         (np.linspace(0.1e9, 18e9, 201), Slab(1e-3, lambda hertz: 11.7 - 1.8e10j / hertz)),
     ],
@@ -63,3 +63,9 @@ def test_a_wide_sweep_of_a_good_sample_draws_no_warning(frequency, layer):
 def test_an_eps_below_that_of_air_is_never_passed_in_silence():
     result = nrw.extract(Scene(E_BAND).capture(Slab(1e-3, 0.6 - 0.01j, 5 - 0.1j)), 1e-3)
     assert result.findings[0].codes[0] in ("below-air", "off-plane")
+
+
+def test_no_cause_is_named_whose_size_is_nothing():
+    result = nrw.extract(Scene(E_BAND).capture(POLYCARBONATE), POLYCARBONATE.thickness, eps_estimate=7)
+    assert "3.08 mm thick" not in " ".join(result.warnings)
+    assert result.findings[-1].codes == ("unlikely-branch",)
