@@ -70,13 +70,18 @@ def _set_sweep(analyser: Analyser, found: SweepSettings) -> _Finding:
 def _raw_sweep(analyser: Analyser, _: SweepSettings) -> _Finding:
     analyser.configure(averages=1)
     first, second = analyser.sweep(), analyser.sweep()
-    # Noise makes any two sweeps differ.
-    if stale := [f"S{i + 1}{j + 1}" for i, j in np.argwhere((first.s == second.s).all(axis=0))]:
+    one_way = not second.s[:, 0, 1].any()
+    # Noise makes any two sweeps differ, in each direction that is measured.
+    unchanged = (first.s == second.s).all(axis=0)[:, : 1 if one_way else 2]
+    if stale := [f"S{i + 1}{j + 1}" for i, j in np.argwhere(unchanged)]:
         return (
             "failed",
             f"Two sweeps gave the very same {', '.join(stale)}, so the trigger measures nothing new.",
         )
-    return "ok", f"{_levels(second.s)}, in {second.finished - second.started:.2g} s."
+    levels = f"{_levels(second.s)}, in {second.finished - second.started:.2g} s."
+    if one_way:
+        return "note", f"{levels} S12 is all zeros, so port 2 does not drive. TRL needs both directions."
+    return "ok", levels
 
 
 def _switch_terms(analyser: Analyser, _: SweepSettings) -> _Finding:

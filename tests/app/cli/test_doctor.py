@@ -1,8 +1,9 @@
 import pytest
 
 from app.cli.main import main
+from simulated_instrument import MeasuredSample
 from simulated_instrument.channel import Channel
-from tests.drivers.rig import refusing_port, simulator_with_device
+from tests.drivers.rig import GRID, one_way_device, refusing_port, simulator_with_device
 
 
 @pytest.mark.parametrize("model", ["pna", "zna", "vectorstar", "ena", "cmt"])
@@ -29,6 +30,13 @@ def test_a_trigger_that_measures_nothing_new_is_found_and_the_rest_is_still_trie
     assert "Not everything worked: Raw sweep." in printed.err
     assert "ok      Put everything back" in printed.out
     assert "measures nothing new" in next(tmp_path.glob("slabscope-doctor-*.txt")).read_text("utf-8")
+
+
+def test_an_analyser_that_measures_one_way_gets_a_note_and_no_failure(tmp_path, capsys):
+    with simulator_with_device(noise=1e-4) as simulator:
+        simulator.bench.place(MeasuredSample(GRID, one_way_device(GRID) * [1, 0]))
+        assert main(["doctor", simulator.resource, "-o", str(tmp_path / "a.log")]) == 0
+    assert "port 2 does not drive" in capsys.readouterr().out
 
 
 def test_there_is_a_transcript_even_if_nothing_answers(tmp_path):
