@@ -109,7 +109,9 @@ def _link_failure(workflow: Workflow) -> Exception:
 def how_to_resume(workflow: Workflow) -> str:
     if workflow.practice or not workflow.session.captures:
         return ""
-    return f"Every capture is kept: go on with --resume {_as_typed(workflow.snapshot.folder)}"
+    # It is no part of the plan, so the session does not remember it.
+    again = " --keep-layers" if click.get_current_context().params.get("keep_layers") else ""
+    return f"Every capture is kept: go on with --resume {_as_typed(workflow.snapshot.folder)}{again}"
 
 
 def _as_typed(folder: Path) -> str:

@@ -113,10 +113,12 @@ def test_what_stands_in_the_way_of_a_result_is_told_before_the_next_capture(meas
 
     monkeypatch.setattr("app.workflow.standards.thru_plate", refuse)
     options = ["--calibration", "thru-plate", "--plate-thickness", "6.35mm", "--thickness", "1mm"]
-    status, _, err = measure([*options, "--out", tmp_path / "my pad"], "thru", "reflect", "q")
+    status, _, err = measure(
+        [*options, "--keep-layers", "--out", tmp_path / "my pad"], "thru", "reflect", "q"
+    )
     assert status == 130
     assert err.index("The standards are alike.") < err.index("Check the calibration")
-    assert f'--resume "{tmp_path / "my pad"}"' in err
+    assert f'--resume "{tmp_path / "my pad"}" --keep-layers' in err
 
 
 def test_a_dead_link_ends_the_run_with_the_captures_kept(measure, simulator, tmp_path, monkeypatch):
