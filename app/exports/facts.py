@@ -55,6 +55,8 @@ def basis_text(result: Result) -> str:
     good, points, band = int(result.good.sum()), result.frequency.size, band_text(result.frequency)
     if not good:
         return f"Medians of flagged points only, {band}"
+    if good == 1:
+        return f"Values of the only {'point' if points == 1 else f'good point of {points}'}, {band}"
     counted = f"all {points} points" if good == points else f"the {good} good points of {points}"
     return f"Medians of {counted}, {band}"
 
@@ -76,7 +78,7 @@ def variation_text(result: Result, *, terahertz: bool = False) -> str:
 
 def flags_text(result: Result) -> str:
     counts = flag_counts(result).items()
-    return "; ".join(f"{reason} ({count} point{'s' * (count > 1)})" for reason, count in counts) or "none"
+    return "; ".join(f"{reason} ({_points(count)})" for reason, count in counts) or "none"
 
 
 def branch_text(result: Result) -> str:
@@ -141,7 +143,7 @@ def analysis_facts(result: Result) -> Facts:
     settings, gate = result.settings, result.gate
     facts = [
         ("Method", _METHODS[settings.method]),
-        ("Band used", f"{band_text(result.frequency)}, {result.frequency.size} points"),
+        ("Band used", f"{band_text(result.frequency)}, {_points(result.frequency.size)}"),
     ]
     swept = settings.record is None
     if swept:
@@ -178,6 +180,10 @@ def origin_facts(record: Record) -> Facts:
         ("Date", date_text(record.date)),
         ("Software", f"slabscope {software_version()}"),
     ]
+
+
+def _points(count: int) -> str:
+    return f"{count} point{'s' * (count != 1)}"
 
 
 def _source(layer: Layer) -> str:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from app.files.text import names_a_file
 from app.quantities import is_permittivity, parse_length, parse_permittivity, plain_characters
 from nrw import InputError
 
@@ -25,7 +26,7 @@ class LayerSource:
 def parse_layer(text: str) -> LayerSource:
     """`LEN:FILE`, `LEN:EPS`, `LEN:EPS:MU` or `FILE`. Only the first colon counts, so `C:` can follow it."""
     length, *rest = _COLON.split(text, maxsplit=1)
-    if not re.match(r"\s*[-+]?[.,]?[0-9]", plain_characters(length)) or _is_file(text):
+    if not re.match(r"\s*[-+]?[.,]?[0-9]", plain_characters(length)) or names_a_file(text):
         return LayerSource(None, typed_path(text))
     source = rest[0].strip() if rest else ""
     if not source:
@@ -43,10 +44,3 @@ def parse_layer(text: str) -> LayerSource:
 def typed_path(text: str) -> Path:
     """No shell expands a tilde that follows a colon, or one typed at a prompt."""
     return Path.home() / text[2:] if text.startswith(("~/", "~\\")) else Path(text)
-
-
-def _is_file(text: str) -> bool:
-    try:
-        return Path(text).is_file()
-    except OSError:
-        return False

@@ -107,6 +107,13 @@ def open_text(path: Path) -> Iterator[TextFile]:
             yield TextFile(path, decoded)
 
 
+def names_a_file(typed: str) -> bool:
+    try:
+        return Path(typed).is_file()
+    except OSError:
+        return False
+
+
 def words(text: str) -> str:
     """A line for matching keywords: lower case, no quotes, and one space for any run of separators."""
     return " ".join(re.sub(r'[";\ufeff]', " ", plain_characters(text)).lower().split()).strip(PADDING)

@@ -183,8 +183,7 @@ def _check_angles(file: TextFile, name: Ports, pair: Pair) -> None:
         raise file.fault(
             line,
             f"the angle of {parameter_name(name)} jumps at ±π, so it is in radians. Save it in degrees, "
-            "or put "
-            "(rad) in the name of its column.",
+            "or put (rad) in the name of its column.",
         )
 
 

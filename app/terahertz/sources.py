@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from app.files.text import quoted, words
+from app.files.text import names_a_file, quoted, words
 from app.terahertz.dotthz import is_dotthz, read_dotthz
 from app.terahertz.measurement import BASELINE, REFERENCE, SAMPLE, Dataset, Measurement
 from app.terahertz.text import looks_like_trace, read_text
@@ -66,7 +66,7 @@ def split_source(source: Path) -> tuple[Path, str]:
     """The file, and all that follows its #. A file's own name may hold a # as well."""
     text = str(source)
     ends = [len(text), *(mark.start() for mark in reversed(list(re.finditer("#", text))))]
-    end = next((end for end in ends if _is_file(text[:end])), len(text))
+    end = next((end for end in ends if names_a_file(text[:end])), len(text))
     return Path(text[:end]), text[end + 1 :]
 
 
@@ -116,10 +116,3 @@ def _listed(names: Iterable[str]) -> str:
     shown: Sequence[str] = [quoted(name) for name in names]
     more = f" and {len(shown) - _MOST_LISTED} more" * (len(shown) > _MOST_LISTED)
     return ", ".join(shown[:_MOST_LISTED]) + more
-
-
-def _is_file(text: str) -> bool:
-    try:
-        return Path(text).is_file()
-    except OSError:
-        return False

@@ -356,3 +356,8 @@ def test_a_layer_from_another_fixture_is_refused(run):
 def test_an_output_whose_name_is_too_long_gets_a_message(run):
     status, _, err = run(f"pad.s2p --thickness 0.79mm -o {'x' * 300}.csv")
     assert status == 1 and "Cannot write" in err
+
+
+def test_a_band_of_one_point_is_not_spoken_of_in_the_plural(run):
+    status, out, _ = run("pad.s2p --thickness 0.79mm --from 89.9GHz")
+    assert status == 0 and "Values of the only point" in out
