@@ -19,6 +19,8 @@ def _described(path, thing):
     yield path
     if inspect.isclass(thing):
         fields = [each.name for each in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
+        if not dataclasses.is_dataclass(thing) and "__init__" in vars(thing) and path not in _MADE_BY_OTHERS:
+            yield from _described(path, thing.__init__)
         for name in dict.fromkeys([*fields, *vars(thing)]):
             if not name.startswith("_") and f"{path}.{name}" not in _PRIVATE:
                 yield from _described(
@@ -30,6 +32,7 @@ def _described(path, thing):
                 yield f"{path}({each.name}{'' if each.kind is each.KEYWORD_ONLY else f' at {place}'})"
 
 
+_MADE_BY_OTHERS = {"drivers.Analyser"}
 _PRIVATE = {"nrw.Result.groundwork", "nrw.Layer.table", "nrw.Layer.material"}
 
 
@@ -48,4 +51,4 @@ def test_all_that_was_public_still_is_and_nothing_became_public_unlisted():
 
 
 if __name__ == "__main__":
-    print(*python_names(), *command_line(), sep="\n")
+    print(*dict.fromkeys([*python_names(), *command_line()]), sep="\n")
