@@ -6,20 +6,19 @@ import sys
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
 from app.report.fonts import japanese_font
-from app.session.preferences import load_preferences
-from app.window import theme
 from app.window.errands import explain
 from app.window.main_window import MainWindow
 from app.workflow.workflow import Workflow
 
+_TEXT_PIXELS = 14
 _USUAL_SIZE = (1440, 860)
 # Python hands its lock from a busy thread to the window's only this often, and one frame asks many times.
-_SWITCH_SECONDS = 0.001
+_SWITCH_SECONDS = 0.0005
 
 
 def prepare_application() -> QApplication:
@@ -29,8 +28,9 @@ def prepare_application() -> QApplication:
     application.setWindowIcon(QIcon(str(Path(__file__).parent / "icons" / "slabscope.svg")))
     if not QFontDatabase.families(QFontDatabase.WritingSystem.Japanese):
         QFontDatabase.addApplicationFont(str(japanese_font()))
-    system = "dark" if application.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
-    theme.apply(theme.DARK if load_preferences().window.get("theme", system) == "dark" else theme.LIGHT)
+    font = application.font()
+    font.setPixelSize(_TEXT_PIXELS)
+    application.setFont(font)
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The libraries' objects live for ever, and looking them over stops every thread for a tenth of a second.
     gc.freeze()

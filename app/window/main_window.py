@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from app.practice.bench import open_session, paper_plan, start_practice
@@ -39,6 +39,10 @@ class MainWindow(QWidget):
         super().__init__()
         self.setWindowTitle("slabscope")
         self.setMinimumSize(*LEAST_SIZE)
+        system = "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
+        theme.apply(
+            theme.DARK if load_preferences().window.get("theme", system) == "dark" else theme.LIGHT, self
+        )
         self.errands = Errands()
         self.header, self.screens = Header(self.go_home, self._switch_theme), QStackedWidget()
         self.notice = Notice(button("Dismiss", lambda: self.notice.say("")))
@@ -231,7 +235,7 @@ class MainWindow(QWidget):
 
     def _switch_theme(self) -> None:
         dark = theme.current() is not theme.DARK
-        theme.apply(theme.DARK if dark else theme.LIGHT)
+        theme.apply(theme.DARK if dark else theme.LIGHT, self)
         self.header.name_other_theme()
         remember(window=load_preferences().window | {"theme": "dark" if dark else "light"})
 

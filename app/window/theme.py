@@ -6,7 +6,7 @@ from pathlib import Path
 from string import Template
 
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,9 +71,8 @@ def current() -> Theme:
     return DARK if QApplication.palette().window().color() == QColor(DARK.page) else LIGHT
 
 
-def apply(theme: Theme) -> None:
-    application = QApplication.instance()
-    assert isinstance(application, QApplication)
+def apply(theme: Theme, window: QWidget) -> None:
+    """The style sheet goes on the window: on the application, Qt takes seconds to change it."""
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.card), QColor(theme.page))
     for colour, roles in {
@@ -86,11 +85,9 @@ def apply(theme: Theme) -> None:
     }.items():
         for each in roles:
             palette.setColor(each, QColor(colour))
-    application.setPalette(palette)
+    QApplication.setPalette(palette)
     sheet = Template(files("app.window").joinpath("style.qss").read_text(encoding="utf-8"))
-    application.setStyleSheet(
-        sheet.substitute(asdict(theme), icons=(Path(__file__).parent / "icons").as_posix())
-    )
+    window.setStyleSheet(sheet.substitute(asdict(theme), icons=(Path(__file__).parent / "icons").as_posix()))
 
 
 def faded(colour: str, opacity: float) -> QColor:

@@ -81,6 +81,8 @@ def reach_live_result(user):
 def speed(folder, points):
     bare = bare_rate(points)
     user, pulse, delays = begin(folder, points, SWEEP_TIME), Pulse(), []
+    user.wait(lambda: user.state.current.kind in ("stack", "result"))
+    calibrating = pulse.longest_since_asked()
     reach_live_result(user)
     working = pulse.longest_since_asked()
     user.window.sweep_painted.connect(lambda live: delays.append(time.perf_counter() - live.ended))
@@ -93,8 +95,9 @@ def speed(folder, points):
     print(f"  drawn: {rate:.2f} a second, {rate / bare:.0%} of a bare loop's {bare:.2f}")
     print(f"  sweep read to pixels: median {median:.0f} ms, 95th percentile {late:.0f} ms")
     print(
-        f"  longest without an answer: {live * 1e3:.0f} ms live, {working * 1e3:.0f} ms from thru to report"
+        f"  longest without an answer: {calibrating * 1e3:.0f} ms while calibrating, {live * 1e3:.0f} ms live,"
     )
+    print(f"    {working * 1e3:.0f} ms while the result first opens and its report is written")
 
 
 def memory(folder, sweeps):

@@ -19,6 +19,7 @@ from app.workflow.snapshot import Live, Remedy
 from app.workflow.workflow import Workflow
 
 _SIDE_WIDTH = 226
+_PREPARE_MILLISECONDS = 200
 
 
 class MeasuringScreen(QWidget):
@@ -57,6 +58,7 @@ class MeasuringScreen(QWidget):
         soon.timeout.connect(self.refresh)
         self._changed.connect(soon.start, Qt.ConnectionType.QueuedConnection)
         workflow.listen(self._hear)
+        QTimer.singleShot(_PREPARE_MILLISECONDS, self, self._prepare)
 
     def _remedies(self) -> dict[Remedy, Callable[[], object]]:
         workflow = self.workflow
@@ -68,6 +70,12 @@ class MeasuringScreen(QWidget):
             "save_to": lambda: ask_for_folder(self, "An empty folder to go on in", workflow.save_to, None),
             "dismiss": workflow.dismiss,
         }
+
+    def _prepare(self) -> None:
+        """During the first steps, so that the curves can later appear without a pause."""
+        self.result_page.ensurePolished()
+        self.result_page.view.curves.reserve(4)
+        self.step_page.curves.reserve(2)
 
     def _hear(self) -> None:
         """From any thread. One redraw at most is ever waiting, however fast the sweeps come."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QFont, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsPathItem
 
@@ -31,17 +31,21 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
     zoomed = Signal()
     painted = Signal()
 
-    def __init__(self, least_span: float, fixed: Limits | None = None) -> None:
+    def __init__(self) -> None:
         self._traces: Sequence[Trace] = ()
         self._ready = False
         super().__init__()
-        self._axis, self._fixed, self._held = SteadyAxis(least_span), fixed, False
+        self._axis, self._held = SteadyAxis(1.0), False
+        self._fixed: Limits | None = None
         self._extent: Limits | None = None
         # A PlotWidget would also build menus, unused here, and take ten times as long to make.
         self.box = pg.ViewBox(enableMenu=False)
         self.box.disableAutoRange()
         self.box.setMouseEnabled(x=True, y=False)
-        self._scales = self._lay_out()
+        self._scales, self._colours = self._lay_out(), theme.current()
+        # A change of zoom, size or theme comes as a burst of events, for which one redraw is enough.
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._draw)
         self._band, self._lines = QGraphicsPathItem(), list[Curve]()
         self._marks = pg.ScatterPlotItem(symbol="x", size=_MARK_PIXELS, pen=None)
         self._cursor = pg.InfiniteLine()
@@ -64,12 +68,16 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         for item, cell in ((left, (0, 0)), (self.box, (0, 1)), (bottom, (1, 1))):
             layout.addItem(item, *cell)
         for scale in (left, bottom):
+            scale.enableAutoSIPrefix(False)
             scale.linkToView(self.box)
             scale.setGrid(_GRID_OPACITY)
             scale.setZValue(-1000)
         left.setWidth(58)
         self.setCentralItem(layout)
         return left, bottom
+
+    def set_height(self, least_span: float, fixed: Limits | None) -> None:
+        self._axis, self._fixed = SteadyAxis(least_span), fixed
 
     def show_traces(self, traces: Sequence[Trace]) -> None:
         self._traces = traces
@@ -98,7 +106,7 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
 
     def rescale(self) -> None:
         self._axis.forget()
-        self._draw()
+        self._soon.start()
 
     def show_cursor(self, x: float | None) -> None:
         self._cursor.setVisible(x is not None)
@@ -106,6 +114,7 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
             self._cursor.setPos(x)
 
     def _draw(self) -> None:
+        self._soon.stop()
         while len(self._lines) < len(self._traces):
             line = Curve(self.box)
             self.box.addItem(line, ignoreBounds=True)
@@ -169,17 +178,18 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         self._cursor.setPen(
             pg.mkPen(colours.text, width=self.devicePixelRatioF(), style=Qt.PenStyle.DashLine)
         )
-        self._draw()
+        self._soon.start()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if self._ready and event.type() == QEvent.Type.StyleChange:
+        if self._ready and event.type() == QEvent.Type.StyleChange and theme.current() is not self._colours:
+            self._colours = theme.current()
             self._restyle()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if self._ready:
-            self._draw()
+            self._soon.start()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
@@ -14,6 +14,8 @@ from app.window.plots.chart import Chart
 from app.window.plots.scaling import Limits
 from app.window.plots.trace import Trace, series_colour
 from app.window.widgets.parts import Label, Line, clear, column, row
+
+_RESERVE_MILLISECONDS = 100
 
 
 @dataclass(frozen=True)
@@ -86,12 +88,22 @@ class ChartGrid(QWidget):
         self.readings: list[Line] = []
         self.legend, self._caption = Legend(), Label(role="muted")
         self._frames: Sequence[Frame] = ()
+        self._spare: list[Chart] = []
         self._titles: list[Line] = []
         self._cursor: float | None = None
         self._unit, self._linking = "", False
         self._grid = QGridLayout()
         self._grid.setSpacing(4)
         self.setLayout(column((self._grid, 1), row((self.legend, 1), self._caption), spacing=2))
+
+    def reserve(self, count: int) -> None:
+        """Make charts ahead of need, one at a time: made together, they hold the window up."""
+        if len(self._spare) < count and not self.charts:
+            self._spare.append(chart := Chart())
+            chart.setParent(self)
+            chart.hide()
+            chart.ensurePolished()
+            QTimer.singleShot(_RESERVE_MILLISECONDS, self, lambda: self.reserve(count))
 
     def arrange(self, frames: Sequence[Frame], *, columns: int, axis: str, unit: str) -> None:
         self._unit = unit
@@ -114,6 +126,7 @@ class ChartGrid(QWidget):
             heading = row((self._titles[index], 1), reading)
             heading.setContentsMargins(6, 0, 14, 0)
             self._grid.addLayout(column(heading, (chart, 1), spacing=0), index // columns, index % columns)
+            chart.show()
         for index in range(max(self._grid.rowCount(), self._grid.columnCount())):
             self._grid.setColumnStretch(index, int(index < columns))
             self._grid.setRowStretch(index, int(index * columns < len(frames)))
@@ -137,7 +150,8 @@ class ChartGrid(QWidget):
             chart.rescale()
 
     def _chart(self, frame: Frame) -> Chart:
-        chart = Chart(frame.least_span, frame.fixed)
+        chart = self._spare.pop() if self._spare else Chart()
+        chart.set_height(frame.least_span, frame.fixed)
         chart.cursor_moved.connect(self._move_cursor)
         chart.reset_asked.connect(self._reset)
         chart.zoomed.connect(self._link)

@@ -109,9 +109,9 @@ class ResultView(QWidget):
         name = f"Checks ({count})" if count else "Checks"
         if self.tabs.tabText(place := self.tabs.indexOf(self.checks)) != name:
             self.tabs.setTabText(place, name)
-        self._draw_tab()
         if before is None or before.result.settings != record.result.settings:
             self.curves.rescale()
+        self._draw_tab()
 
     def save_as(self, record: Record, folder: Path, inputs: Sequence[Path] = ()) -> None:
         kinds = [(each.description, suffix) for suffix, each in FORMATS.items()]
@@ -151,8 +151,8 @@ class ResultView(QWidget):
         )
 
     def _redraw_afresh(self) -> None:
-        self._draw_tab()
         self.curves.rescale()
+        self._draw_tab()
 
     def _draw_tab(self) -> None:
         """Only what can be seen is drawn."""

@@ -88,8 +88,11 @@ def look_at_result(user):
 
 
 def meet_faults(user):
+    user.press("Ctrl+T")
     user.press("F3")
+    yield "other-theme"
     user.pick(user.screen.practice.menu, "swapped")
+    user.press("Ctrl+T")
     user.wait(lambda: user.settled_result().findings)
     yield "warned"
     user.press("F3")
