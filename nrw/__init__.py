@@ -4,6 +4,7 @@ from nrw.api import extract
 from nrw.calibration import Calibration, thru_plate, trl
 from nrw.errors import InputError
 from nrw.fixture import COAX, FREE_SPACE, waveguide
+from nrw.noise import average
 from nrw.result import Result
 from nrw.settings import Gate, Layer, Tolerances
 from nrw.twoport import TwoPort
@@ -18,6 +19,7 @@ __all__ = [
     "Result",
     "Tolerances",
     "TwoPort",
+    "average",
     "extract",
     "thru_plate",
     "trl",

@@ -1,6 +1,6 @@
 """Finding gaps, offset and thickness from the data, and saying which of them the data cannot give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from nrw.preparation import Sweep
 from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem
 from nrw.refinement import Trial
 from nrw.result import Finding
-from nrw.settings import Settings
+from nrw.settings import Settings, u_layer_thickness
 
 _FIT_POINTS = 800  # Beyond this, ripple and not noise limits the fit.
 
@@ -42,8 +42,27 @@ def length_name(index: int, settings: Settings) -> str:
 
 
 def fit_geometry(sweep: Sweep, rule: BranchRule, previous: Fit | None = None) -> Fit:
-    settings = sweep.bench.settings
-    whole = sweep.problem.transmission_only() if settings.method == "transmission" else sweep.problem
+    settings, problem = sweep.bench.settings, sweep.problem
+    if settings.method != "transmission":
+        return _fit(problem, settings, rule, previous)
+    # Reflection shows the lengths far better. It is used for them where it proves to be sound.
+    if problem.both_ways and (
+        "thickness" in settings.fit or ("gaps" in settings.fit and settings.neighbours)
+    ):
+        every = replace(settings, method="nonmagnetic", fit=(*settings.fit, "offset"))
+        fit = _fit(problem, every, rule, previous)
+        if fit.trial is not None and not fit.findings and _is_sound(fit.trial, problem, settings):
+            return fit
+    return _fit(problem.transmission_only(), settings, rule, previous)
+
+
+def _is_sound(trial: Trial, problem: Problem, settings: Settings) -> bool:
+    """Whether the misfit is no more than the scatter, and a thickness that is off by two sigma, can make."""
+    by_thickness = 2 * u_layer_thickness(settings) * problem.wave.beta0 * problem.weight
+    return trial.misfit <= 2 + float(np.mean(by_thickness**2))
+
+
+def _fit(whole: Problem, settings: Settings, rule: BranchRule, previous: Fit | None) -> Fit:
     free, findings = _askable(whole, settings)
     points = whole.spread(_FIT_POINTS)
     problem = whole.at(points)

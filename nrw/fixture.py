@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, RealArray
+from nrw.arrays import RealArray
 from nrw.errors import InputError
 
 SPEED_OF_LIGHT = 299_792_458.0
@@ -52,10 +52,6 @@ class Fixture:
                 f"{frequency[0] / 1e9:.4g} GHz. Check the fixture, or use only the band above that."
             )
         return np.sqrt(wavenumber(frequency) ** 2 - self.cutoff_wavenumber**2)
-
-    def air_line(self, frequency: RealArray, length: float) -> ComplexArray:
-        """Transmission of `length` metres of air. A negative length takes air away."""
-        return np.exp(-1j * length * self.phase_constant(frequency))
 
 
 FREE_SPACE = Fixture("free-space")

@@ -14,7 +14,7 @@ from nrw.noise import tracking_errors
 from nrw.preparation import Sweep
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.scattering import S11, S12, S21, S22, Scattering
-from nrw.settings import Settings, Tolerances
+from nrw.settings import Tolerances, u_layer_thickness
 from nrw.slab import Wave, slab
 from nrw.slopes import RELATIVE_STEP, length_slopes
 
@@ -61,14 +61,6 @@ class Influences:
     scatter: list[Scatter]
     by_length: ComplexArray
     """The model's slope against each length of the geometry, as [g, k, n]."""
-
-
-def u_layer_thickness(settings: Settings) -> float:
-    if settings.u_thickness is not None:
-        return settings.u_thickness
-    # A tolerance meant for sheets would swamp a film; a film's thickness is seldom known to better than this.
-    film = 0.1 * settings.thickness if settings.method == "sheet" else np.inf
-    return min(settings.tolerances.thickness, film)
 
 
 def influences(

@@ -10,7 +10,7 @@ from nrw.arrays import ComplexArray, RealArray
 from nrw.errors import InputError
 from nrw.scattering import S11, S12, S21, S22, Scattering, traces_of
 from nrw.settings import Tolerances
-from nrw.twoport import TwoPort, same_grid
+from nrw.twoport import Measured, TwoPort, as_two_port, same_grid
 
 _FEWEST_POINTS = 32  # With fewer, the signal itself fills the time axis.
 _POINTS_IN_A_BLOCK = 128
@@ -68,8 +68,9 @@ def without_dead_reverse(capture: TwoPort) -> TwoPort:
     return capture.with_s(capture.s * np.array([[1, 0], [1, 0]]))
 
 
-def average(sweeps: Sequence[TwoPort]) -> TwoPort:
+def average(repeats: Sequence[Measured]) -> TwoPort:
     """The mean of repeated sweeps, with the noise of that mean."""
+    sweeps = [as_two_port(each) for each in repeats]
     first = sweeps[0]
     if not all(same_grid(first.frequency, sweep.frequency) for sweep in sweeps):
         raise InputError("These sweeps are on different frequencies. Repeat them with one set of settings.")

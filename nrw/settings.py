@@ -177,6 +177,14 @@ class Settings:
         return self.front + self.back
 
 
+def u_layer_thickness(settings: Settings) -> float:
+    if settings.u_thickness is not None:
+        return settings.u_thickness
+    # A tolerance meant for sheets would swamp a film; a film's thickness is seldom known to better than this.
+    film = 0.1 * settings.thickness if settings.method == "sheet" else math.inf
+    return min(settings.tolerances.thickness, film)
+
+
 def _require_thickness(thickness: float, of: str) -> None:
     if not _THINNEST <= thickness <= _THICKEST:
         raise InputError(

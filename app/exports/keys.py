@@ -11,9 +11,8 @@ import numpy as np
 
 from app.exports.readouts import READOUTS, Readout, plain_curves, plain_medians
 from app.exports.record import Record, Refusal
-from nrw.influences import u_layer_thickness
 from nrw.result import Result
-from nrw.settings import Layer, Settings
+from nrw.settings import Layer, Settings, u_layer_thickness
 
 if TYPE_CHECKING:
     from nrw.checks.holder import CalibrationCheck

@@ -9,11 +9,10 @@ from nrw.branch import BranchRule
 from nrw.checks.doubts import ONE_SIGMA
 from nrw.checks.hypotheses import Hypothesis
 from nrw.fitting import Fit
-from nrw.influences import u_layer_thickness
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
 from nrw.search import best_trial
-from nrw.settings import Settings
+from nrw.settings import Settings, u_layer_thickness
 
 # Ripple and drift are smooth, so a band counts as eight complex samples, however many points it has.
 _SAMPLES = 16.0
