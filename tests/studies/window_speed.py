@@ -94,9 +94,7 @@ def speed(folder, points):
     print(f"{points} points, sweeps of {SWEEP_TIME * 1e3:.0f} ms, three layers, bands and checks on")
     print(f"  drawn: {rate:.2f} a second, {rate / bare:.0%} of a bare loop's {bare:.2f}")
     print(f"  sweep read to pixels: median {median:.0f} ms, 95th percentile {late:.0f} ms")
-    print(
-        f"  longest without an answer: {calibrating * 1e3:.0f} ms while calibrating, {live * 1e3:.0f} ms live,"
-    )
+    print(f"  longest without an answer: {calibrating * 1e3:.0f} ms calibrating, {live * 1e3:.0f} ms live,")
     print(f"    {working * 1e3:.0f} ms while the result first opens and its report is written")
 
 
