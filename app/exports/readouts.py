@@ -120,7 +120,8 @@ def rounded(value: float, uncertainty: float) -> str:
 def length_plus_minus(metres: float, standard_uncertainty: float) -> str:
     """A length with its expanded uncertainty: `50.3 ± 1.2 µm`."""
     size = max(abs(metres), standard_uncertainty)
-    unit, scale = ("mm", 1e3) if size >= 0.2e-3 else ("nm", 1e9) if 0 < metres <= size < 1e-6 else ("µm", 1e6)
+    is_film = standard_uncertainty < metres < 1e-6
+    unit, scale = ("mm", 1e3) if size >= 0.2e-3 else ("nm", 1e9) if is_film else ("µm", 1e6)
     return plus_minus(metres * scale, COVERAGE * standard_uncertainty * scale, unit)
 
 

@@ -56,11 +56,14 @@ def run(workflow: Workflow | None = None) -> None:
     alarm = QTimer(window, interval=200)
     alarm.timeout.connect(lambda: None)
     alarm.start()
-    usual_hook, usual_handler = sys.excepthook, signal.signal(signal.SIGINT, lambda *_: window.close())
-    sys.excepthook = report
+    usual_handlers = {
+        each: signal.signal(each, lambda *_: window.close()) for each in (signal.SIGINT, signal.SIGTERM)
+    }
+    usual_hook, sys.excepthook = sys.excepthook, report
     try:
         application.exec()
     finally:
         sys.excepthook = usual_hook
-        signal.signal(signal.SIGINT, usual_handler)
+        for each, handler in usual_handlers.items():
+            signal.signal(each, handler)
         window.finish()

@@ -1,3 +1,4 @@
+import subprocess
 import sys
 
 import pytest
@@ -37,3 +38,18 @@ def test_only_the_packages_of_missing_libraries_are_named(monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "absent")
     monkeypatch.setattr(window, "SYSTEM_LIBRARIES", {"libabsent.so.4": "libabsent4", "libc.so.6": "libc6"})
     assert window.why_no_window().endswith("sudo apt-get install libabsent4")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_the_window_closes_in_good_order_when_it_is_told_to_end(name):
+    pytest.importorskip("PySide6.QtWidgets", exc_type=ImportError)
+    script = f"""
+import signal
+from PySide6.QtCore import QTimer
+from app.window.launch import prepare_application, run
+application = prepare_application()
+QTimer.singleShot(0, lambda: signal.raise_signal(signal.{name}))
+run()
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=120, check=False).returncode == 0

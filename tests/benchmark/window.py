@@ -1,12 +1,12 @@
-"""How fast the window draws and answers. Run: python -m tests.studies.window_speed [--memory SWEEPS]
+"""How fast the window draws and answers.
 
 It needs a display (or `xvfb-run -a`). The simulator runs in the same process, and so competes with it.
 """
 
-import argparse
 import os
 import tempfile
 import time
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -98,32 +98,15 @@ def speed(folder, points):
     print(f"    {working * 1e3:.0f} ms while the result first opens and its report is written")
 
 
-def memory(folder, sweeps):
-    user, drawn = begin(folder, 1601, 0.04), [0]
-    reach_live_result(user)
-    user.window.sweep_painted.connect(lambda _: drawn.append(drawn.pop() + 1))
-    sizes = []
-    for count in (300, 300 + sweeps):
-        while drawn[0] < count:
-            pause(200)
-        sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6)
-    user.leave()
-    print(f"{sweeps} sweeps drawn: {sizes[0]:.1f} MB to {sizes[1]:.1f} MB, {sizes[1] / sizes[0] - 1:+.1%}")
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--memory", type=int, metavar="SWEEPS")
-    sweeps = parser.parse_args().memory
+@contextmanager
+def scratch_home():
     with tempfile.TemporaryDirectory() as home:
         os.environ["SLABSCOPE_HOME"] = home
         prepare_application()
-        if sweeps:
-            memory(Path(home) / "memory", sweeps)
-        else:
-            for points in (1601, 16001):
-                speed(Path(home) / str(points), points)
+        yield Path(home)
 
 
 if __name__ == "__main__":
-    main()
+    with scratch_home() as home:
+        for points in (1601, 16001):
+            speed(home / str(points), points)

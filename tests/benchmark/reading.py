@@ -1,6 +1,6 @@
 """How long one four-parameter sweep takes to trigger and read: our driver, bare pyvisa and scikit-rf.
 
-The simulator runs in a process of its own. Run with `python -m tests.studies.read_speed`.
+The simulator runs in a process of its own.
 """
 
 import logging
