@@ -3,8 +3,8 @@ import pytest
 
 import drivers
 from simulated_instrument import Bench, Recording, Simulator
+from tests.benchmark import reading
 from tests.drivers.rig import GRID, SHORT_TIMEOUT, one_way_device, shows_device, simulator_with_device, visit
-from tests.studies import read_speed
 
 
 def test_asking_for_the_settings_changes_nothing():
@@ -170,4 +170,4 @@ def test_a_sweep_takes_six_round_trips():
 
 
 def test_the_speed_study_gets_the_same_data_from_all_three_clients():
-    assert len(read_speed.compare(51, 0, rounds=1, repeats=1)) == 3
+    assert len(reading.compare(51, 0, rounds=1, repeats=1)) == 3

@@ -148,7 +148,11 @@ def test_foam_between_glass_keeps_its_branch_in_the_automotive_band():
 def test_transmission_alone_does_not_invent_a_gap_beside_a_resonant_layer():
     scene, layer = Scene(E_BAND), Slab(0.8e-3, lorentz(1.5 - 0.01j, 0.03, 75e9, 6e9))
     result = nrw.extract(
-        forward_only(scene.capture(PVC, layer)), layer.thickness, front=scene.measured(PVC), method="transmission", fit=FIT
+        forward_only(scene.capture(PVC, layer)),
+        layer.thickness,
+        front=scene.measured(PVC),
+        method="transmission",
+        fit=FIT,
     )
     assert result.gaps == (0,)
     assert "not-fitted" in codes(result)
