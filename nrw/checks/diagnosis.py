@@ -30,7 +30,9 @@ def diagnose(ranking: Ranking, settings: Settings, rule: BranchRule) -> tuple[Fi
     contenders = ranking.contenders
     best = contenders[0]
     blameless = [each for each in ranking.explanations if not _causes(each, settings)]
-    if (best.trial.shape.order is None or not _explains(best)) and (echo := _echo_in(blameless, settings)):
+    if (best.trial.shape.order is None or not _explains(best)) and (
+        echo := _echo_in(blameless, settings, rule)
+    ):
         return echo
     if not _is_believed(best, blameless, ranking, settings):
         return () if _explains(blameless[0]) else (_unexplained(blameless[0], settings, rule),)
@@ -99,7 +101,7 @@ def _is_believed(
     return _explains(best) and S11 in best.problem.used and lead > TIE
 
 
-def _echo_in(blameless: list[Explanation], settings: Settings) -> tuple[Finding, ...]:
+def _echo_in(blameless: list[Explanation], settings: Settings, rule: BranchRule) -> tuple[Finding, ...]:
     """An echo can pass for a material that ripples, but no resonance is a plain sinusoid."""
     smooth = next(each for each in blameless if each.trial.shape.order is not None)
     residual = smooth.trial.residual
@@ -111,7 +113,15 @@ def _echo_in(blameless: list[Explanation], settings: Settings) -> tuple[Finding,
         if settings.gate is None
         else "The gate leaves it in: shorten the gate, sweep a wider band, or move what reflects."
     )
-    return (Finding(("echoes",), f"An echo from the antennas or the room ripples the curves. {remedy}"),)
+    message = f"An echo from the antennas or the room ripples the curves. {remedy}"
+    if _only_in_reflection(smooth, settings, rule):
+        message += " It spoils S11 alone, so the transmission method is free of it."
+        return (Finding(("echoes", "poor-reflection"), message),)
+    return (Finding(("echoes",), message),)
+
+
+def _only_in_reflection(found: Explanation, settings: Settings, rule: BranchRule) -> bool:
+    return settings.method in ("nrw", "nonmagnetic") and transmission_scatter(found, rule) < found.scatter / 5
 
 
 def _unexplained(found: Explanation, settings: Settings, rule: BranchRule) -> Finding:
@@ -120,7 +130,7 @@ def _unexplained(found: Explanation, settings: Settings, rule: BranchRule) -> Fi
         "that every layer in the holder is listed, that the data are calibrated, that no echo is left in "
         "them, and that the sample is uniform, flat and wider than the beam"
     )
-    if settings.method in ("nrw", "nonmagnetic") and transmission_scatter(found, rule) < found.scatter / 5:
+    if _only_in_reflection(found, settings, rule):
         message = (
             f"S11 is too poor for the {settings.method} method: S21 fits a plain layer, but with S11 the "
             f"data miss it {missed}. Check {checks}. If all is right, use the transmission method, which "

@@ -8,7 +8,6 @@ from nrw.arrays import RealArray
 from nrw.branch import BranchRule
 from nrw.checks.doubts import ONE_SIGMA
 from nrw.checks.hypotheses import Hypothesis
-from nrw.fitting import Fit
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
 from nrw.search import best_trial
@@ -65,39 +64,27 @@ def explain(
     penalty: float,
     rule: BranchRule,
     fitted: set[int],
-    fit: Fit,
+    hint: RealArray | None,
 ) -> Explanation:
     count, tight = problem.stated.size, _tolerated(hypothesis.settings, problem)
     lengths = np.arange(count)
     gaps = (lengths >= FIRST_GAP) & (lengths < problem.lengths) & (max(fitted, default=0) >= FIRST_GAP)
     loose = gaps | np.isin(lengths, [*hypothesis.loose, *(each for each in fitted if each < FIRST_GAP)])
     allowed = np.where(loose, _ANY_LENGTH, tight)
-    hints = (
-        [np.pad(fit.geometry, (0, count - problem.lengths))]
-        if fit.free.size and fit.geometry.size == problem.lengths
-        else []
-    )
+    hints = [np.pad(hint, (0, count - hint.size))] if hint is not None else []
     method, stiffness = hypothesis.settings.method, _stiffness(problem, allowed, 1.0)
     trial = best_trial(problem, method, rule, shape, lengths, stiffness, list(lengths[loose]), hints)
     found = Explanation(hypothesis, problem, trial, allowed, penalty)
-    blamed = list(hypothesis.loose)
-    if blamed and (np.abs(found.moved[blamed]) < 2 * tight[blamed]).all():
-        # Its further starts found a better valley, in which the lengths are as stated after all.
-        as_stated = replace(hypothesis, causes=(), loose=())
-        return replace(
-            found, hypothesis=as_stated, penalty=penalty - hypothesis.penalty + _sigmas(found, tight, blamed)
-        )
     # Sheets cannot overlap by more than their thicknesses are in doubt.
     overlapping = gaps & (found.moved < -2 * tight) & ~np.isin(lengths, hypothesis.loose)
-    return (
-        rebalanced(replace(found, allowed=np.where(overlapping, tight, allowed)), 1.0)
-        if overlapping.any()
-        else found
-    )
-
-
-def _sigmas(found: Explanation, tight: RealArray, lengths: list[int]) -> float:
-    return float(np.sum((found.moved[lengths] / tight[lengths]) ** 2))
+    if overlapping.any():
+        found = rebalanced(replace(found, allowed=np.where(overlapping, tight, allowed)), 1.0)
+    sigmas = (found.moved / tight)[list(hypothesis.loose)]
+    if not sigmas.size or np.abs(sigmas).max() >= 2:
+        return found
+    # Its further starts found a better valley, in which the lengths are as stated after all.
+    as_stated = replace(hypothesis, causes=(), loose=())
+    return replace(found, hypothesis=as_stated, penalty=penalty - hypothesis.penalty + float(sigmas @ sigmas))
 
 
 def _tolerated(settings: Settings, problem: Problem) -> RealArray:

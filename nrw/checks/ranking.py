@@ -5,6 +5,7 @@ mistake. Each pair of a hypothesis and a kind of material gets a score in χ²: 
 strains the stated lengths, and a penalty for what it assumes.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from nrw.arrays import Indices, RealArray
@@ -15,7 +16,7 @@ from nrw.checks.hypotheses import MISTAKE, Hypothesis, mistakes
 from nrw.errors import InputError
 from nrw.fitting import Fit
 from nrw.preparation import Sweep, prepare_bench, prepare_sweep
-from nrw.problem import OFFSET, Problem
+from nrw.problem import OFFSET, PATH, THICKNESS, Problem
 from nrw.refinement import Shape
 from nrw.scattering import S11, S12
 
@@ -87,7 +88,9 @@ def rank(sweep: Sweep, fit: Fit, rule: BranchRule, used: tuple[int, ...]) -> Ran
         if key not in problems:
             problems[key] = _problem(hypothesis, sweep, points, weight, used)
         if (problem := problems[key]) is not None:
-            found.append(explain(hypothesis, problem, shape, penalty, rule, fitted, fit))
+            hint = fit.geometry if fit.free.size and fit.geometry.size == problem.lengths else None
+            found.append(explain(hypothesis, problem, shape, penalty, rule, fitted, hint))
+    found += _path_as_thickness(min(found, key=lambda each: each.score(1.0)), hypotheses, rule, fitted)
 
     floors = [
         each.misfit
@@ -98,6 +101,19 @@ def rank(sweep: Sweep, fit: Fit, rule: BranchRule, used: tuple[int, ...]) -> Ran
     if scale > 2:
         found = [rebalanced(each, scale) if each.misfit < 10 * scale else each for each in found]
     return Ranking(sorted(found, key=lambda each: each.score(scale)), scale)
+
+
+def _path_as_thickness(
+    best: Explanation, hypotheses: list[Hypothesis], rule: BranchRule, fitted: set[int]
+) -> Iterator[Explanation]:
+    """On the bench, a longer path with a smaller ε and μ is exactly a thinner layer, and easier to find."""
+    geometry = best.trial.geometry.copy()
+    geometry[THICKNESS] -= geometry[PATH]
+    geometry[PATH] = 0.0
+    if best.hypothesis.loose == (PATH,) and best.trial.shape.magnetic and geometry[THICKNESS] > 0:
+        plain = replace(best.trial.shape, magnetic=False)
+        for each in (each for each in hypotheses if each.loose == (THICKNESS,) and plain.order is not None):
+            yield explain(each, best.problem, plain, each.penalty, rule, fitted, geometry)
 
 
 def _likeliest(found: list[Explanation]) -> list[Hypothesis]:

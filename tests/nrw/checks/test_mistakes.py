@@ -5,7 +5,7 @@ import nrw
 from nrw.checks.captures import check_neighbour, check_repeat
 from simulated_instrument import Slab
 from tests.scenes import E_BAND, PAD, POLYCARBONATE, PVC, Scene
-from tests.studies.mistakes import GOOD, MISTAKES, causes
+from tests.studies.mistakes import GOOD, MISTAKES, causes, poor_reflection, thickness_10_to_30_percent_off
 
 
 @pytest.mark.parametrize("mistake", MISTAKES, ids=lambda mistake: mistake.__name__)
@@ -17,6 +17,15 @@ def test_each_mistake_draws_its_warning(mistake):
 @pytest.mark.parametrize("case", GOOD, ids=lambda case: case.__name__)
 def test_good_measurements_draw_none(case):
     assert [causes(case, seed) for seed in range(8)] == [[]] * 8
+
+
+@pytest.mark.parametrize("seed", [44, 57])
+def test_a_wrong_thickness_is_not_taken_for_a_path_or_for_overlapping_sheets(seed):
+    assert causes(thickness_10_to_30_percent_off, seed)[0] == "wrong-thickness"
+
+
+def test_an_echo_in_s11_alone_names_the_method_that_is_free_of_it():
+    assert causes(poor_reflection, 2)[:2] == ["echoes", "poor-reflection"]
 
 
 def test_a_warning_gives_the_size_of_the_mistake():
