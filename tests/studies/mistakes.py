@@ -227,9 +227,9 @@ def causes(case, seed):
 
 
 if __name__ == "__main__":
-    trials = int(sys.argv[1]) if sys.argv[1:] else 120
+    trials = int(sys.argv[1]) if sys.argv[1:] else 60
     for case in GOOD:
-        warned = [bool(causes(case, seed)) for seed in range(4 * trials)]
+        warned = [bool(causes(case, seed)) for seed in range(8 * trials)]
         print(f"{case.__name__:34} any warning {np.mean(warned):6.1%} of {len(warned)}", flush=True)
     for case, code in MISTAKES.items():
         found = [causes(case, seed) for seed in range(trials)]
