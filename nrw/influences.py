@@ -14,7 +14,7 @@ from nrw.noise import tracking_errors
 from nrw.preparation import Sweep
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.scattering import S11, S12, S21, S22, Scattering
-from nrw.settings import Tolerances, u_layer_thickness
+from nrw.settings import Tolerances, u_layer_thickness, u_neighbour_thickness
 from nrw.slab import Wave, slab
 from nrw.slopes import RELATIVE_STEP, length_slopes
 
@@ -118,7 +118,7 @@ def _neighbour_slopes(
 def neighbour_errors(neighbour: Neighbour, problem: Problem, tolerances: Tolerances) -> Iterator[_Error]:
     """Each input's name, its change to the neighbour's four parameters, and to its thickness."""
     layer = neighbour.layer
-    u_thickness = tolerances.thickness if layer.u_thickness is None else layer.u_thickness
+    u_thickness = u_neighbour_thickness(layer, tolerances)
     if layer.capture is None:
         yield from _errors_of_a_material(neighbour, problem.wave, tolerances, u_thickness)
         return

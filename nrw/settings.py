@@ -185,6 +185,10 @@ def u_layer_thickness(settings: Settings) -> float:
     return min(settings.tolerances.thickness, film)
 
 
+def u_neighbour_thickness(layer: Layer, tolerances: Tolerances) -> float:
+    return tolerances.thickness if layer.u_thickness is None else layer.u_thickness
+
+
 def _require_thickness(thickness: float, of: str) -> None:
     if not _THINNEST <= thickness <= _THICKEST:
         raise InputError(

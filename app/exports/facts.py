@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.exports.keys import flag_counts, software_version, u_neighbour_thickness, u_thickness
+from app.exports.keys import flag_counts, software_version, u_thickness
 from app.exports.readouts import COVERAGE, Readout, headline, length_plus_minus, plus_minus, rounded
 from app.exports.record import Record
 from nrw.result import Quantity, Result
-from nrw.settings import Layer, Tolerances
+from nrw.settings import Layer, Tolerances, u_neighbour_thickness
 from nrw.wording import band_text, length_text, time_text
 
 Facts = list[tuple[str, str]]
@@ -126,7 +126,7 @@ def stack_rows(record: Record) -> list[StackRow]:
                 f"{place} {number}" if len(layers) > 1 else place,
                 layer.name,
                 layer.thickness,
-                u_neighbour_thickness(layer, settings),
+                u_neighbour_thickness(layer, settings.tolerances),
                 _source(layer),
             )
             for number, layer in enumerate(layers, 1)

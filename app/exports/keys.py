@@ -12,7 +12,7 @@ import numpy as np
 from app.exports.readouts import READOUTS, Readout, plain_curves, plain_medians
 from app.exports.record import Record, Refusal
 from nrw.result import Result
-from nrw.settings import Layer, Settings, u_layer_thickness
+from nrw.settings import Layer, Settings, u_layer_thickness, u_neighbour_thickness
 
 if TYPE_CHECKING:
     from nrw.checks.holder import CalibrationCheck
@@ -111,10 +111,6 @@ def flag_counts(result: Result) -> dict[str, int]:
 def u_thickness(result: Result) -> float:
     fitted = [each.uncertainty for each in result.fitted if each.name == "thickness"]
     return fitted[0] if fitted else u_layer_thickness(result.settings)
-
-
-def u_neighbour_thickness(layer: Layer, settings: Settings) -> float:
-    return settings.tolerances.thickness if layer.u_thickness is None else layer.u_thickness
 
 
 def _readouts(result: Result) -> list[Readout]:
@@ -219,7 +215,7 @@ def _layer(layer: Layer, settings: Settings) -> dict[str, Any]:
     found = {
         "name": layer.name,
         "thickness_m": layer.thickness,
-        "u_thickness_m": u_neighbour_thickness(layer, settings),
+        "u_thickness_m": u_neighbour_thickness(layer, settings.tolerances),
         "measured": measured,
     }
     if not measured:

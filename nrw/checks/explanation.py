@@ -11,7 +11,7 @@ from nrw.checks.hypotheses import Hypothesis
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
 from nrw.search import best_trial
-from nrw.settings import Settings, u_layer_thickness
+from nrw.settings import Settings, u_layer_thickness, u_neighbour_thickness
 
 # Ripple and drift are smooth, so a band counts as eight complex samples, however many points it has.
 _SAMPLES = 16.0
@@ -90,9 +90,7 @@ def explain(
 def _tolerated(settings: Settings, problem: Problem) -> RealArray:
     """The standard deviation of each length in a measurement that is made as stated."""
     tolerances = settings.tolerances
-    sheets = [
-        tolerances.thickness if each.u_thickness is None else each.u_thickness for each in settings.neighbours
-    ]
+    sheets = [u_neighbour_thickness(each, tolerances) for each in settings.neighbours]
     allowed = np.full(problem.stated.size, ONE_SIGMA)
     allowed[OFFSET], allowed[THICKNESS] = tolerances.placement, u_layer_thickness(settings)
     # A plane of its own at the back face is one more thing to be placed.
