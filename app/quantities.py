@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from nrw import COAX, FREE_SPACE, InputError, waveguide
-from nrw.fixture import Fixture
+from nrw.values.fixture import Fixture
 
 # The factors are text, so that 790um and 0.79mm give the very same float.
 LENGTH_UNITS = {

@@ -1,13 +1,15 @@
 """The numbers of slabscope. The names in `__all__` are the public API; modules below it are not."""
 
 from nrw.api import extract
-from nrw.calibration import Calibration, thru_plate, trl
-from nrw.errors import InputError
-from nrw.fixture import COAX, FREE_SPACE, waveguide
-from nrw.noise import average
-from nrw.result import Result
-from nrw.settings import Gate, Layer, Tolerances
-from nrw.twoport import TwoPort
+from nrw.calibration.correction import Calibration
+from nrw.calibration.noise import average
+from nrw.calibration.thru_plate import thru_plate
+from nrw.calibration.trl import trl
+from nrw.values.errors import InputError
+from nrw.values.fixture import COAX, FREE_SPACE, waveguide
+from nrw.values.result import Result
+from nrw.values.settings import Gate, Layer, Tolerances
+from nrw.values.twoport import TwoPort
 
 __all__ = [
     "COAX",

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from nrw.fixture import FREE_SPACE, Fixture, Planes
 from nrw.pipeline import analyse
-from nrw.result import Result
-from nrw.settings import Gate, Layer, Method, Settings, Tolerances, Unknown
-from nrw.twoport import Measured, as_two_port
+from nrw.values.fixture import FREE_SPACE, Fixture, Planes
+from nrw.values.result import Result
+from nrw.values.settings import Gate, Layer, Method, Settings, Tolerances, Unknown
+from nrw.values.twoport import Measured, as_two_port
 
 
 def extract(

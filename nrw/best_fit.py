@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Indices, RealArray
-from nrw.branch import BranchRule
-from nrw.methods import solve
-from nrw.noise import independent_cells
+from nrw.calibration.noise import independent_cells
+from nrw.inversion.branch import BranchRule
+from nrw.inversion.methods import solve
+from nrw.inversion.stray_echoes import late_echoes
 from nrw.problem import THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
-from nrw.ripple import late_echoes
-from nrw.scattering import S12, Scattering
 from nrw.search import best_trial
-from nrw.settings import Settings
-from nrw.twoport import evenly_spaced
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.values.settings import Settings
+from nrw.values.twoport import evenly_spaced
+from nrw.waves.scattering import S12, Scattering
 
 _SEARCH_POINTS = 100
 _PLAIN_FIT = 2.0  # A misfit up to this is the scatter of the data, and needs no richer material.

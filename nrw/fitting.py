@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Indices, RealArray
 from nrw.best_fit import LOOSE, fit_afresh, is_plain, resume, spare_kinds, without_echoes
-from nrw.branch import BranchRule
-from nrw.noise import independent_cells, tracking_errors
-from nrw.preparation import Sweep
+from nrw.calibration.noise import independent_cells, tracking_errors
+from nrw.captures.preparation import Sweep
+from nrw.inversion.branch import BranchRule
 from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem
 from nrw.refinement import Trial
-from nrw.result import Finding
-from nrw.settings import Settings, u_layer_thickness
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.values.result import Finding
+from nrw.values.settings import Settings, u_layer_thickness
 
 _FIT_POINTS = 800  # Beyond this, ripple and not noise limits the fit.
 

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from nrw.arrays import RealArray
-from nrw.fixture import FREE_SPACE_IMPEDANCE
 from nrw.pipeline import analyse
-from nrw.result import Result
-from nrw.scattering import cascade
-from nrw.settings import Layer, Settings
-from nrw.slab import Wave, slab
-from nrw.twoport import TwoPort
+from nrw.values.arrays import RealArray
+from nrw.values.fixture import FREE_SPACE_IMPEDANCE
+from nrw.values.result import Result
+from nrw.values.settings import Layer, Settings
+from nrw.values.twoport import TwoPort
+from nrw.waves.scattering import cascade
+from nrw.waves.slab import Wave, slab
 
 _USUAL_NOISE = 1e-3
 _USUAL_FILM_OHMS = 200.0

@@ -7,16 +7,16 @@ from typing import TypeAlias
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, RealArray
+from nrw.calibration.noise import tracking_errors
+from nrw.captures.neighbours import Neighbour
+from nrw.captures.preparation import Sweep
 from nrw.fitting import Fit
-from nrw.neighbours import Neighbour
-from nrw.noise import tracking_errors
-from nrw.preparation import Sweep
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
-from nrw.scattering import S11, S12, S21, S22, Scattering
-from nrw.settings import Tolerances, u_layer_thickness, u_neighbour_thickness
-from nrw.slab import Wave, slab
 from nrw.slopes import RELATIVE_STEP, length_slopes
+from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.settings import Tolerances, u_layer_thickness, u_neighbour_thickness
+from nrw.waves.scattering import S11, S12, S21, S22, Scattering
+from nrw.waves.slab import Wave, slab
 
 LAYER_THICKNESS = "thickness of the layer"
 MISFIT = "misfit of the model"

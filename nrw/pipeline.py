@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Mask, RealArray
-from nrw.branch import TURN, BranchRule
+from nrw.calibration.noise import settled
+from nrw.captures.preparation import Bench, Sweep, prepare_bench, prepare_sweep
+from nrw.checks.flags import flag_points
 from nrw.checks.results import note_resonances
 from nrw.checks.review import Review, review, review_again
 from nrw.fitting import Fit, fit_geometry, length_name
-from nrw.flags import flag_points
-from nrw.methods import Solution, solve, solve_near
-from nrw.noise import settled
-from nrw.preparation import Bench, Sweep, prepare_bench, prepare_sweep
+from nrw.inversion.branch import TURN, BranchRule
+from nrw.inversion.methods import Solution, solve, solve_near
 from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem, Surroundings
-from nrw.quantities import film_curves, material_curves
-from nrw.result import Branch, Curves, FittedLength, Quantity, Result
-from nrw.scattering import Scattering, deembed, to_transfer
-from nrw.settings import Settings
-from nrw.twoport import TwoPort, same_grid
-from nrw.uncertainty import propagate
+from nrw.uncertainty.budget import propagate
+from nrw.uncertainty.quantities import film_curves, material_curves
+from nrw.values.arrays import ComplexArray, Mask, RealArray
+from nrw.values.result import Branch, Curves, FittedLength, Quantity, Result
+from nrw.values.settings import Settings
+from nrw.values.twoport import TwoPort, same_grid
+from nrw.waves.scattering import Scattering, deembed, to_transfer
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Indices, RealArray
-from nrw.scattering import S11, S12, S21, S22, Scattering, cascade
-from nrw.slab import Wave, slab
-from nrw.twoport import phase_step
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.values.twoport import phase_step
+from nrw.waves.scattering import S11, S12, S21, S22, Scattering, cascade
+from nrw.waves.slab import Wave, slab
 
 # A geometry is a vector of lengths in metres. OFFSET is how far the stack stands behind its stated place,
 # PATH is air between the planes that nobody stated, and the gaps follow in order from port 1.

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from numpy.polynomial import legendre
 
-from nrw.arrays import ComplexArray, Indices, RealArray
 from nrw.problem import THICKNESS, Problem
-from nrw.scattering import Scattering
 from nrw.slopes import explain, length_slopes, material_slopes
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.waves.scattering import Scattering
 
 
 @dataclass(frozen=True)

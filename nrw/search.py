@@ -5,14 +5,14 @@ from itertools import chain
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Indices, RealArray
-from nrw.branch import BranchRule
-from nrw.methods import solve
-from nrw.planes import FARTHEST_OFFSET
+from nrw.inversion.branch import BranchRule
+from nrw.inversion.methods import solve
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
-from nrw.scattering import S11, deembed
-from nrw.settings import Method
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.values.settings import Method
+from nrw.waves.planes import FARTHEST_OFFSET
+from nrw.waves.scattering import S11, deembed
 
 _WIDEST_GAP = 0.6e-3  # Metres. Sheets laid together are not further apart unnoticed.
 _MOST_PLACES = 5

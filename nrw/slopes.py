@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Indices, RealArray
 from nrw.problem import THICKNESS
+from nrw.values.arrays import ComplexArray, Indices, RealArray
 
 RELATIVE_STEP = 1e-7
 _LENGTH_STEP = 1e-10  # Metres: a microradian at 500 GHz, yet far above rounding at 1 GHz.

@@ -11,8 +11,8 @@ from app.practice.bench import paper_plan, start_practice
 from app.practice.placements import GAPS
 from app.session.preferences import new_session_folder
 from nrw import Result
-from nrw.arrays import ComplexArray
-from nrw.wording import length_text
+from nrw.values.arrays import ComplexArray
+from nrw.values.wording import length_text
 
 
 @click.command()

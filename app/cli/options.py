@@ -11,7 +11,7 @@ import click
 from app import quantities
 from app.files.layers import parse_layer
 from nrw import Gate, InputError, Tolerances
-from nrw.settings import METHODS, UNKNOWNS, Unknown
+from nrw.values.settings import METHODS, UNKNOWNS, Unknown
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

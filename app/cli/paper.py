@@ -9,7 +9,7 @@ from app.files.atomic import write_atomically
 from app.practice.paper import ECHO, FARTHEST, NOISE, median_error, run_experiment
 from app.practice.placements import GAPS
 from nrw import InputError
-from nrw.wording import length_text
+from nrw.values.wording import length_text
 
 
 @click.command(short_help="The paper's experiment, simulated: plain against corrected.")

@@ -16,7 +16,7 @@ from app.workflow.evaluation import Evaluation, Evaluator
 from app.workflow.guide import Guide
 from app.workflow.outputs import headline_of, record_of, write_outputs
 from nrw import InputError
-from nrw.settings import METHODS
+from nrw.values.settings import METHODS
 
 
 @click.command()

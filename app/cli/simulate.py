@@ -15,7 +15,7 @@ from app.cli.options import FILE, LENGTH, NUMBER, TIME, Parsed, one_of
 from app.files import read_file
 from drivers.errors import InstrumentError
 from nrw import InputError
-from nrw.arrays import RealArray
+from nrw.values.arrays import RealArray
 from simulated_instrument import MODELS, Bench, MeasuredSample, Scene, Simulator
 from simulated_instrument.bench import USUAL_NOISE
 from simulated_instrument.dialects import DIALECTS

@@ -16,7 +16,7 @@ from app.files import touchstone_text
 from app.files.atomic import storage_error, write_atomically
 from app.files.writing import SWITCH_TERMS_COMMENT, switch_terms_as_two_port
 from nrw import InputError, TwoPort
-from nrw.wording import band_text
+from nrw.values.wording import band_text
 from simulated_instrument import is_simulated
 
 T = TypeVar("T")

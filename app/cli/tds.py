@@ -21,7 +21,7 @@ from app.terahertz import (
 )
 from app.terahertz.sources import split_source
 from nrw import InputError
-from nrw.settings import METHODS
+from nrw.values.settings import METHODS
 
 _trace_options = group(
     click.option(

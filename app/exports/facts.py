@@ -10,9 +10,9 @@ import numpy as np
 from app.exports.keys import flag_counts, software_version, u_thickness
 from app.exports.readouts import COVERAGE, Readout, headline, length_plus_minus, plus_minus, rounded
 from app.exports.record import Record
-from nrw.result import Quantity, Result
-from nrw.settings import Layer, Tolerances, u_neighbour_thickness
-from nrw.wording import band_text, length_text, time_text
+from nrw.values.result import Quantity, Result
+from nrw.values.settings import Layer, Tolerances, u_neighbour_thickness
+from nrw.values.wording import band_text, length_text, time_text
 
 Facts = list[tuple[str, str]]
 

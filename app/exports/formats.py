@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from app.exports.record import Record, Refusal
 from app.files.atomic import write_atomically
-from nrw.errors import InputError
+from nrw.values.errors import InputError
 
 
 class Format(NamedTuple):

@@ -11,8 +11,8 @@ import numpy as np
 
 from app.exports.readouts import READOUTS, Readout, plain_curves, plain_medians
 from app.exports.record import Record, Refusal
-from nrw.result import Result
-from nrw.settings import Layer, Settings, u_layer_thickness, u_neighbour_thickness
+from nrw.values.result import Result
+from nrw.values.settings import Layer, Settings, u_layer_thickness, u_neighbour_thickness
 
 if TYPE_CHECKING:
     from nrw.checks.holder import CalibrationCheck

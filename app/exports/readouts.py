@@ -7,10 +7,10 @@ from decimal import Decimal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from nrw.arrays import Mask, RealArray
-from nrw.fixture import wavenumber
-from nrw.quantities import film_curves, material_curves
-from nrw.result import Quantity, Result
+from nrw.uncertainty.quantities import film_curves, material_curves
+from nrw.values.arrays import Mask, RealArray
+from nrw.values.fixture import wavenumber
+from nrw.values.result import Quantity, Result
 
 COVERAGE = 2
 """The factor k of every ± that people read. Files hold standard uncertainties."""

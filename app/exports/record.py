@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from nrw.result import Finding, Result
+from nrw.values.result import Finding, Result
 
 if TYPE_CHECKING:
     from nrw.checks.holder import CalibrationCheck

@@ -8,8 +8,8 @@ from app.files.hints import Hints
 from app.files.layers import LayerSource
 from app.files.standards import Standards
 from nrw import Gate, Tolerances
-from nrw.fixture import Fixture, Planes
-from nrw.settings import Method, Unknown
+from nrw.values.fixture import Fixture, Planes
+from nrw.values.settings import Method, Unknown
 
 
 @dataclass(frozen=True, kw_only=True)

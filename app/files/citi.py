@@ -12,7 +12,7 @@ from app.files.hints import DataFormat, Hints, Ports, parameter_name
 from app.files.table import Dialect, data_lines, line_numbers, parse_rows, wrong_count
 from app.files.text import MAX_POINTS, Line, TextFile, quoted, words
 from app.files.traces import Pair, Traces, merged, traces_of
-from nrw.arrays import Indices, RealArray
+from nrw.values.arrays import Indices, RealArray
 
 _FORMATS: dict[str, DataFormat] = {"ri": "ri", "magangle": "ma", "dbangle": "db"}
 _LONGEST_KEYWORD_LINE = 300

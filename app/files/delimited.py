@@ -19,8 +19,8 @@ from app.files.table import (
 )
 from app.files.text import PADDING, Line, TextFile, quoted, words
 from app.files.traces import SAVE_THE_PHASE, Pair, Traces, likely_options, merged, traces_of
-from nrw.arrays import RealArray
-from nrw.twoport import same_grid
+from nrw.values.arrays import RealArray
+from nrw.values.twoport import same_grid
 
 _PAIRINGS: tuple[tuple[DataFormat, str, str], ...] = (
     ("ri", "real", "imaginary"),

@@ -12,7 +12,7 @@ from app.files.reading import Reading, read_capture
 from app.files.standards import Solved, Standards, solve
 from nrw import InputError, Layer
 from nrw.pipeline import analyse, sketch
-from nrw.settings import Settings
+from nrw.values.settings import Settings
 
 __all__ = ["Choices", "Extraction", "Hints", "LayerSource", "Standards"]
 

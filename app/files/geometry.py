@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from app.files.choices import Choices
 from app.files.reading import Reading
 from nrw import FREE_SPACE, InputError, TwoPort
-from nrw.fixture import Fixture, Planes
-from nrw.planes import to_faces
+from nrw.values.fixture import Fixture, Planes
+from nrw.waves.planes import to_faces
 
 _NEGLIGIBLE = 1e-9  # Metres: what a subtraction leaves of two equal lengths.
 

@@ -9,12 +9,12 @@ from app.files.hints import Hints, Ports
 from app.files.reading import read_capture
 from app.files.switch_terms import read_switch_terms
 from nrw import FREE_SPACE, InputError, TwoPort
-from nrw.fixture import Fixture
-from nrw.result import Finding
-from nrw.wording import length_text
+from nrw.values.fixture import Fixture
+from nrw.values.result import Finding
+from nrw.values.wording import length_text
 
 if TYPE_CHECKING:
-    from nrw.calibration import Calibration
+    from nrw.calibration.correction import Calibration
 
 _NO_SWITCH_TERMS = Finding(
     ("no-switch-terms",),
@@ -67,7 +67,7 @@ class Solved:
 
 
 def solve(standards: Standards, hints: Hints, fixture: Fixture | None) -> Solved:
-    from nrw.calibration import thru_plate  # Most runs start from calibrated files.
+    from nrw.calibration.thru_plate import thru_plate  # Most runs start from calibrated files.
 
     readings = [read_capture(path, hints) for path in (standards.thru, standards.reflect, *standards.lines)]
     thru, reflect, *lines = (reading.capture for reading in readings)
@@ -96,7 +96,7 @@ def _trl(
     reflect: TwoPort,
     lines: Sequence[TwoPort],
 ) -> tuple["Calibration", tuple[Finding, ...], tuple[str, ...]]:
-    from nrw.calibration import trl
+    from nrw.calibration.trl import trl
 
     switch = None
     if standards.switch_terms:

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from app.files.text import PADDING, Line, TextFile, words
 from app.quantities import parse_fixture, parse_frequency, parse_length
 from nrw import COAX, InputError, waveguide
-from nrw.fixture import SPEED_OF_LIGHT, Fixture, Planes
+from nrw.values.fixture import SPEED_OF_LIGHT, Fixture, Planes
 
 _STATEMENT = re.compile(r"[!#% ]*([a-z ]+?) ?(?:[\[(](\w+)[\])] ?)?=[ ,]*(.+)")
 

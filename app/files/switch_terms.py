@@ -10,12 +10,12 @@ from app.files.hints import TOUCHSTONE_ORDER, Hints, Ports, parameter_name
 from app.files.reading import read_traces
 from app.files.traces import Traces
 from nrw import InputError, TwoPort
-from nrw.arrays import ComplexArray
-from nrw.error_terms import without_switch
-from nrw.result import Finding
-from nrw.scattering import Scattering
-from nrw.twoport import same_grid
-from nrw.wording import band_text
+from nrw.calibration.error_terms import without_switch
+from nrw.values.arrays import ComplexArray
+from nrw.values.result import Finding
+from nrw.values.twoport import same_grid
+from nrw.values.wording import band_text
+from nrw.waves.scattering import Scattering
 
 # Noise alone gives both orders a like misfit: over 100 points or more their ratio stays well under this.
 _CLEARLY_BETTER = 1.5

@@ -13,7 +13,7 @@ import numpy as np
 from app.files.text import MAX_POINTS, PADDING, Line, TextFile, quoted
 from app.quantities import plain_characters
 from nrw import InputError
-from nrw.arrays import Indices, RealArray
+from nrw.values.arrays import Indices, RealArray
 
 COMMENT_MARKS = "!#%"
 _LONGEST_HEAD = 5_000

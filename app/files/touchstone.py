@@ -15,7 +15,7 @@ from app.files.table import Dialect, data_lines, line_numbers, parse_rows, table
 from app.files.text import MAX_POINTS, Line, TextFile, words
 from app.files.touchstone_header import Header, read_header, references
 from app.files.traces import Pair, Traces, traces_of
-from nrw.arrays import Indices, RealArray
+from nrw.values.arrays import Indices, RealArray
 
 _NOISE_WIDTH = 5
 _MOST_PORTS = 64

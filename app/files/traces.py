@@ -8,8 +8,8 @@ import numpy as np
 from app.files.hints import DATA_FORMATS, UNIT_NAMES, DataFormat, Hints, Ports, parameter_name
 from app.files.text import TextFile
 from app.quantities import FREQUENCY_UNITS
-from nrw.arrays import ComplexArray, Indices, Mask, RealArray
-from nrw.twoport import same_grid
+from nrw.values.arrays import ComplexArray, Indices, Mask, RealArray
+from nrw.values.twoport import same_grid
 
 SAVE_THE_PHASE = "Save complex data: Touchstone, or real and imaginary parts."
 # Of the highest frequency, in hertz. Analysers with extenders stop short of 2 THz; spectrometers go on.

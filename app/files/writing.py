@@ -6,8 +6,8 @@ from decimal import Decimal
 import numpy as np
 
 from nrw import TwoPort
-from nrw.arrays import ComplexArray, RealArray
-from nrw.fixture import Fixture, Planes
+from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.fixture import Fixture, Planes
 
 SWITCH_TERMS_COMMENT = "Switch terms: forward (a2/b2) as S21, reverse (a1/b1) as S12"
 

@@ -8,8 +8,8 @@ import numpy as np
 import nrw
 from app.practice.bench import paper_plan
 from app.practice.placements import GAPS
-from nrw.arrays import ComplexArray
-from nrw.calibration import line_lengths_for
+from nrw.calibration.trl import line_lengths_for
+from nrw.values.arrays import ComplexArray
 from simulated_instrument import Bench, Plate, Slab, Stack
 
 BANDS = {"K": (18e9, 26.5e9), "E": (60e9, 90e9)}

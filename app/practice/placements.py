@@ -7,7 +7,7 @@ from app.session.plan import LayerPlan, Plan
 from app.workflow.layers import material_of
 from app.workflow.snapshot import Step
 from app.workflow.steps import group_name
-from nrw.wording import length_text
+from nrw.values.wording import length_text
 from simulated_instrument import Film, Plate, Scene, Slab, Stack
 
 GAPS = (50e-6, 30e-6)

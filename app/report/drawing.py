@@ -10,7 +10,7 @@ from app.exports.readouts import length_plus_minus
 from app.exports.record import Record
 from nrw.fitting import length_name
 from nrw.problem import FIRST_GAP
-from nrw.wording import length_text
+from nrw.values.wording import length_text
 
 WIDTH = 680
 _WIDEST_STACK, _WIDEST_LAYER, _WIDEST_GAP = 330.0, 70.0, 7.0

@@ -25,7 +25,7 @@ from app.exports.record import Record
 from app.report.drawing import stack_drawing
 from app.report.figures import svg_element
 from app.report.fonts import embedded_font
-from nrw.result import Result
+from nrw.values.result import Result
 
 _SPOT_FREQUENCIES = 5
 # Inputs with less than this share of the variance of every quantity stand together in one row.

@@ -7,8 +7,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from app.exports.readouts import COVERAGE, Readout, axis_limits, frequency_unit
-from nrw.arrays import Indices, Mask, RealArray
-from nrw.result import Result
+from nrw.values.arrays import Indices, Mask, RealArray
+from nrw.values.result import Result
 
 # From the palette of Okabe and Ito. Each mark also has its own shape, for a printer with no colour.
 CURVE, BAND, FLAGGED, FLAGGED_BAND, PLAIN = "#0072B2", "#C4DFEF", "#D55E00", "#FBEBDF", "#666666"

@@ -12,9 +12,9 @@ from app.files.geometry import require_same_wave
 from app.files.text import MAX_POINTS
 from app.session.datafile import DataFile
 from nrw import FREE_SPACE, Gate, InputError, Layer, Tolerances
-from nrw.fixture import Fixture, Planes
-from nrw.result import Finding
-from nrw.settings import Method, Settings, Unknown
+from nrw.values.fixture import Fixture, Planes
+from nrw.values.result import Finding
+from nrw.values.settings import Method, Settings, Unknown
 
 Source: TypeAlias = Literal["measure", "file", "known", "library"]
 CalibrationKind: TypeAlias = Literal["trl", "thru-plate", "analyser"]

@@ -11,9 +11,9 @@ from typing import Literal, TypeAlias
 from app.session.datafile import DataFile
 from app.session.plan import CalibrationKind, Plan, SweepPlan
 from nrw import InputError, TwoPort
-from nrw.arrays import ComplexArray
-from nrw.twoport import same_grid
-from nrw.wording import band_text
+from nrw.values.arrays import ComplexArray
+from nrw.values.twoport import same_grid
+from nrw.values.wording import band_text
 
 Origin: TypeAlias = Literal["analyser", "simulator", "recording"]
 

@@ -8,7 +8,7 @@ from app.terahertz.sources import split_source
 from nrw import InputError, Tolerances
 from nrw.pulses.analysis import TOLERANCES
 from nrw.pulses.sweep import Reference
-from nrw.settings import Method, Unknown
+from nrw.values.settings import Method, Unknown
 
 REFERENCES: dict[Reference, str] = {
     "air": "The empty beam",

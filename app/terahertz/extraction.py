@@ -17,8 +17,8 @@ from nrw.pulses.analysis import analyse_pulses, solved_layer
 from nrw.pulses.remarks import picoseconds
 from nrw.pulses.sweep import Pulses
 from nrw.pulses.trace import Trace
-from nrw.result import Finding
-from nrw.settings import Settings
+from nrw.values.result import Finding
+from nrw.values.settings import Settings
 
 
 def record_from_traces(path: str | Path, choices: TraceChoices) -> Record:

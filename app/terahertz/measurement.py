@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from nrw.arrays import RealArray
+from nrw.values.arrays import RealArray
 
 SAMPLE = re.compile(r"sam|signal|field", re.IGNORECASE)
 REFERENCE = re.compile(r"ref(?!l)", re.IGNORECASE)

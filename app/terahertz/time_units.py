@@ -6,10 +6,10 @@ from dataclasses import replace
 from app.quantities import plain_characters
 from app.terahertz.measurement import Dataset
 from nrw import InputError
-from nrw.fixture import SPEED_OF_LIGHT
 from nrw.pulses.checks import USUAL_CENTRE
 from nrw.pulses.remarks import terahertz
 from nrw.pulses.trace import Trace
+from nrw.values.fixture import SPEED_OF_LIGHT
 
 # The light goes out to the delay stage and back, so its travel counts twice.
 STAGE_UNITS = {"mm": 2e-3 / SPEED_OF_LIGHT, "um": 2e-6 / SPEED_OF_LIGHT}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from nrw import InputError
-from nrw.wording import band_text
+from nrw.values.wording import band_text
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from nrw import InputError, Layer, Result, TwoPort
 from nrw.checks.captures import check_neighbour, check_repeat
 from nrw.checks.holder import check_calibration
 from nrw.pipeline import analyse, sketch
-from nrw.result import Finding
-from nrw.settings import Settings
+from nrw.values.result import Finding
+from nrw.values.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)

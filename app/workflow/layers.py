@@ -15,11 +15,11 @@ from app.session.datafile import DataFile
 from app.session.plan import SIDES, LayerPlan, Plan, SweepPlan, new_id
 from app.workflow.steps import group_name
 from nrw import FREE_SPACE, InputError, Layer, Result
-from nrw.fixture import Fixture, Planes
 from nrw.forecast import forecast
 from nrw.pipeline import analyse
-from nrw.planes import to_faces
-from nrw.settings import Method, Settings
+from nrw.values.fixture import Fixture, Planes
+from nrw.values.settings import Method, Settings
+from nrw.waves.planes import to_faces
 
 _USUAL_POINTS = 401
 _MOST_FORECAST_POINTS = 1601  # More take longer, and change little.

@@ -14,8 +14,9 @@ from app.workflow.evaluation import Evaluation
 from app.workflow.layers import medians, whole_layer
 from app.workflow.standards import Standards
 from app.workflow.steps import layer_key
-from nrw import InputError, gating
-from nrw.wording import band_text, length_text
+from nrw import InputError
+from nrw.calibration import gating
+from nrw.values.wording import band_text, length_text
 
 
 def headline_of(session: Session, evaluations: Mapping[int, Evaluation]) -> Evaluation | None:

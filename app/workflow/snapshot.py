@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from app.session.plan import LayerPlan, Plan
 from nrw import Result, TwoPort
-from nrw.result import Finding
+from nrw.values.result import Finding
 
 if TYPE_CHECKING:
     from nrw.checks.holder import CalibrationCheck

@@ -8,10 +8,12 @@ from app.workflow.guide import Guide
 from app.workflow.snapshot import Step
 from drivers import NO_SWITCH_TERMS
 from nrw import TwoPort
-from nrw.calibration import Calibration, thru_plate, trl
-from nrw.checks.standards import check_line, check_reflect, check_thru
-from nrw.fixture import Fixture
-from nrw.result import Finding
+from nrw.calibration.correction import Calibration
+from nrw.calibration.standard_checks import check_line, check_reflect, check_thru
+from nrw.calibration.thru_plate import thru_plate
+from nrw.calibration.trl import trl
+from nrw.values.fixture import Fixture
+from nrw.values.result import Finding
 
 _NO_SWITCH_TERMS = Finding(("no-switch-terms",), NO_SWITCH_TERMS)
 

@@ -13,7 +13,7 @@ from app.workflow.evaluation import Evaluation
 from app.workflow.guide import Guide
 from app.workflow.snapshot import Link, Live, Problem, Step
 from nrw import TwoPort
-from nrw.noise import settled
+from nrw.calibration.noise import settled
 
 Topic: TypeAlias = Literal["disk", "link", "sweep", "capture", "report", "live", "command", "damage", "fault"]
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from app.session.plan import SIDES, CalibrationPlan, LayerPlan, Plan, Side
 from app.workflow.snapshot import Step
-from nrw.calibration import line_lengths_for
-from nrw.wording import length_text
+from nrw.calibration.trl import line_lengths_for
+from nrw.values.wording import length_text
 
 CONNECT = Step("connect", "connect", "Connect", "Switch the analyser on and connect to it.")
 SET_UP = Step(

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from nrw.arrays import ComplexArray
-from nrw.noise import noise_of
-from nrw.result import Finding
-from nrw.scattering import S21, Scattering
-from nrw.settings import Tolerances
-from nrw.twoport import TwoPort, same_grid
+from nrw.calibration.noise import noise_of
+from nrw.values.arrays import ComplexArray
+from nrw.values.result import Finding
+from nrw.values.settings import Tolerances
+from nrw.values.twoport import TwoPort, same_grid
+from nrw.waves.scattering import S21, Scattering
 
 # Two sweeps of one object differ by their noise, the calibration's ripple and a little drift.
 _SAME = 0.008

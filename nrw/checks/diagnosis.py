@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from nrw.branch import BranchRule
 from nrw.checks.explanation import Explanation, transmission_scatter
 from nrw.checks.hypotheses import MISTAKE
 from nrw.checks.ranking import TIE, Ranking
+from nrw.inversion.branch import BranchRule
+from nrw.inversion.stray_echoes import late_echoes
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS
-from nrw.result import Finding
-from nrw.ripple import late_echoes
-from nrw.scattering import S11
-from nrw.settings import Settings
-from nrw.wording import length_text
+from nrw.values.result import Finding
+from nrw.values.settings import Settings
+from nrw.values.wording import length_text
+from nrw.waves.scattering import S11
 
 # A misfit of twice the expected scatter, in amplitude. Data that keep the stated tolerances stay under 1.
 _WITHIN_TOLERANCE = 4.0

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Indices, RealArray
+from nrw.captures.neighbours import centred_sheet
+from nrw.captures.preparation import Sweep
 from nrw.influences import neighbour_errors
-from nrw.neighbours import centred_sheet
-from nrw.preparation import Sweep
 from nrw.problem import PATH, Problem, Surroundings
-from nrw.scattering import Scattering
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.waves.scattering import Scattering
 
 # The solver moves lengths, so one standard uncertainty of a doubt is given the size of a small one.
 ONE_SIGMA = 10e-6

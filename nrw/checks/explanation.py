@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nrw.arrays import RealArray
-from nrw.branch import BranchRule
 from nrw.checks.doubts import ONE_SIGMA
 from nrw.checks.hypotheses import Hypothesis
+from nrw.inversion.branch import BranchRule
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS, Problem
 from nrw.refinement import Shape, Trial, refine
 from nrw.search import best_trial
-from nrw.settings import Settings, u_layer_thickness, u_neighbour_thickness
+from nrw.values.arrays import RealArray
+from nrw.values.settings import Settings, u_layer_thickness, u_neighbour_thickness
 
 # Ripple and drift are smooth, so a band counts as eight complex samples, however many points it has.
 _SAMPLES = 16.0

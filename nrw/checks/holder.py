@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nrw import gating
-from nrw.arrays import RealArray
-from nrw.fixture import FREE_SPACE
-from nrw.planes import delay_length
-from nrw.result import Finding
-from nrw.slab import Wave
-from nrw.twoport import TwoPort
-from nrw.wording import length_text
+from nrw.calibration import gating
+from nrw.values.arrays import RealArray
+from nrw.values.fixture import FREE_SPACE
+from nrw.values.result import Finding
+from nrw.values.twoport import TwoPort
+from nrw.values.wording import length_text
+from nrw.waves.planes import delay_length
+from nrw.waves.slab import Wave
 
 # What a good free-space TRL reaches. At these limits ε′ of a 1 mm sheet in E band moves by about 1 %.
 _LIMIT_DB = 0.1

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from nrw import gating
+from nrw.calibration import gating
 from nrw.problem import FIRST_GAP, OFFSET, PATH, THICKNESS
-from nrw.settings import Layer, Settings
-from nrw.twoport import TwoPort
+from nrw.values.settings import Layer, Settings
+from nrw.values.twoport import TwoPort
 
 # What a mistake must gain in χ² to be believed: 3.5 sigma, or one false alarm in 2,000 for each.
 MISTAKE = 12.0

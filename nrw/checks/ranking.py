@@ -8,17 +8,17 @@ strains the stated lengths, and a penalty for what it assumes.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from nrw.arrays import Indices, RealArray
-from nrw.branch import BranchRule
+from nrw.captures.preparation import Sweep, prepare_bench, prepare_sweep
 from nrw.checks.doubts import weight_of, with_doubts
 from nrw.checks.explanation import Explanation, explain, rebalanced
 from nrw.checks.hypotheses import MISTAKE, Hypothesis, mistakes
-from nrw.errors import InputError
 from nrw.fitting import Fit
-from nrw.preparation import Sweep, prepare_bench, prepare_sweep
+from nrw.inversion.branch import BranchRule
 from nrw.problem import OFFSET, PATH, THICKNESS, Problem
 from nrw.refinement import Shape
-from nrw.scattering import S11, S12
+from nrw.values.arrays import Indices, RealArray
+from nrw.values.errors import InputError
+from nrw.waves.scattering import S11, S12
 
 _POINTS = 64
 # Scores closer than this are odds of under 20 to 1: the data cannot tell the two apart.

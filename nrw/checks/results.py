@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from nrw import flags as reasons
-from nrw.branch import SURE_BRANCH
-from nrw.result import Branch, Finding, Quantity
+from nrw.checks import flags as reasons
+from nrw.inversion.branch import SURE_BRANCH
+from nrw.values.result import Branch, Finding, Quantity
 
 _LEAST_EPS = 0.95  # A measured empty waveguide reads 0.997, which must pass.
 _NEARLY_NONMAGNETIC = 0.05

@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from nrw.branch import BranchRule
+from nrw.captures.neighbours import centred_sheet
+from nrw.captures.preparation import Sweep
 from nrw.checks.captures import obvious_fault, same_object
 from nrw.checks.diagnosis import FAIR_BENCH, diagnose, unexpected_scatter
 from nrw.checks.ranking import rank
@@ -15,11 +16,10 @@ from nrw.checks.results import check_branch, check_flags, check_value
 from nrw.checks.sweeps import check_gate, check_points, check_reflection
 from nrw.fitting import Fit
 from nrw.influences import Misfit
-from nrw.neighbours import centred_sheet
-from nrw.preparation import Sweep
+from nrw.inversion.branch import BranchRule
 from nrw.problem import FIRST_GAP
-from nrw.result import Branch, Finding, Quantity
-from nrw.wording import length_text
+from nrw.values.result import Branch, Finding, Quantity
+from nrw.values.wording import length_text
 
 _FAINT = 0.3
 _MOST_OVERLAP = 0.2e-3  # Twice the largest uncertainty at which a fitted gap is kept.

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from nrw import gating
-from nrw.fixture import SPEED_OF_LIGHT
-from nrw.flags import excess_power, power_allowance
-from nrw.preparation import Sweep
-from nrw.result import Finding
-from nrw.scattering import Scattering
-from nrw.twoport import TwoPort, phase_step
-from nrw.wording import length_text, time_text
+from nrw.calibration import gating
+from nrw.captures.preparation import Sweep
+from nrw.checks.flags import excess_power, power_allowance
+from nrw.values.fixture import SPEED_OF_LIGHT
+from nrw.values.result import Finding
+from nrw.values.twoport import TwoPort, phase_step
+from nrw.values.wording import length_text, time_text
+from nrw.waves.scattering import Scattering
 
 _FEWEST_POINTS = 10  # A smooth material has six unknowns, and explains fewer points whatever they hold.
 # At half a turn a point the phase cannot be followed. The sample's echoes need some room below that.

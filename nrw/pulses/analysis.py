@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from nrw.curves import Curves
-from nrw.errors import InputError
-from nrw.fixture import wavenumber
 from nrw.pipeline import analyse, sketch
 from nrw.pulses import checks, remarks
 from nrw.pulses.sweep import PulsedSweep, Pulses, Reference, sweep_of
-from nrw.result import Result
-from nrw.settings import Layer, Settings, Tolerances
+from nrw.values.curves import Curves
+from nrw.values.errors import InputError
+from nrw.values.fixture import wavenumber
+from nrw.values.result import Result
+from nrw.values.settings import Layer, Settings, Tolerances
 
 TOLERANCES = Tolerances(placement=2e-6, ripple=1e-3, magnitude=0.01, phase=math.radians(0.5))
 """Between two traces a laser drifts by about 1 %, and a delay line by a few femtoseconds."""

@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from nrw.echoes import envelope
-from nrw.fixture import SPEED_OF_LIGHT
-from nrw.methods import as_used_by
+from nrw.inversion.methods import as_used_by
 from nrw.pulses.remarks import picoseconds, terahertz
 from nrw.pulses.sweep import PulsedSweep, Pulses
 from nrw.refinement import Shape
-from nrw.result import Finding, Result
-from nrw.scattering import S21
-from nrw.settings import Settings
-from nrw.wording import length_text
+from nrw.values.fixture import SPEED_OF_LIGHT
+from nrw.values.result import Finding, Result
+from nrw.values.settings import Settings
+from nrw.values.wording import length_text
+from nrw.waves.scattering import S21
+from nrw.waves.short_record import envelope
 
 USUAL_CENTRE = (0.2e12, 3e12)
 """Where the spectrum of a photoconductive or electro-optic spectrometer is centred."""

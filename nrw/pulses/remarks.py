@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import cast
 
-from nrw import flags
-from nrw.echoes import RecordedProblem, fade_start
+from nrw.checks import flags
 from nrw.pulses.response import SIGNAL_TO_NOISE
 from nrw.pulses.sweep import PulsedSweep, Pulses
-from nrw.result import Finding, Quantity, Result
+from nrw.values.result import Finding, Quantity, Result
+from nrw.waves.short_record import RecordedProblem, fade_start
 
 _REMEDIES = {
     flags.IN_THE_NOISE: "Average for longer, or measure a thinner sample.",

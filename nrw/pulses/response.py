@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Mask, RealArray
-from nrw.echoes import arrival, fade
-from nrw.errors import InputError
 from nrw.pulses.trace import Trace
+from nrw.values.arrays import ComplexArray, Mask, RealArray
+from nrw.values.errors import InputError
+from nrw.waves.short_record import arrival, fade
 
 SIGNAL_TO_NOISE = 10.0
 """The least, in amplitude, of both spectra within the usable band."""

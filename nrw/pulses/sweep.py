@@ -6,17 +6,17 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, Indices, RealArray
-from nrw.errors import InputError
-from nrw.fixture import FREE_SPACE, SPEED_OF_LIGHT
 from nrw.pulses import response
 from nrw.pulses.response import Response
 from nrw.pulses.trace import Trace
-from nrw.result import FittedLength
-from nrw.scattering import Scattering, cascade
-from nrw.settings import RecordEnd, Settings
-from nrw.slab import Wave, slab
-from nrw.twoport import TwoPort
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.values.errors import InputError
+from nrw.values.fixture import FREE_SPACE, SPEED_OF_LIGHT
+from nrw.values.result import FittedLength
+from nrw.values.settings import RecordEnd, Settings
+from nrw.values.twoport import TwoPort
+from nrw.waves.scattering import Scattering, cascade
+from nrw.waves.slab import Wave, slab
 
 Reference: TypeAlias = Literal["air", "substrate", "cell"]
 """What was in the beam for the reference: nothing; the other layers laid together; or with air between."""

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from nrw.arrays import ComplexArray, RealArray
-from nrw.errors import InputError
+from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.errors import InputError
 
 FEWEST_SAMPLES = 32
 _ROUNDING = 0.26  # Of a step. Times this near an even grid were only saved with few digits.

@@ -7,13 +7,13 @@ import scipy.fft
 import skrf
 
 import nrw
-from nrw.branch import BranchRule
+from nrw.calibration.gating import gate_window
+from nrw.captures.preparation import prepare_sweep
 from nrw.fitting import fit_geometry
-from nrw.gating import gate_window
-from nrw.methods import solve_near
+from nrw.inversion.branch import BranchRule
+from nrw.inversion.methods import solve_near
 from nrw.pipeline import analyse, follow
-from nrw.preparation import prepare_sweep
-from nrw.scattering import Scattering
+from nrw.waves.scattering import Scattering
 from simulated_instrument import Bench, Plate, Stack
 from tests.benchmark.timing import peak_megabytes, side_by_side
 from tests.scenes import PAD, POLYCARBONATE, PVC

@@ -13,14 +13,14 @@ import numpy as np
 
 import nrw
 from app.files import read_file
-from nrw.branch import BranchRule
+from nrw.captures.preparation import prepare_bench, prepare_sweep
 from nrw.fitting import Fit
 from nrw.influences import Misfit
-from nrw.methods import solve
-from nrw.preparation import prepare_bench, prepare_sweep
-from nrw.quantities import material_curves
-from nrw.settings import Settings
-from nrw.uncertainty import propagate
+from nrw.inversion.branch import BranchRule
+from nrw.inversion.methods import solve
+from nrw.uncertainty.budget import propagate
+from nrw.uncertainty.quantities import material_curves
+from nrw.values.settings import Settings
 from tests.benchmark.timing import side_by_side
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data" / "coax-rexolite" / "rexolite_PAL.txt"

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import nrw
 from nrw.pipeline import analyse, follow, sketch
-from nrw.settings import METHODS
+from nrw.values.settings import METHODS
 from tests.scenes import E_BAND, K_BAND, PAD, PVC, Scene
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from app.files.extraction import Choices, Extraction, Hints
 from nrw import InputError
-from nrw.settings import METHODS
+from nrw.values.settings import METHODS
 from tests.app.files.formats import FORMATS, PUNCTUATIONS, Form, Network, touchstone_of_four_ports
 from tests.scenes import PAD, Scene
 

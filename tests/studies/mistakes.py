@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 import nrw
-from nrw.calibration import line_lengths_for
-from nrw.checks.standards import check_line
+from nrw.calibration.standard_checks import check_line
+from nrw.calibration.trl import line_lengths_for
 from simulated_instrument.bench import Bench
 from simulated_instrument.holder import Plate
 from simulated_instrument.physics import Slab, Stack

@@ -15,7 +15,7 @@ from app.window.widgets.fields import Choice, optional_choice
 from app.window.widgets.file_field import FileField
 from app.window.widgets.parts import Label, column
 from app.window.widgets.quantities import optional_quantity
-from nrw.wording import length_text
+from nrw.values.wording import length_text
 
 
 class TraceFileForm(QWidget):

@@ -13,7 +13,7 @@ from app.window import theme
 from app.window.plots.items import Curve, Scale
 from app.window.plots.scaling import Limits, SteadyAxis, extremes, outline, visible
 from app.window.plots.trace import Trace, series_colour
-from nrw.arrays import RealArray
+from nrw.values.arrays import RealArray
 
 _MARK_PIXELS = 9
 _CURSOR_STEPS = 100

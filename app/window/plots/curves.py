@@ -7,7 +7,7 @@ from app.exports import Record
 from app.exports.readouts import COVERAGE, Readout, frequency_unit, headline, plain_curves
 from app.window.plots.grid import ChartGrid, Frame, Key
 from app.window.plots.trace import Trace
-from nrw.result import Result
+from nrw.values.result import Result
 
 MOST_EARLIER = 4
 """As many as there are colours left to tell them apart."""

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
 from app.window.plots.trace import Trace, series_colour
-from nrw.arrays import RealArray
+from nrw.values.arrays import RealArray
 
 _NOISY = 9.0  # Pixels up and down for each pixel along.
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nrw.arrays import Indices, RealArray
+from nrw.values.arrays import Indices, RealArray
 
 Limits = tuple[float, float]
 

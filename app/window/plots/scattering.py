@@ -5,8 +5,8 @@ import numpy as np
 from app.exports.readouts import frequency_unit
 from app.window.plots.grid import ChartGrid, Frame, Key
 from app.window.plots.trace import Trace
-from nrw.arrays import ComplexArray, RealArray
-from nrw.twoport import TwoPort
+from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.twoport import TwoPort
 
 _FLOOR = 1e-7  # −140 dB, so that a parameter of exactly zero can be drawn.
 _TRANSMISSION, _REFLECTION = ((1, 0), (0, 1)), ((0, 0), (1, 1))

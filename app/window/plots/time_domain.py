@@ -11,9 +11,9 @@ from app.window.plots.grid import ChartGrid, Frame, Key
 from app.window.plots.scattering import decibels
 from app.window.plots.trace import Trace
 from app.window.widgets.parts import Label, button, column, row
-from nrw.gating import FEWEST_POINTS, can_gate, time_response
-from nrw.result import Result
-from nrw.settings import Gate
+from nrw.calibration.gating import FEWEST_POINTS, can_gate, time_response
+from nrw.values.result import Result
+from nrw.values.settings import Gate
 
 _NANOSECOND = 1e-9
 _LEVELS = (-100.0, 5.0)

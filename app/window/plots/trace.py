@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from app.exports.readouts import axis_limits
 from app.window import theme
 from app.window.plots.scaling import Limits
-from nrw.arrays import RealArray
+from nrw.values.arrays import RealArray
 
 _POINTS_FOR_HEIGHT = 800
 

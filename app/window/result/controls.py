@@ -13,7 +13,7 @@ from app.window.widgets.fields import Choice, form
 from app.window.widgets.parts import Label, column, row
 from app.window.widgets.quantities import optional_count, optional_quantity, quantity_field
 from nrw import Gate, InputError, Result
-from nrw.settings import UNKNOWNS, Method
+from nrw.values.settings import UNKNOWNS, Method
 
 METHODS: dict[Method, str] = {
     "nrw": "ε and μ (NRW)",

@@ -9,7 +9,7 @@ from app.exports.facts import basis_text
 from app.exports.readouts import COVERAGE, Readout, headline, rounded
 from app.window.widgets.parts import Label, Line, clear, column, row, set_tone
 from nrw import Result
-from nrw.wording import length_text
+from nrw.values.wording import length_text
 
 
 class Figure(Label):

@@ -14,8 +14,8 @@ from app.workflow.bands import BANDS
 from app.workflow.steps import line_lengths
 from drivers import MODELS
 from nrw import InputError
-from nrw.fixture import Planes
-from nrw.wording import length_text
+from nrw.values.fixture import Planes
+from nrw.values.wording import length_text
 
 AS_FOUND = "as found"
 Span = tuple[float | None, float | None]

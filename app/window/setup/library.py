@@ -10,7 +10,7 @@ from app.session.plan import LayerPlan
 from app.window.widgets.dialogs import Question
 from app.window.widgets.parts import Label, button, row
 from nrw import InputError
-from nrw.wording import length_text
+from nrw.values.wording import length_text
 
 _HOW_TO_FILL = "To add a layer, measure it and choose “Keep in the library” under “More” beside the result."
 

@@ -12,7 +12,7 @@ from app.window.setup.layer_row import LayerRow, headings
 from app.window.widgets.bench_drawing import BenchDrawing, Scene, Sheet
 from app.window.widgets.parts import button, column, row, scrolling
 from nrw import InputError
-from nrw.wording import length_text
+from nrw.values.wording import length_text
 
 Row = TypeVar("Row", bound=LayerRow)
 

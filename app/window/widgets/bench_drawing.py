@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPaintEvent, QP
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.window import theme
-from nrw.wording import length_text
+from nrw.values.wording import length_text
 
 # The drawing is made at this height, about the beam's axis, and scaled to fit.
 _HEIGHT, _LEAST_WIDTH, _MOST_WIDTH = 250.0, 470.0, 760.0

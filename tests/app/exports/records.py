@@ -10,7 +10,7 @@ from app.exports import Record
 from nrw import Layer
 from nrw.api import extract
 from nrw.checks.holder import check_calibration
-from nrw.result import Finding
+from nrw.values.result import Finding
 from simulated_instrument.physics import Film, Slab
 from tests.scenes import PAD, POLYCARBONATE, PVC, Scene
 

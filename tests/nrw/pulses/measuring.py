@@ -6,7 +6,7 @@ from nrw import Layer
 from nrw.pulses.analysis import TOLERANCES, analyse_pulses
 from nrw.pulses.sweep import Pulses
 from nrw.pulses.trace import Trace
-from nrw.settings import Settings
+from nrw.values.settings import Settings
 from simulated_instrument.physics import Slab, Stack, value_at
 from simulated_instrument.pulses import Spectrometer
 

@@ -1,0 +1,1 @@
+"""From raw sweeps to corrected ones."""

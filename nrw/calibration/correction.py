@@ -1,0 +1,66 @@
+"""A solved calibration of any kind, and its use on a sweep."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nrw.calibration.error_terms import ErrorTerms, SwitchTerms, without_switch
+from nrw.calibration.noise import without_dead_reverse
+from nrw.values.arrays import Mask, RealArray
+from nrw.values.errors import InputError
+from nrw.values.result import Finding
+from nrw.values.twoport import Measured, TwoPort, as_two_port, same_grid
+from nrw.values.wording import band_text
+from nrw.waves.scattering import Scattering
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Made by `trl` or `thru_plate`. `findings` says what looked wrong in the standards."""
+
+    frequency: RealArray
+    findings: tuple[Finding, ...]
+    needs_gate: bool
+    """True where the antennas' echoes stay in the corrected data, for a time gate to remove."""
+    _terms: ErrorTerms
+    _switch: SwitchTerms | None = None
+    _weak: Mask | None = None
+
+    def correct(self, raw: Measured) -> TwoPort:
+        """The S-parameters at the plane of the plate's front face."""
+        raw = as_two_port(raw)
+        _require_grid(raw, self.frequency, "the calibration")
+        if self.needs_gate:
+            raw = without_dead_reverse(raw)
+        elif not raw.measured.all():
+            missing = " and ".join(f"S{a + 1}{b + 1}" for a, b in np.argwhere(~raw.measured))
+            raise InputError(
+                f"{raw.name or 'The sweep'} has no {missing}, which a TRL correction needs. Measure all "
+                "four parameters, or calibrate with thru and plate alone."
+            )
+        s = self._terms.remove_from(without_switch(Scattering.from_matrices(raw.s), self._switch))
+        noise = None if raw.noise is None else raw.noise * np.abs(self._terms.gain.s21)
+        return TwoPort(raw.frequency, s.matrices() * raw.measured, raw.name, noise, self._weak)
+
+
+def named_standards(
+    thru: Measured, reflect: Measured, lines: list[TwoPort], plate_thickness: float
+) -> tuple[TwoPort, TwoPort]:
+    if not 0 <= plate_thickness < 1:
+        raise InputError(f"A plate cannot be {plate_thickness:g} m thick. Give a length such as 6.35mm.")
+    empty, plate = (
+        replace(each, name=each.name or name)
+        for each, name in ((as_two_port(thru), "The thru"), (as_two_port(reflect), "The reflect"))
+    )
+    for each in (plate, *lines):
+        _require_grid(each, empty.frequency, "the thru")
+    return empty, plate
+
+
+def _require_grid(sweep: TwoPort, frequency: RealArray, of: str) -> None:
+    if not same_grid(sweep.frequency, frequency):
+        raise InputError(
+            f"{sweep.name or 'The sweep'} has {sweep.frequency.size} points over "
+            f"{band_text(sweep.frequency)}, but {of} has {frequency.size} over {band_text(frequency)}. A "
+            "calibration holds only for its own frequencies: measure both with the same sweep."
+        )

@@ -1,0 +1,84 @@
+"""Checks of each calibration standard as it is captured, on raw data."""
+
+import numpy as np
+
+from nrw.calibration.noise import noise_of
+from nrw.values.arrays import ComplexArray
+from nrw.values.fixture import FREE_SPACE, Fixture
+from nrw.values.result import Finding
+from nrw.values.twoport import TwoPort
+from nrw.values.wording import length_text
+from nrw.waves.planes import delay_length
+from nrw.waves.scattering import S21
+from nrw.waves.slab import Wave
+
+# A thru less than 30 dB above the noise puts 3 % of noise into every later sweep.
+_LEAST_THRU_TO_NOISE = 30.0
+# A plate wide enough for the beam leaks under −40 dB; a tenth of the thru is far beyond any doubt.
+_MOST_LEAK = 0.1
+# Antenna echoes ripple the ratio of line to thru by some per cent; a sample changes it by more.
+_MOST_LEVEL_CHANGE = 0.2
+# TRL does not need the travel exactly. A third off means that another step was done than the one asked for.
+_MOST_TRAVEL_ERROR = 1 / 3
+# A plate that is 0.1 mm off moves the plane by 50 µm, which is beyond what placement allows for.
+_MOST_PLATE_ERROR = 0.1e-3
+
+
+def check_thru(thru: TwoPort) -> tuple[Finding, ...]:
+    if np.median(np.abs(thru.s[:, 1, 0])) > _LEAST_THRU_TO_NOISE * np.median(noise_of(thru)[S21]):
+        return ()
+    message = (
+        "Almost no signal crosses the bench in the thru. Take everything out of the holder, the plate too, "
+        "and check that the antennas face each other and that the source is on."
+    )
+    return (Finding(("plate-left-in", "no-signal"), message),)
+
+
+def check_reflect(thru: TwoPort, reflect: TwoPort) -> tuple[Finding, ...]:
+    leak = np.median(np.abs(reflect.s[:, 1, 0])) / (np.median(np.abs(thru.s[:, 1, 0])) + 1e-300)
+    if leak < _MOST_LEAK:
+        return ()
+    message = (
+        f"The reflect lets {min(leak, 1):.0%} of the thru's signal pass, so the metal plate is missing or "
+        "does not cover the beam. Put it in the middle of the holder, and capture the reflect again."
+    )
+    return (Finding(("no-plate",), message),)
+
+
+def check_line(
+    thru: TwoPort, line: TwoPort, length: float, fixture: Fixture = FREE_SPACE
+) -> tuple[Finding, ...]:
+    empty, moved = thru.s[:, 1, 0], line.s[:, 1, 0]
+    level = np.median(np.abs(moved)) / (np.median(np.abs(empty)) + 1e-300)
+    if level < _MOST_LEAK:
+        message = (
+            "No signal crosses in the line: the plate is still in. Take it out, and capture the line again."
+        )
+        return (Finding(("plate-left-in",), message),)
+    travel = delay_length(moved * empty.conj(), Wave.within(fixture, thru.frequency), around=length)
+    asked = f"Move the port 2 antenna back {length_text(length)} from where it stood for the thru"
+    if abs(travel) < 0.15 * length:
+        message = (
+            f"The line is the same as the thru: the antenna was not moved. {asked}, and capture it again."
+        )
+        return (Finding(("antenna-not-moved",), message),)
+    if abs(travel - length) > _MOST_TRAVEL_ERROR * length or abs(level - 1) > _MOST_LEVEL_CHANGE:
+        message = (
+            f"The line is {length_text(abs(travel))} {'longer' if travel > 0 else 'shorter'} than the thru, "
+            f"at {level:.0%} of its level. Empty the holder. {asked}, and capture the line again."
+        )
+        return (Finding(("wrong-travel",), message),)
+    return ()
+
+
+def check_plate_thickness(reflection: ComplexArray, wave: Wave, stated: float) -> tuple[Finding, ...]:
+    """`reflection` is the plate after TRL: ±1 if its stated thickness is right, and turned by any error."""
+    error = -delay_length(reflection**2, wave, farthest=0.1) / 2
+    if abs(error) < _MOST_PLATE_ERROR:
+        return ()
+    message = (
+        f"The reflect shows a plate of {length_text(stated + error)}, not {length_text(stated)}, which puts "
+        "the plane in the wrong place. Give the plate's true thickness if the port 2 antenna stayed where "
+        "it was, and zero if it was moved back by that thickness."
+    )
+    return (Finding(("plate-thickness",), message),)

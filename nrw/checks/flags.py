@@ -1,0 +1,76 @@
+"""The reason, at each point, why it should not be trusted."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nrw.captures.preparation import Sweep
+from nrw.inversion.methods import Solution
+from nrw.uncertainty.quantities import Curve
+from nrw.values.arrays import Mask, RealArray
+from nrw.waves.scattering import S21, Scattering
+
+WEAK_LINE = "TRL line near 0° or 180°"
+IN_THE_NOISE = "transmission in the noise"
+RESONANCE = "half-wave resonance"
+GAIN = "gain"
+UNRESOLVED = "not resolved by the data"
+
+# |1 − T²| divides every error in z. Below this, within 10° of a resonance, errors grow sixfold and more,
+# and stop being linear.
+_NEAR_RESONANCE = 0.35
+# Five times the noise leaves the phase good to 8°; much less, and whole turns can slip.
+_LEAST_SIGNAL_TO_NOISE = 5.0
+# Sigmas by which a passive sample may seem to give power, before that is more than chance.
+_GAIN_SIGMAS = 4.0
+_LARGEST_RELATIVE_UNCERTAINTY = 0.25
+
+
+def flag_points(
+    sweep: Sweep,
+    solution: Solution,
+    thickness: float,
+    curves: Mapping[str, Curve],
+    uncertainty: Mapping[str, RealArray],
+) -> NDArray[np.str_]:
+    """The first reason that holds, the most basic first."""
+    settings, problem = sweep.bench.settings, sweep.problem
+    reasons = {WEAK_LINE: sweep.weak, IN_THE_NOISE: in_the_noise(sweep)}
+    if settings.method == "nrw" and problem.has_all_echoes:
+        length = problem.wave.beta(solution.eps * solution.mu) * thickness
+        reasons[RESONANCE] = (np.abs(1 - np.exp(-2j * length)) < _NEAR_RESONANCE) & (length.real > np.pi / 2)
+
+    losses = ("eps_imag", "mu_imag") if settings.method == "nrw" else ("eps_imag",)
+    negative_loss = [curves[name].values < -_GAIN_SIGMAS * uncertainty[name] for name in losses]
+    uses_reflection = settings.method in ("nrw", "nonmagnetic")
+    excess = excess_power(problem.measured, with_reflection=uses_reflection)
+    reasons[GAIN] = np.any([excess > power_allowance(sweep), *negative_loss], axis=0)
+
+    headline = "sheet_resistance" if settings.method == "sheet" else "eps_real"
+    size = np.abs(curves[headline].values if settings.method == "sheet" else solution.eps)
+    resolved = uncertainty[headline] < _LARGEST_RELATIVE_UNCERTAINTY * size
+    reasons[UNRESOLVED] = ~(resolved & solution.arrived & np.isfinite(solution.material).all(axis=0))
+    return np.select(list(reasons.values()), list(reasons), "")
+
+
+def in_the_noise(sweep: Sweep) -> Mask:
+    traces = [(sweep.problem.measured.s21, sweep.noise[S21])]
+    traces += [(each.scattering.s21, each.noise[S21]) for each in sweep.bench.neighbours]
+    floor = _LEAST_SIGNAL_TO_NOISE * sweep.bench.kept_noise
+    return np.any([np.abs(signal) <= floor * noise for signal, noise in traces], axis=0)
+
+
+def excess_power(s: Scattering, *, with_reflection: bool = True) -> RealArray:
+    """How much more comes out than went in, at the worse port. Negative for a lossy sample."""
+    forward = np.abs(s.s21) ** 2 + with_reflection * np.abs(s.s11) ** 2
+    return np.maximum(forward, np.abs(s.s12) ** 2 + with_reflection * np.abs(s.s22) ** 2) - 1
+
+
+def power_allowance(sweep: Sweep) -> RealArray:
+    if not sweep.problem.has_all_echoes:
+        # Only the sum of all echoes keeps the power balance at each frequency.
+        return np.full(sweep.problem.size, np.inf)
+    tolerances = sweep.bench.settings.tolerances
+    scatter = (sweep.noise.max(axis=0) * sweep.bench.kept_noise) ** 2 + tolerances.ripple**2
+    return _GAIN_SIGMAS * np.sqrt(2 * scatter + 4 * tolerances.magnitude**2) + 1e-9

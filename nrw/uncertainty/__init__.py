@@ -1,0 +1,1 @@
+"""The budget, from the model's own derivatives."""

@@ -1,0 +1,1 @@
+"""Physics with no data in it: two-ports, slabs, planes and echoes."""
