@@ -1,6 +1,6 @@
 """The public way to extract ε and μ."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from nrw.pipeline import analyse
@@ -28,6 +28,7 @@ def extract(
     gate: Gate | float | Literal["auto"] | None = None,
     u_thickness: float | None = None,
     tolerances: Tolerances | None = None,
+    stated: Mapping[str, tuple[float, float]] | None = None,
 ) -> Result:
     """ε and μ of one layer, from calibrated S-parameters of the whole stack. Metres, hertz and seconds.
 
@@ -49,6 +50,8 @@ def extract(
         gate: A time gate: its span, a `Gate`, or "auto".
         u_thickness: Standard uncertainty of `thickness`, where it is not that of `tolerances`.
         tolerances: Standard uncertainties of the inputs.
+        stated: For any parameter of the model by name, its value and its standard uncertainty. An infinite
+            uncertainty has it fitted.
 
     Raises:
         InputError: With a message that names the cause and the remedy.
@@ -69,5 +72,6 @@ def extract(
         band=band,
         gate=Gate(gate) if isinstance(gate, int | float) else gate,
         tolerances=tolerances or Tolerances(),
+        stated=tuple((name, *each) for name, each in (stated or {}).items()),
     )
     return analyse(as_two_port(network), settings)

@@ -86,7 +86,7 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 
 def test_every_code_of_a_warning_is_in_the_manual():
     source = "".join(read(each) for package in ("nrw", "app") for each in (ROOT / package).rglob("*.py"))
-    codes = re.findall(r'(?:Finding|Hypothesis)\(\s*\(\s*"([a-z-]+)"', source)
+    codes = re.findall(r'(?:Finding|Suspect)\(\s*\(\s*"([a-z-]+)"', source)
     manual = read(ROOT / "docs" / "warnings.md") + read(ROOT / "docs" / "terahertz.md")
     assert len(set(codes)) > 25
     assert [code for code in codes if f"`{code}`" not in manual] == []

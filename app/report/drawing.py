@@ -8,8 +8,6 @@ from app.exports.facts import stack_rows
 from app.exports.plain_text import shortened
 from app.exports.readouts import length_plus_minus
 from app.exports.record import Record
-from nrw.fitting import length_name
-from nrw.problem import FIRST_GAP
 from nrw.values.wording import length_text
 
 WIDTH = 680
@@ -61,7 +59,7 @@ def stack_drawing(record: Record) -> Drawing:
     sheets = [Sheet(lefts[n], widths[n], n == tested, label) for n, label in enumerate(labels)]
 
     fitted = {each.name: length_plus_minus(each.value, each.uncertainty) for each in result.fitted}
-    gap_names = {n: length_name(FIRST_GAP + n, result.settings) for n in range(len(result.gaps))}
+    gap_names = {n: f"gap {n + 1}" if len(result.gaps) > 1 else "gap" for n in range(len(result.gaps))}
     found = {n: name for n, name in gap_names.items() if name in fitted}
     gaps = _row_of_labels(
         [lefts[n + 1] - gap / 2 for n in found],

@@ -1,16 +1,15 @@
 """The errors of measured S-parameters: noise, from repeated sweeps or from one trace, and tracking."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.arrays import RealArray
 from nrw.values.errors import InputError
-from nrw.values.settings import Tolerances
 from nrw.values.twoport import Measured, TwoPort, as_two_port, same_grid
-from nrw.waves.scattering import S11, S12, S21, S22, Scattering, traces_of
+from nrw.waves.scattering import S12, traces_of
 
 _FEWEST_POINTS = 32  # With fewer, the signal itself fills the time axis.
 _POINTS_IN_A_BLOCK = 128
@@ -43,16 +42,6 @@ def _trace_noise(capture: TwoPort) -> RealArray:
     floor = np.minimum(floor, 1.3 * rough)
     centres = (np.arange(blocks) + 0.5) * length
     return np.stack([np.interp(np.arange(size), centres, each) for each in floor])
-
-
-def tracking_errors(capture: Scattering, tolerances: Tolerances) -> Iterator[ComplexArray]:
-    """Level and phase, of the reflection at each port and of the transmission, each on its own."""
-    s = np.stack(capture)
-    for touched in ([S11], [S22], [S21, S12]):
-        part = np.zeros_like(s)
-        part[touched] = s[touched]
-        yield tolerances.magnitude * part
-        yield 1j * tolerances.phase * part
 
 
 def independent_cells(points: int) -> int:

@@ -12,9 +12,9 @@ from nrw.values.errors import InputError
 from nrw.values.settings import Gate, Layer, Settings, Tolerances
 from nrw.values.twoport import TwoPort
 from nrw.values.wording import band_text
-from nrw.waves.planes import slid, symmetric_offset, to_faces
+from nrw.waves.planes import FARTHEST_OFFSET, delay_length, to_faces
 from nrw.waves.scattering import S11, S22, Scattering
-from nrw.waves.slab import Wave
+from nrw.waves.slab import Wave, slab
 
 # A sheet is taken as symmetric when S11 and S22 differ by less than this, beyond its noise and ripple.
 _ASYMMETRY = 0.01
@@ -26,19 +26,16 @@ class Neighbour:
 
     layer: Layer
     label: str
+    place: int
+    """In the stack, from port 1."""
     scattering: Scattering
     noise: RealArray
     """Before the gate, as [4, n]."""
     weak: Mask
-    offset: float | None = None
-    """Where its capture stood, if that was asked for and its symmetry showed it."""
-    u_offset: float = 0.0
+    stood: tuple[float, float] | None = None
+    """The offset of its capture and the uncertainty of that, if its symmetry shows it."""
     one_way: bool = False
     """Measured from port 1 alone, and taken to be symmetric."""
-
-    def as_stated(self, wave: Wave) -> Scattering:
-        """With its capture taken to have stood on the plane."""
-        return slid(self.scattering, wave, -(self.offset or 0.0))
 
 
 def neighbour_at_faces(
@@ -60,37 +57,38 @@ def neighbour_at_faces(
     return to_faces(capture.at(points), settings.fixture, settings.convention, layer.thickness)
 
 
-def measured_neighbour(
-    layer: Layer, label: str, capture: TwoPort, wave: Wave, gate: Gate | None, settings: Settings
+def neighbour_on(
+    wave: Wave,
+    layer: Layer,
+    label: str,
+    place: int,
+    capture: TwoPort | None,
+    gate: Gate | None,
+    stated: Tolerances,
 ) -> Neighbour:
+    if capture is None:
+        nothing = np.zeros((4, wave.frequency.size))
+        known = slab(wave, layer.thickness, *layer.material(wave.frequency))
+        return Neighbour(layer, label, place, known, nothing, nothing[0] > 0)
     own = capture.frequency
-    noise = np.stack(
-        [np.interp(wave.frequency, own, each) for each in noise_of(capture, settings.tolerances.noise)]
-    )
+    noise = np.stack([np.interp(wave.frequency, own, each) for each in noise_of(capture, stated.noise)])
     weak = np.interp(wave.frequency, own, capture.weak_points) > 0
     sheet = on_grid(capture if gate is None else gating.apply_gate(capture, gate), wave.frequency)
     if not capture.has_reverse:
-        return Neighbour(layer, label, Scattering.symmetric(sheet.s11, sheet.s21), noise, weak, one_way=True)
-    as_stated = Neighbour(layer, label, sheet, noise, weak)
-    return centred_sheet(as_stated, wave, settings.tolerances) if fits_placement(settings) else as_stated
+        return Neighbour(layer, label, place, Scattering.symmetric(*sheet[:2]), noise, weak, one_way=True)
+    trusted = np.flatnonzero(~weak)
+    stood = _stood(sheet.at(trusted), wave.at(trusted), noise[:, trusted], stated) if trusted.size else None
+    return Neighbour(layer, label, place, sheet, noise, weak, stood)
 
 
-def fits_placement(settings: Settings) -> bool:
-    return "gaps" in settings.fit or "offset" in settings.fit
-
-
-def centred_sheet(neighbour: Neighbour, wave: Wave, tolerances: Tolerances) -> Neighbour:
-    """At its true faces, if it is one symmetric sheet whose reflection shows where it stood."""
-    sheet, trusted = neighbour.scattering, np.flatnonzero(~neighbour.weak)
-    if neighbour.offset is not None or not trusted.size:
-        return neighbour
-    offset = symmetric_offset(sheet.at(trusted), wave.at(trusted))
-    centred = slid(sheet, wave, offset)
-    scatter = float(np.sqrt(np.mean(neighbour.noise[[S11, S22]][:, trusted] ** 2) + tolerances.ripple**2))
-    asymmetry = np.sqrt(np.mean(np.abs(centred.s11 - centred.s22)[trusted] ** 2))
-    lever = 4 * np.abs(sheet.s11[trusted]) * wave.beta0[trusted]
-    from_scatter = scatter / np.sqrt(np.mean(lever**2) * independent_cells(trusted.size) + 1e-300)
-    u_offset = float(np.hypot(from_scatter, np.sqrt(2) * tolerances.phase / (4 * wave.beta0.mean())))
-    if asymmetry > _ASYMMETRY + 2 * scatter or u_offset > max(tolerances.placement, abs(offset) / 3):
-        return neighbour
-    return replace(neighbour, scattering=centred, offset=offset, u_offset=u_offset)
+def _stood(sheet: Scattering, wave: Wave, noise: RealArray, stated: Tolerances) -> tuple[float, float] | None:
+    """At its faces a single sheet has S11 = S22, and an offset g turns S22/S11 by 4·β0·g."""
+    offset = delay_length(sheet.s11 * sheet.s22.conj(), wave, farthest=4 * FARTHEST_OFFSET) / 4
+    scatter = float(np.sqrt(np.mean(noise[[S11, S22]] ** 2) + stated.ripple**2))
+    asymmetry = np.sqrt(np.mean(np.abs(sheet.s11 * wave.air(-4 * offset) - sheet.s22) ** 2))
+    lever = 4 * np.abs(sheet.s11) * wave.beta0
+    from_scatter = scatter / np.sqrt(np.mean(lever**2) * independent_cells(lever.size) + 1e-300)
+    u_offset = float(np.hypot(from_scatter, np.sqrt(2) * stated.phase / (4 * wave.beta0.mean())))
+    if asymmetry > _ASYMMETRY + 2 * scatter or u_offset > max(stated.placement, abs(offset) / 3):
+        return None
+    return offset, u_offset

@@ -1,4 +1,4 @@
-"""From captures as they were taken to a problem: one band, one gate, every capture at its faces."""
+"""Makes the captures comparable: one band, one gate, and each at its stated faces."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,8 +8,7 @@ import numpy as np
 from nrw.calibration import gating
 from nrw.calibration.noise import noise_of, without_dead_reverse
 from nrw.captures.grids import common_points, holds_grid, in_band, room_to_gate
-from nrw.captures.neighbours import Neighbour, fits_placement, measured_neighbour, neighbour_at_faces
-from nrw.problem import Problem
+from nrw.captures.neighbours import Neighbour, neighbour_at_faces, neighbour_on
 from nrw.values.arrays import ComplexArray, Mask, RealArray
 from nrw.values.errors import InputError
 from nrw.values.settings import Gate, Layer, Settings
@@ -17,12 +16,12 @@ from nrw.values.twoport import TwoPort
 from nrw.values.wording import band_text
 from nrw.waves.planes import face_factors
 from nrw.waves.scattering import S11, S12, S21, Scattering, traces_of
-from nrw.waves.short_record import within_record
-from nrw.waves.slab import Wave, slab
+from nrw.waves.short_record import ShortRecord
+from nrw.waves.slab import Wave
 
 
 @dataclass(frozen=True, eq=False)
-class Bench:
+class Setup:
     """All that stays the same from one sweep of the stack to the next."""
 
     settings: Settings
@@ -49,27 +48,33 @@ class Bench:
     def kept_noise(self) -> float:
         return 1.0 if self.gate is None else gating.kept_fraction(self.swept[self.wide], self.gate) ** 0.5
 
-    @property
-    def centred(self) -> bool:
-        """Whether every single sheet that shows where it stood has been set at its true faces."""
-        return fits_placement(self.settings) or not any(each.layer.capture for each in self.neighbours)
-
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """One sweep of the stack, made ready."""
 
-    bench: Bench
+    setup: Setup
     captured: TwoPort
     """As it was given: over the whole band, at the calibration's planes."""
     ungated: TwoPort
     gated: TwoPort
     noise: RealArray
     weak: Mask
-    problem: Problem
+    measured: Scattering
+    """The gated sweep again, as a row for each parameter."""
+    used: tuple[int, ...]
+    """Which of S11, S21, S12 and S22 count."""
+    record: ShortRecord | None
+
+    def scatter(self, averaged: float = 1.0) -> RealArray:
+        """The rms error to expect in S, from every capture, in a mean of so many neighbouring points."""
+        setup, kept = self.setup, min(self.setup.kept_noise**2, 1 / averaged)
+        noises = [self.noise, *(each.noise for each in setup.neighbours if each.layer.capture is not None)]
+        ripple = setup.settings.tolerances.ripple
+        return np.sqrt(sum((each**2).mean(axis=0) * kept + ripple**2 for each in noises) + 1e-12)
 
 
-def prepare_bench(stack: TwoPort, settings: Settings) -> Bench:
+def prepare_setup(stack: TwoPort, settings: Settings) -> Setup:
     _require_parameters(stack, settings)
     labels = _labels("front", settings.front) + _labels("back", settings.back)
     captures = {
@@ -93,14 +98,11 @@ def prepare_bench(stack: TwoPort, settings: Settings) -> Bench:
     neighbours, notes = [], []
     if without_dead_reverse(stack) is not stack:
         notes.append("S12 holds only noise, so the reverse direction is taken as not measured.")
-    for label, layer in zip(labels, settings.neighbours, strict=True):
-        if layer.capture is None:
-            known = slab(wave, layer.thickness, *layer.material(wave.frequency))
-            nothing = np.zeros((4, wave.frequency.size))
-            neighbours.append(Neighbour(layer, label, known, nothing, nothing[0] > 0))
+    for number, (label, layer) in enumerate(zip(labels, settings.neighbours, strict=True)):
+        place, capture = number + (number >= len(settings.front)), captures.get(label)
+        neighbours.append(neighbour_on(wave, layer, label, place, capture, gate, settings.tolerances))
+        if capture is None:
             continue
-        capture = captures[label]
-        neighbours.append(measured_neighbour(layer, label, capture, wave, gate, settings))
         if not holds_grid(capture.frequency, wave.frequency):
             notes.append(
                 f"{capture.name} was measured on other frequencies, and is interpolated over "
@@ -110,52 +112,35 @@ def prepare_bench(stack: TwoPort, settings: Settings) -> Bench:
             notes.append(f"{capture.name} has no S22, so the {label} is taken to be one symmetric sheet.")
     if wave.frequency.size < np.count_nonzero(in_band(stack.frequency, settings)):
         notes.append(f"Only {band_text(wave.frequency)} is used: the band that all the captures cover.")
-    return Bench(
+    return Setup(
         settings, stack.frequency, points, wide, wave, factors, gate, tuple(neighbours), tuple(notes)
     )
 
 
-def prepare_sweep(stack: TwoPort, bench: Bench) -> Sweep:
-    settings = bench.settings
+def prepare_sweep(stack: TwoPort, setup: Setup) -> Sweep:
+    settings = setup.settings
     _require_parameters(stack, settings)
     stack = without_dead_reverse(stack)
-    inner = slice(bench.points.start - bench.wide.start, bench.points.stop - bench.wide.start)
-    at_faces = bench.at_faces(stack)
+    inner = slice(setup.points.start - setup.wide.start, setup.points.stop - setup.wide.start)
+    at_faces = setup.at_faces(stack)
     traces = at_faces[:, inner]
-    gated = ungated = stack.at(bench.points).with_s(Scattering(*traces).matrices())
-    if bench.filter is not None:
-        traces = bench.filter.apply(at_faces)[:, inner]
+    gated = ungated = stack.at(setup.points).with_s(Scattering(*traces).matrices())
+    if setup.filter is not None:
+        traces = setup.filter.apply(at_faces)[:, inner]
         gated = ungated.with_s(Scattering(*traces).matrices())
     noise = noise_of(ungated, settings.tolerances.noise)
-    weak = np.any([ungated.weak_points, *(each.weak for each in bench.neighbours)], axis=0)
-    measured = [noise, *(each.noise for each in bench.neighbours if each.layer.capture is not None)]
-    variance = sum(
-        (each**2).mean(axis=0) * bench.kept_noise**2 + settings.tolerances.ripple**2 for each in measured
-    )
-    weight = np.where(weak & ~weak.all(), 0.0, 1 / np.sqrt(variance + 1e-12))
-
+    weak = np.any([ungated.weak_points, *(each.weak for each in setup.neighbours)], axis=0)
     used = [each for each, trace in enumerate(traces) if trace.any()]
     if len(used) < 4:
         used = [S11, S21] if S11 in used else [each for each in used if each in (S21, S12)]
-    parts = [each.scattering for each in bench.neighbours]
-    problem = Problem(
-        wave=bench.wave,
-        measured=Scattering(*traces),
-        front=tuple(parts[: len(settings.front)]),
-        back=tuple(parts[len(settings.front) :]),
-        thickness=settings.thickness,
-        fixed_antennas=settings.convention == "bench",
-        used=tuple(used),
-        weight=weight,
-    )
-    if settings.record is not None:
-        problem = within_record(problem, settings.record)
-    return Sweep(bench, stack, ungated, gated, noise, weak, problem)
+    parts = [each.scattering for each in setup.neighbours]
+    record = ShortRecord.of(settings, setup.wave.frequency, traces[S21], parts)
+    return Sweep(setup, stack, ungated, gated, noise, weak, Scattering(*traces), tuple(used), record)
 
 
 def _require_parameters(stack: TwoPort, settings: Settings) -> None:
     name = stack.name or "The stack's sweep"
-    if not stack.s[:, 1, 0].any():
+    if not stack.measured[1, 0]:
         raise InputError(f"{name} has no S21: it is zero throughout. Measure transmission from port 1 to 2.")
     if settings.method in ("nrw", "nonmagnetic") and not stack.has_reflection:
         raise InputError(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nrw.captures.preparation import Sweep
-from nrw.inversion.methods import Solution
+from nrw.inversion.pointwise import Solution
 from nrw.uncertainty.quantities import Curve
 from nrw.values.arrays import Mask, RealArray
 from nrw.waves.scattering import S21, Scattering
@@ -35,16 +35,16 @@ def flag_points(
     uncertainty: Mapping[str, RealArray],
 ) -> NDArray[np.str_]:
     """The first reason that holds, the most basic first."""
-    settings, problem = sweep.bench.settings, sweep.problem
+    settings = sweep.setup.settings
     reasons = {WEAK_LINE: sweep.weak, IN_THE_NOISE: in_the_noise(sweep)}
-    if settings.method == "nrw" and problem.has_all_echoes:
-        length = problem.wave.beta(solution.eps * solution.mu) * thickness
+    if settings.method == "nrw" and sweep.record is None:
+        length = sweep.setup.wave.beta(solution.eps * solution.mu) * thickness
         reasons[RESONANCE] = (np.abs(1 - np.exp(-2j * length)) < _NEAR_RESONANCE) & (length.real > np.pi / 2)
 
     losses = ("eps_imag", "mu_imag") if settings.method == "nrw" else ("eps_imag",)
     negative_loss = [curves[name].values < -_GAIN_SIGMAS * uncertainty[name] for name in losses]
     uses_reflection = settings.method in ("nrw", "nonmagnetic")
-    excess = excess_power(problem.measured, with_reflection=uses_reflection)
+    excess = excess_power(sweep.measured, with_reflection=uses_reflection)
     reasons[GAIN] = np.any([excess > power_allowance(sweep), *negative_loss], axis=0)
 
     headline = "sheet_resistance" if settings.method == "sheet" else "eps_real"
@@ -55,9 +55,9 @@ def flag_points(
 
 
 def in_the_noise(sweep: Sweep) -> Mask:
-    traces = [(sweep.problem.measured.s21, sweep.noise[S21])]
-    traces += [(each.scattering.s21, each.noise[S21]) for each in sweep.bench.neighbours]
-    floor = _LEAST_SIGNAL_TO_NOISE * sweep.bench.kept_noise
+    traces = [(sweep.measured.s21, sweep.noise[S21])]
+    traces += [(each.scattering.s21, each.noise[S21]) for each in sweep.setup.neighbours]
+    floor = _LEAST_SIGNAL_TO_NOISE * sweep.setup.kept_noise
     return np.any([np.abs(signal) <= floor * noise for signal, noise in traces], axis=0)
 
 
@@ -68,9 +68,9 @@ def excess_power(s: Scattering, *, with_reflection: bool = True) -> RealArray:
 
 
 def power_allowance(sweep: Sweep) -> RealArray:
-    if not sweep.problem.has_all_echoes:
+    if sweep.record:
         # Only the sum of all echoes keeps the power balance at each frequency.
-        return np.full(sweep.problem.size, np.inf)
-    tolerances = sweep.bench.settings.tolerances
-    scatter = (sweep.noise.max(axis=0) * sweep.bench.kept_noise) ** 2 + tolerances.ripple**2
+        return np.full(sweep.weak.size, np.inf)
+    tolerances = sweep.setup.settings.tolerances
+    scatter = (sweep.noise.max(axis=0) * sweep.setup.kept_noise) ** 2 + tolerances.ripple**2
     return _GAIN_SIGMAS * np.sqrt(2 * scatter + 4 * tolerances.magnitude**2) + 1e-9

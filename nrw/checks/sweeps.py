@@ -5,13 +5,13 @@ import numpy as np
 from nrw.calibration import gating
 from nrw.captures.preparation import Sweep
 from nrw.checks.flags import excess_power, power_allowance
+from nrw.inversion.fit import FEWEST_POINTS
 from nrw.values.fixture import SPEED_OF_LIGHT
 from nrw.values.result import Finding
 from nrw.values.twoport import TwoPort, phase_step
 from nrw.values.wording import length_text, time_text
 from nrw.waves.scattering import Scattering
 
-_FEWEST_POINTS = 10  # A smooth material has six unknowns, and explains fewer points whatever they hold.
 # At half a turn a point the phase cannot be followed. The sample's echoes need some room below that.
 _LARGEST_STEP = 2.0
 # Indices this far apart give the same phase steps. Under 8, a layer of ε′ up to 16 may be taken for another.
@@ -24,10 +24,10 @@ _ECHO_TO_KEEP = 3e-3
 
 
 def check_points(sweep: Sweep) -> tuple[Finding, ...]:
-    settings, frequency = sweep.bench.settings, sweep.bench.wave.frequency
-    if frequency.size < _FEWEST_POINTS:
+    settings, frequency = sweep.setup.settings, sweep.setup.wave.frequency
+    if frequency.size < FEWEST_POINTS:
         message = (
-            f"With fewer than {_FEWEST_POINTS} frequencies neither the branch nor the set-up can be "
+            f"With fewer than {FEWEST_POINTS} frequencies neither the branch nor the set-up can be "
             "checked. Sweep more points, or else give an estimate of ε′ and check the set-up by hand."
         )
         return (Finding(("too-few-points",), message),)
@@ -35,9 +35,7 @@ def check_points(sweep: Sweep) -> tuple[Finding, ...]:
         return ()
     spacing = float(np.diff(frequency).max())
     alias = SPEED_OF_LIGHT / (spacing * settings.thickness)
-    layer = sweep.problem.measured.s21 / np.prod(
-        [each.scattering.s21 for each in sweep.bench.neighbours], axis=0
-    )
+    layer = sweep.measured.s21 / np.prod([each.scattering.s21 for each in sweep.setup.neighbours], axis=0)
     if alias >= _LEAST_ALIAS and not (abs(phase_step(layer)) > _LARGEST_STEP and alias < 4 * _LEAST_ALIAS):
         return ()
     needed = int(np.ptp(frequency) * settings.thickness * 4 * _LEAST_ALIAS / SPEED_OF_LIGHT) + 2
@@ -50,7 +48,7 @@ def check_points(sweep: Sweep) -> tuple[Finding, ...]:
 
 
 def check_reflection(sweep: Sweep) -> tuple[Finding, ...]:
-    measured = sweep.problem.measured
+    measured = sweep.measured
     allowed = np.maximum(power_allowance(sweep), _MOST_EXCESS_POWER)
     excess = excess_power(measured)
     if np.mean(excess > allowed) < _SHARE_WITH_EXCESS:
@@ -62,7 +60,7 @@ def check_reflection(sweep: Sweep) -> tuple[Finding, ...]:
         )
         return (Finding(("uncalibrated", "echoes"), message),)
     message = (
-        f"S11 is too poor for the {sweep.bench.settings.method} method: |S11|² + |S21|² reaches "
+        f"S11 is too poor for the {sweep.setup.settings.method} method: |S11|² + |S21|² reaches "
         f"{1 + excess.max():.2f}, and cannot pass 1. Use the transmission method, which needs no S11, or "
         "calibrate the reflection again."
     )
@@ -70,8 +68,8 @@ def check_reflection(sweep: Sweep) -> tuple[Finding, ...]:
 
 
 def check_gate(sweep: Sweep) -> tuple[Finding, ...]:
-    bench = sweep.bench
-    gate, frequency = bench.gate, bench.swept[bench.wide]
+    setup = sweep.setup
+    gate, frequency = setup.gate, setup.swept[setup.wide]
     if gate is None:
         return ()
     if gating.kept_fraction(frequency, gate) > 0.9:
@@ -81,10 +79,10 @@ def check_gate(sweep: Sweep) -> tuple[Finding, ...]:
         )
         return (Finding(("gate-too-long",), message),)
     end = gating.ringing_time(
-        TwoPort(frequency, Scattering(*bench.at_faces(sweep.captured)).matrices()), _ECHO_TO_KEEP
+        TwoPort(frequency, Scattering(*setup.at_faces(sweep.captured)).matrices()), _ECHO_TO_KEEP
     )
     if (
-        sweep.bench.settings.gate != "auto"
+        sweep.setup.settings.gate != "auto"
         and gating.gate_window(frequency, gate, np.array([0.0, end])).min() < 0.9
     ):
         message = (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.settings import Settings
 from nrw.values.twoport import evenly_spaced, phase_step
 from nrw.waves.slab import Wave
 
@@ -31,6 +32,10 @@ class BranchRule:
 
     number: int | None = None
     eps_estimate: float | None = None
+
+    @classmethod
+    def of(cls, settings: Settings) -> "BranchRule":
+        return cls(settings.branch, settings.eps_estimate)
 
     @property
     def automatic(self) -> bool:

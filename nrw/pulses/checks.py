@@ -1,12 +1,15 @@
 """The mistakes that only a spectrometer's user can make."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from nrw.inversion.methods import as_used_by
+from nrw.inversion.fit import FEWEST_POINTS
+from nrw.model.material import Shape
+from nrw.pipeline import groundwork_of
 from nrw.pulses.remarks import picoseconds, terahertz
 from nrw.pulses.sweep import PulsedSweep, Pulses
-from nrw.refinement import Shape
 from nrw.values.fixture import SPEED_OF_LIGHT
 from nrw.values.result import Finding, Result
 from nrw.values.settings import Settings
@@ -110,7 +113,7 @@ def check_mirror(sweep: PulsedSweep, result: Result) -> tuple[Finding, ...]:
     if settings.method != "nrw" or front is None:
         return ()
     if found := next((each for each in result.fitted if each.name == "offset"), None):
-        if found.uncertainty <= _USEFUL_OFFSET * result.groundwork.sweep.bench.wave.shortest_wavelength:
+        if found.uncertainty <= _USEFUL_OFFSET * SPEED_OF_LIGHT / result.frequency[-1]:
             return ()
         message = (
             "Neither the first reflection nor the echoes fix the sample's offset from the mirror to better "
@@ -130,16 +133,18 @@ def check_mirror(sweep: PulsedSweep, result: Result) -> tuple[Finding, ...]:
 @np.errstate(all="ignore")
 def check_echoes(result: Result) -> tuple[Finding, ...]:
     """A transmitted pulse that a smooth material in this stack does not give, or gives in vain."""
-    settings, groundwork = result.settings, result.groundwork
-    problem, geometry = as_used_by(groundwork.sweep.problem, settings.method), groundwork.fit.geometry
+    settings, fit = result.settings, groundwork_of(result).fit
     named = {code for finding in result.findings for code in finding.codes[:1]}
-    if named & {"wrong-thickness", "air-gaps", "layer-left-out"} or problem.size < 10:
+    if named & {"wrong-thickness", "air-gaps", "layer-left-out"} or result.frequency.size < FEWEST_POINTS:
         return ()
     shape = Shape(magnetic=settings.method == "nrw", order=4)
-    smooth = shape.start(problem, result.thickness, np.stack([result.eps, result.mu]))
-    modelled = np.nan_to_num(problem.predict(geometry, smooth)[problem.used.index(S21)])
+    model, sweep = replace(fit.model, used=(S21,)), groundwork_of(result).sweep
+    smooth = shape.nearest(
+        model.wave, result.thickness, np.stack([result.eps, result.mu]), 1 / sweep.scatter()
+    )
+    modelled = np.nan_to_num(model.predict(model.parameters.terms_at(fit.values), shape, smooth)[0])
     time, expected = envelope(result.frequency, modelled)
-    _, missed = envelope(result.frequency, problem.measured.s21 - modelled)
+    _, missed = envelope(result.frequency, sweep.measured.s21 - modelled)
     main = int(np.argmax(expected))
     after = (time - time[main]) % (time.size * (time[1] - time[0]))
     apart = max(_APART, 4 / float(np.ptp(result.frequency)))

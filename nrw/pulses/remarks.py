@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import cast
 
 from nrw.checks import flags
+from nrw.pipeline import groundwork_of
 from nrw.pulses.response import SIGNAL_TO_NOISE
 from nrw.pulses.sweep import PulsedSweep, Pulses
 from nrw.values.result import Finding, Quantity, Result
-from nrw.waves.short_record import RecordedProblem, fade_start
+from nrw.waves.short_record import ShortRecord, fade_start
 
 _REMEDIES = {
     flags.IN_THE_NOISE: "Average for longer, or measure a thinner sample.",
@@ -77,10 +77,10 @@ def notes(pulses: Pulses, sweep: PulsedSweep, result: Result) -> Iterator[str]:
         f"The usable band is {band[0] / 1e12:.3g}–{terahertz(band[-1])}: there the spectra stand "
         f"{SIGNAL_TO_NOISE:g} times above their noise floor, and the waves are short enough for the beam."
     )
-    layers = [each.label for each in result.groundwork.sweep.bench.neighbours]
+    layers = [each.label for each in groundwork_of(result).sweep.setup.neighbours]
     layers.insert(len(result.settings.front), "layer under test")
     places = []
-    for label, delay in zip(layers, _problem(result).delays, strict=True):
+    for label, delay in zip(layers, _record(result).delays, strict=True):
         trip = 2 * delay
         place = "inside" if trip < fade_start(end) else "fading" if trip < end else "outside"
         places += [f"{label} {picoseconds(trip)} ({place})"] if delay else []
@@ -93,14 +93,16 @@ def notes(pulses: Pulses, sweep: PulsedSweep, result: Result) -> Iterator[str]:
         yield f"The reference is the {pulses.reference_is}, whose own response is modelled and put back."
 
 
-def _problem(result: Result) -> RecordedProblem:
-    return cast(RecordedProblem, result.groundwork.sweep.problem)
+def _record(result: Result) -> ShortRecord:
+    record = groundwork_of(result).sweep.record
+    assert record is not None
+    return record
 
 
 def _has_own_echo(result: Result) -> bool:
     """Whether the reflection from the layer's back face is recorded."""
-    problem = _problem(result)
-    return 2 * sum(problem.delays[: len(problem.front) + 1]) < fade_start(problem.record.reflection)
+    record = _record(result)
+    return 2 * sum(record.delays[: record.tested + 1]) < fade_start(record.end.reflection)
 
 
 def _not_fitted(result: Result) -> Iterator[Finding]:

@@ -12,7 +12,7 @@ from nrw.pulses.trace import Trace
 from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, SPEED_OF_LIGHT
-from nrw.values.result import FittedLength
+from nrw.values.result import FittedValue
 from nrw.values.settings import RecordEnd, Settings
 from nrw.values.twoport import TwoPort
 from nrw.waves.scattering import Scattering, cascade
@@ -52,7 +52,7 @@ class PulsedSweep:
     """Over the usable band, with both planes where the mirror's face was."""
     transmission: Response
     reflection: Response | None
-    front_face: FittedLength | None
+    front_face: FittedValue | None
     """How far behind the mirror's place it stands, by the time of its own reflection."""
 
     @property
@@ -84,7 +84,7 @@ def sweep_of(pulses: Pulses, settings: Settings) -> PulsedSweep:
     return PulsedSweep(stack, passed, reflected, front_face)
 
 
-def _front_face(reflected: Response, frequency: RealArray, points: Indices) -> FittedLength:
+def _front_face(reflected: Response, frequency: RealArray, points: Indices) -> FittedValue:
     """From the slope of the first reflection's phase.
 
     A surface adds a slope of its own only as far as the size of its reflection changes (Kramers-Kronig), so
@@ -98,7 +98,7 @@ def _front_face(reflected: Response, frequency: RealArray, points: Indices) -> F
     curves = (np.log(np.abs(first)), phase - np.polyval(line, angular), angular)
     size, bend, band = np.diag(np.cov(curves, aweights=weight**2))
     doubt = math.sqrt((size + bend + _STEADY_REFLECTION**2) / band)
-    return FittedLength(
+    return FittedValue(
         "offset", SPEED_OF_LIGHT / 2 * float(reflected.lag - line[0]), SPEED_OF_LIGHT / 2 * doubt
     )
 

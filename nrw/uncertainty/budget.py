@@ -1,7 +1,8 @@
 """The law of propagation of uncertainty (GUM, JCGM 100:2008, clause 5), through the fit and the method."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -9,13 +10,25 @@ import numpy as np
 
 from nrw.calibration.noise import independent_cells
 from nrw.captures.preparation import Sweep
-from nrw.fitting import Fit
-from nrw.influences import MISFIT, Misfit, Scatter, influences
-from nrw.inversion.methods import as_used_by, inverse_slopes
-from nrw.problem import THICKNESS
-from nrw.slopes import material_slopes
+from nrw.inversion.covariance import MISFIT
+from nrw.inversion.fit import Fit
+from nrw.inversion.pointwise import inverse_slopes, used_by
+from nrw.model.forward import Slopes
+from nrw.model.material import AS_IT_IS
+from nrw.model.parameters import GAINS
 from nrw.uncertainty.quantities import Curve
 from nrw.values.arrays import ComplexArray, Mask, RealArray
+from nrw.waves.scattering import S11, S22
+
+
+@dataclass(frozen=True, eq=False)
+class Misfit:
+    """What the data showed beyond the stated tolerances, where that was too little to call a fault."""
+
+    ripple: RealArray | float = 0.0
+    """The rms in S by which they miss the model, around each frequency."""
+    hint: RealArray | None = None
+    """A change of the parameters that they hint at, as a standard uncertainty."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +51,6 @@ class Spread:
     """For the inputs common to all frequencies, as [m, p, n]."""
     thickness: RealArray
     pointwise: list[_Pointwise]
-    u_fitted: RealArray
 
     def of(self, curve: Curve) -> "CurveSpread":
         slopes = (curve.by_eps, curve.by_mu)[: self.material.shape[1]]
@@ -92,58 +104,42 @@ class CurveSpread:
 
 
 def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) -> Spread:
-    problem, settings = sweep.problem, sweep.bench.settings
-    around, thickness = problem.surroundings(fit.geometry), fit.geometry[THICKNESS]
+    settings, table = sweep.setup.settings, fit.model.parameters
+    model = replace(fit.model, used=used_by(settings.method, sweep.used))
+    causes = [*zip(*fit.errors, strict=True), *([] if misfit.hint is None else [(MISFIT, misfit.hint)])]
+    causes = [(name, shift) for name, shift in causes if name and shift.any()]
+    names, shifts = (
+        [name for name, _ in causes],
+        np.reshape([each for _, each in causes], (-1, len(table.each))),
+    )
+    slopes = model.slopes(fit.values, AS_IT_IS, material, np.arange(len(table.each)))
+    inverse = inverse_slopes(slopes.by_material, settings.method)
+    changes = np.tensordot(shifts, -np.einsum("pkn,gkn->gpn", inverse, slopes.by_parameter), 1)
+    thicker, (offset,) = shifts[:, table.of_kind("thickness")[0]], table.of_kind("offset")
+    stated = fit.trial is None or offset not in fit.trial.objective.free
+    if stated and (settings.neighbours or settings.method != "nrw"):
+        # Both directions together cancel an offset's first order. The second's rms is √3 times its mean.
+        second = np.sqrt(3) * 2 * (model.wave.beta0 * table.each[offset].prior) ** 2
+        error = slopes.predicted * second * np.isin(model.used, (S11, S22))[:, None]
+        names, thicker = [*names, "placement"], np.append(thicker, 0.0)
+        changes = np.concatenate([changes, (inverse * error).sum(axis=1)[None]])
+    ripple = np.maximum(settings.tolerances.ripple, misfit.ripple)
+    return Spread(names, changes, thicker, list(_pointwise(sweep, model.used, slopes, inverse, ripple)))
 
-    def predict(trial: ComplexArray) -> ComplexArray:
-        return problem.response(around, problem.layer(thickness, trial))
 
-    base = predict(material)
-    inputs = influences(sweep, fit, misfit, material, base)
-    chosen = [problem.used.index(each) for each in as_used_by(problem, settings.method).used]
-    inverse = np.zeros((len(material), *base.shape), dtype=complex)
-    inverse[:, chosen] = inverse_slopes(material_slopes(predict, material, base)[:, chosen], settings.method)
-
-    def material_change(errors: ComplexArray) -> ComplexArray:
-        return -np.einsum("pkn,mkn->mpn", inverse, errors)
-
-    # Each common error first moves the fitted lengths; what they do not take up moves the material.
-    gain = np.nan_to_num(fit.gain[:, list(problem.used)])
-    errors = np.stack([each.error for each in inputs.common])
-    names = [each.name for each in inputs.common]
-    lengths = -np.tensordot(np.nan_to_num(errors), gain.conj(), ((1, 2), (1, 2))).real
-    changes, thicker = material_change(errors), np.array([each.thickness for each in inputs.common])
-
-    # Scatter moves the fitted lengths as well, and through them every frequency alike.
-    pointwise, by_scatter = [], [(MISFIT, np.diag(fit.excess))]
-    ripple, cells = np.maximum(settings.tolerances.ripple, misfit.ripple), independent_cells(problem.size)
-    for capture in inputs.scatter:
-        on_material, on_lengths = _through(capture, inverse), np.nan_to_num(_through(capture, gain.conj()))
-        for name, rms, kept, own_cells in (
-            (capture.noise_name, capture.noise, sweep.bench.kept_noise**2, problem.size),
-            (capture.ripple_name, ripple, 1.0, cells),
+def _pointwise(
+    sweep: Sweep, used: tuple[int, ...], slopes: Slopes, inverse: ComplexArray, ripple: RealArray
+) -> Iterator[_Pointwise]:
+    """The noise and the ripple of the stack's capture, and of each capture that is de-embedded from it."""
+    captures, size = [("noise", "calibration", inverse, sweep.noise[list(used)])], sweep.weak.size
+    for each in (each for each in sweep.setup.neighbours if each.layer.capture is not None):
+        by_gain = np.einsum("pkn,jkn->pjn", inverse, np.stack([slopes.by_term[j, each.place] for j in GAINS]))
+        name = f"capture of the {each.label}"
+        captures.append((name, name, by_gain / (np.stack(each.scattering) + 1e-300), each.noise))
+    for noise_name, ripple_name, by_error, noise in captures:
+        for name, rms, kept, cells in (
+            (noise_name, noise, sweep.setup.kept_noise**2, size),
+            (ripple_name, ripple, 1.0, independent_cells(size)),
         ):
-            scaled = on_material * rms
-            pointwise.append(
-                _Pointwise(name, np.einsum("pjn,qjn->pqn", scaled, scaled.conj()), kept, own_cells)
-            )
-            flat = (on_lengths * rms).reshape(len(gain), on_material[0].size)
-            sizes, directions = np.linalg.eigh(
-                (flat @ flat.conj().T).real / 2 * max(fit.points / own_cells, 1)
-            )
-            by_scatter.append((name, (directions * np.sqrt(np.maximum(sizes, 0))).T))
-
-    if fit.free.size:
-        names += [name for name, moves in by_scatter for _ in moves]
-        lengths = np.concatenate([lengths, *(moves for _, moves in by_scatter)])
-        through_lengths = np.tensordot(lengths, material_change(inputs.by_length[fit.free]), 1)
-        through_lengths[: len(changes)] += changes
-        changes = through_lengths
-        thicker = np.pad(thicker, (0, len(lengths) - len(thicker))) + lengths @ (fit.free == THICKNESS)
-    u_fitted = np.sqrt((lengths**2).sum(axis=0))
-    return Spread(names, changes, thicker, pointwise, u_fitted)
-
-
-def _through(capture: Scatter, operator: ComplexArray) -> ComplexArray:
-    """An operator on the model's errors, [a, k, n], as one on the capture's own parameters, [a, j, n]."""
-    return operator if capture.slopes is None else np.einsum("akn,jkn->ajn", operator, capture.slopes)
+            scaled = by_error * rms
+            yield _Pointwise(name, np.einsum("pjn,qjn->pqn", scaled, scaled.conj()), kept, cells)

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from nrw.values.arrays import ComplexArray, RealArray
 
 
@@ -14,9 +12,3 @@ class Curves:
     frequency: RealArray
     eps: ComplexArray
     mu: ComplexArray
-
-
-def interpolated(curves: Curves, frequency: RealArray) -> tuple[ComplexArray, ComplexArray]:
-    return np.interp(frequency, curves.frequency, curves.eps), np.interp(
-        frequency, curves.frequency, curves.mu
-    )

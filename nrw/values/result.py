@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +10,6 @@ from nrw.values.arrays import Mask, RealArray
 from nrw.values.curves import Curves as Curves
 from nrw.values.settings import Gate, Settings
 from nrw.values.twoport import TwoPort
-
-if TYPE_CHECKING:
-    from nrw.pipeline import Groundwork
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +33,12 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class FittedLength:
+class FittedValue:
     name: str
     value: float
     uncertainty: float
+    unit: str = "m"
+    """Or "rad", or empty for a relative one."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +73,10 @@ class Result(Curves):
     offset: float
     gaps: tuple[float, ...]
     """The air between each two layers, in order from port 1."""
-    fitted: tuple[FittedLength, ...]
+    fitted: tuple[FittedValue, ...]
+    """The lengths that were asked for and found."""
+    bench: tuple[FittedValue, ...]
+    """All else that was fitted."""
     plain: Curves | None
     """After a fit: the paper's result, from S11 and S21 with the geometry as stated."""
     branch: Branch | None
@@ -90,7 +91,7 @@ class Result(Curves):
     settings: Settings
     provisional: bool
     """True for a live sweep that has moved away from the one last fitted and checked."""
-    groundwork: "Groundwork" = field(repr=False)
+    groundwork: object = field(repr=False)
     """Not public: what the next live sweep starts from."""
 
     @property

@@ -5,8 +5,10 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Literal, TypeAlias, get_args
 
+import numpy as np
+
 from nrw.values.arrays import ComplexArray, RealArray
-from nrw.values.curves import Curves, interpolated
+from nrw.values.curves import Curves
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, Fixture, Planes
 from nrw.values.twoport import Measured, TwoPort, as_two_port
@@ -68,8 +70,11 @@ class Layer:
         """A sheet of known ε = ε′ − jε″ and μ."""
         return cls(thickness, None, eps, mu, name, u_thickness)
 
-    def material(self, frequency: RealArray) -> tuple[ComplexArray | complex, ComplexArray | complex]:
-        return (self.eps, self.mu) if self.table is None else interpolated(self.table, frequency)
+    def material(self, frequency: RealArray) -> ComplexArray:
+        """ε and μ, as [2, n]."""
+        known = self.table or Curves(frequency[:1], np.array([self.eps + 0j]), np.array([self.mu + 0j]))
+        eps, mu = (np.interp(frequency, known.frequency, each) for each in (known.eps, known.mu))
+        return np.stack([eps, mu])
 
 
 @dataclass(frozen=True)
@@ -143,6 +148,7 @@ class Settings:
     band: tuple[float | None, float | None] = (None, None)
     gate: Gate | Literal["auto"] | None = None
     tolerances: Tolerances = field(default_factory=Tolerances)
+    stated: tuple[tuple[str, float, float], ...] = ()
     record: RecordEnd | None = None
 
     def __post_init__(self) -> None:
@@ -156,6 +162,8 @@ class Settings:
             raise InputError(f"'{self.gate}' is no gate. Give a span, or auto.")
         if not (math.isfinite(self.offset) and math.isfinite(self.back_offset)):
             raise InputError("An offset is not a number. Give a length, such as 0.2mm.")
+        if not all(math.isfinite(value) and doubt >= 0 for _, value, doubt in self.stated):
+            raise InputError("A stated parameter needs a value, and an uncertainty of zero or more.")
         if self.back_offset and self.convention == "bench":
             raise InputError(
                 "A back offset has no meaning on the bench, where both ports share one plane. "
@@ -175,6 +183,10 @@ class Settings:
     @property
     def neighbours(self) -> tuple[Layer, ...]:
         return self.front + self.back
+
+    @property
+    def fits_placement(self) -> bool:
+        return "gaps" in self.fit or "offset" in self.fit
 
 
 def u_layer_thickness(settings: Settings) -> float:

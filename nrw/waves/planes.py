@@ -35,16 +35,6 @@ def face_factors(
     return np.stack([before * before, before * behind, before * behind, behind * behind])
 
 
-def slid(sheet: Scattering, wave: Wave, offset: float) -> Scattering:
-    """The capture at its true faces, had it stood `offset` behind the stated place."""
-    return sheet.extended(wave.air(-offset), wave.air(offset))
-
-
-def symmetric_offset(sheet: Scattering, wave: Wave) -> float:
-    """Where a single sheet stood: at its faces S11 = S22, and an offset g turns S22/S11 by 4·β0·g."""
-    return delay_length(sheet.s11 * sheet.s22.conj(), wave, farthest=4 * FARTHEST_OFFSET) / 4
-
-
 def delay_length(trace: ComplexArray, wave: Wave, *, around: float = 0.0, farthest: float = 10e-3) -> float:
     """The length of air whose phase is most like that of `trace`, within `farthest` of `around`."""
     few = np.arange(0, trace.size, max(trace.size // 128, 1))

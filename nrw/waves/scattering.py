@@ -10,6 +10,10 @@ from nrw.values.arrays import ComplexArray, Indices
 S11, S21, S12, S22 = range(4)
 
 
+def transmissions(used: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(each for each in used if each in (S21, S12))
+
+
 def traces_of(s: ComplexArray) -> ComplexArray:
     """From matrices, [n, 2, 2], to a row for each parameter, [4, n]."""
     return np.array(s.transpose(2, 1, 0), order="C").reshape(4, -1)
@@ -51,41 +55,6 @@ class Scattering(NamedTuple):
         )
 
 
-class Transfer(NamedTuple):
-    """The paper's T matrix, which maps the waves at port 1 to those at port 2. scikit-rf's runs back."""
-
-    t11: ComplexArray
-    t12: ComplexArray
-    t21: ComplexArray
-    t22: ComplexArray
-
-    def apply(
-        self, forward: ComplexArray | float, backward: ComplexArray
-    ) -> tuple[ComplexArray, ComplexArray]:
-        return self.t11 * forward + self.t12 * backward, self.t21 * forward + self.t22 * backward
-
-    def after(self, first: "Transfer") -> "Transfer":
-        t11, t21 = self.apply(first.t11, first.t21)
-        t12, t22 = self.apply(first.t12, first.t22)
-        return Transfer(t11, t12, t21, t22)
-
-    def inverse(self) -> "Transfer":
-        scale = 1 / (self.t11 * self.t22 - self.t12 * self.t21)
-        return Transfer(self.t22 * scale, -self.t12 * scale, -self.t21 * scale, self.t11 * scale)
-
-
-def to_transfer(s: Scattering) -> Transfer:
-    t22 = 1 / s.s12
-    t12 = s.s22 * t22
-    return Transfer(s.s21 - s.s11 * t12, t12, -s.s11 * t22, t22)
-
-
-def to_scattering(t: Transfer) -> Scattering:
-    s12 = 1 / t.t22
-    s11 = -t.t21 * s12
-    return Scattering(s11, t.t11 + t.t12 * s11, s12, t.t12 * s12)
-
-
 def cascade(*parts: Scattering) -> Scattering:
     """The parts in a row, from port 1. Unlike a product of T matrices, it survives an opaque part."""
     return reduce(_join, parts)
@@ -104,5 +73,11 @@ def _join(first: Scattering, second: Scattering) -> Scattering:
 
 def deembed(stack: Scattering, front: Scattering, back: Scattering) -> Scattering:
     """What stands between `front` and `back`."""
-    inner = to_transfer(stack).after(to_transfer(front).inverse())
-    return to_scattering(to_transfer(back).inverse().after(inner))
+    return _without(_without(stack, front).turned(), back.turned()).turned()
+
+
+def _without(whole: Scattering, first: Scattering) -> Scattering:
+    inner = (whole.s11 - first.s11) / (first.s21 * first.s12)
+    scale = 1 / (1 + first.s22 * inner)
+    s21, s12 = whole.s21 / first.s21, whole.s12 / first.s12
+    return Scattering(inner * scale, s21 * scale, s12 * scale, whole.s22 - first.s22 * s21 * s12 * scale)

@@ -9,18 +9,17 @@ weight every echo rightly, in closed form. The true fade is a short sum of such 
 """
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache
-from typing import ClassVar
+from typing import Any
 
 import numpy as np
 
-from nrw.problem import FIRST_GAP, OFFSET, THICKNESS, Problem, Surroundings
 from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.fixture import SPEED_OF_LIGHT
-from nrw.values.settings import RecordEnd
+from nrw.values.settings import RecordEnd, Settings
 from nrw.values.twoport import phase_step
-from nrw.waves.scattering import S11, Scattering
+from nrw.waves.scattering import Scattering
 
 _FADE = 12e-12  # Seconds: two periods of the lowest frequencies, which a quicker fade would distort.
 _FADE_SHARES = (0.3, 0.6)  # Of the record. The shorter the fade, the more exponentials it takes.
@@ -58,52 +57,49 @@ def arrival(frequency: RealArray, response: ComplexArray, share: float = 1.0) ->
 
 
 @dataclass(frozen=True, eq=False)
-class RecordedProblem(Problem):
-    record: RecordEnd
+class ShortRecord:
+    end: RecordEnd
     delays: tuple[float, ...]
     """For each layer from port 1, the time to cross it once, at the stated thickness."""
+    tested: int
+    thickness: float
 
-    has_all_echoes: ClassVar[bool] = False
-
-    def passed_by_neighbours(self, around: Surroundings) -> ComplexArray:
-        geometry = around.geometry
-        passed = self.wave.air(
-            geometry[OFFSET] + geometry[FIRST_GAP:].sum(axis=0) + self.air_behind(geometry)
+    @classmethod
+    def of(
+        cls, settings: Settings, frequency: RealArray, passed: ComplexArray, neighbours: list[Scattering]
+    ) -> "ShortRecord | None":
+        """The neighbours must be single sheets, and the stack's S21, `passed`, must have had the `fade`."""
+        if settings.record is None:
+            return None
+        per_radian = (frequency.size - 1) / (2 * np.pi * max(float(np.ptp(frequency)), 1.0))
+        delays = [phase_step(_surface_and_passage(each)[1]) * per_radian for each in neighbours]
+        own = min(arrival(frequency, passed) - sum(delays), _DENSEST * settings.thickness / SPEED_OF_LIGHT)
+        delays.insert(tested := len(settings.front), own)
+        return cls(
+            settings.record, tuple(each * (each > _THIN) for each in delays), tested, settings.thickness
         )
-        for gamma, passage in map(_surface_and_passage, (*self.front, *self.back)):
-            passed = passed * (1 - gamma**2) * passage
-        return passed
 
-    def response(self, around: Surroundings, layer: Scattering) -> ComplexArray:
-        geometry, air = around.geometry, self.wave.air
-        sheets, gaps = [*self.front, layer, *self.back], [air(gap) for gap in geometry[FIRST_GAP:]]
-        delays: list[float | RealArray] = list(self.delays)
-        if self.delays[len(self.front)]:
+    def response(
+        self, sheets: list[Scattering], airs: list[ComplexArray], thickness: Any, reflection: bool
+    ) -> ComplexArray:
+        """S11 or S21 of the sheets, with `airs` before each of them and behind the last."""
+        delays: list[Any] = list(self.delays)
+        if delays[self.tested]:
             # The traces fix the layer's delay over that of air, whatever its thickness.
-            delays[len(self.front)] += (geometry[THICKNESS] - self.thickness) / SPEED_OF_LIGHT
-        axes = (1,) * max(np.ndim(each) for each in (*gaps, *(sheet.s21 for sheet in sheets)))
-        before, out = air(geometry[OFFSET]), []
-        for parameter in self.used:
-            end = self.record.reflection if parameter == S11 else self.record.transmission
-            rates, weights = _exponentials(_fade_share(end))
-            rates = rates.reshape(-1, *axes) / end
-            reflected, passed = _damped_stack(sheets, gaps, delays, rates)
-            each = np.broadcast_arrays(reflected if parameter == S11 else passed, rates)[0]
-            outside = before if parameter == S11 else air(self.air_behind(geometry))
-            out.append(np.tensordot(weights, each, 1) * before * outside)
-        return np.stack(np.broadcast_arrays(*out))
+            delays[self.tested] += (thickness - self.thickness) / SPEED_OF_LIGHT
+        end = self.end.reflection if reflection else self.end.transmission
+        rates, weights = _exponentials(_fade_share(end))
+        axes = max(np.ndim(each) for each in (*airs, *(part for sheet in sheets for part in sheet)))
+        rates = rates.reshape(-1, *(1,) * axes) / end
+        reflected, passed = _damped_stack(sheets, airs[1:-1], delays, rates)
+        each = np.broadcast_arrays(reflected if reflection else passed, rates)[0]
+        return np.tensordot(weights, each, 1) * airs[0] * airs[0 if reflection else -1]
 
 
-def within_record(problem: Problem, record: RecordEnd) -> Problem:
-    """The neighbours must be single sheets of known material, and the data must have had the `fade`."""
-    frequency, count = problem.wave.frequency, len(problem.front)
-    per_radian = (frequency.size - 1) / (2 * np.pi * max(float(np.ptp(frequency)), 1.0))
-    passages = [_surface_and_passage(each)[1] for each in (*problem.front, *problem.back)]
-    delays = [phase_step(each) * per_radian for each in passages]
-    own = arrival(frequency, problem.measured.s21) - sum(delays)
-    delays.insert(count, min(own, _DENSEST * problem.thickness / SPEED_OF_LIGHT))
-    shared = {each.name: getattr(problem, each.name) for each in fields(Problem)}
-    return RecordedProblem(**shared, record=record, delays=tuple(each * (each > _THIN) for each in delays))
+def first_pass(sheet: Scattering) -> ComplexArray:
+    """What crosses a single sheet with no echo."""
+    gamma, passage = _surface_and_passage(sheet)
+    return (1 - gamma**2) * passage
 
 
 def _fade_share(end: float) -> float:

@@ -1,4 +1,4 @@
-"""A wave in one homogeneous layer, in either direction: from ε and μ to S-parameters and back."""
+"""A wave in one homogeneous layer."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.values.fixture import Fixture, wavenumber
-from nrw.waves.scattering import Scattering, to_transfer
+from nrw.waves.scattering import Scattering
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,27 +55,3 @@ def slab(
     gamma2, twice = gamma * gamma, once * once
     bounces = 1 / (1 - gamma2 * twice)
     return Scattering.symmetric(gamma * (1 - twice) * bounces, once * (1 - gamma2) * bounces)
-
-
-def impedance_and_transmission(
-    s11: ComplexArray, s21: ComplexArray, front: Scattering, back: Scattering
-) -> tuple[ComplexArray, ComplexArray]:
-    """z and T of the layer between `front` and `back`, from S11 and S21 of the whole stack.
-
-    Equations (6) and (7) of Koyama et al. With plain air on both sides this is the single-layer method.
-    """
-    a1, b1 = to_transfer(front).apply(1.0, s11)
-    a2 = s21 / back.s21
-    b2 = a2 * back.s11
-    v1, i1, v2, i2 = a1 + b1, a1 - b1, a2 + b2, a2 - b2
-    c_plus, c_minus = v1 * v1 - v2 * v2, i1 * i1 - i2 * i2
-    c_same, c_cross = v1 * i1 + v2 * i2, v1 * i2 + i1 * v2
-    # At an exact half-wave resonance both vanish and z is unknown; T does not need it there.
-    z = np.sqrt(np.divide(c_plus, c_minus, out=np.ones_like(c_plus), where=c_minus != 0))
-    # T and 1/T are (Cs ∓ z·Cm)/Ct. The sum does not cancel when the layer is nearly opaque.
-    transmission = c_cross / (c_same + z * c_minus)
-    # Where z is nearly imaginary, as in a metal-like band, noise decides its sign; passivity knows better.
-    wrong_root = (z.real < 0.1 * np.abs(z.imag)) & (np.abs(transmission) > 1.05)
-    if wrong_root.any():
-        return np.where(wrong_root, -z, z), np.where(wrong_root, 1 / transmission, transmission)
-    return z, transmission

@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("pipeline", "rexolite", "reading", "process", "window", "memory")
+PARTS = ("pipeline", "solver", "rexolite", "reading", "process", "window", "memory")
 
 
 def main(asked):

@@ -1,7 +1,5 @@
 """A raw sweep to ε and μ, against a scikit-rf script; the live fit; and ten times the points."""
 
-from dataclasses import replace
-
 import numpy as np
 import scipy.fft
 import skrf
@@ -9,9 +7,8 @@ import skrf
 import nrw
 from nrw.calibration.gating import gate_window
 from nrw.captures.preparation import prepare_sweep
-from nrw.fitting import fit_geometry
-from nrw.inversion.branch import BranchRule
-from nrw.inversion.methods import solve_near
+from nrw.inversion.fit import fit_model
+from nrw.inversion.pointwise import solve_near
 from nrw.pipeline import analyse, follow
 from nrw.waves.scattering import Scattering
 from simulated_instrument import Bench, Plate, Stack
@@ -94,7 +91,7 @@ def against_the_script(points):
     first, script, correct = measured.result(gate=GATE), script_for(measured), measured.calibration.correct
 
     groundwork = first.groundwork
-    bench, problem = groundwork.sweep.bench, groundwork.sweep.problem
+    bench, layer = groundwork.sweep.setup, groundwork.layer
     length = scipy.fft.next_fast_len(points)
     window = gate_window(bench.wave.frequency, GATE, np.fft.fftfreq(length, np.diff(bench.wave.frequency)[0]))
 
@@ -105,7 +102,7 @@ def against_the_script(points):
     def ours(gate):
         """The steps of `follow` up to ε and μ."""
         stack = Scattering(*gate(bench.at_faces(correct(measured.next_sweep))))
-        return solve_near(replace(problem, measured=stack), groundwork.around, "nrw", groundwork.solution)
+        return solve_near(layer.holding(stack, layer.used), "nrw", groundwork.solution)
 
     def live():
         return follow(correct(measured.next_sweep), first)
@@ -134,10 +131,10 @@ def with_the_fit(points):
     measured = Measurement(points, (50e-6, 30e-6))
     first = measured.result(gate="auto", fit=("gaps", "offset"))
     sweep = measured.calibration.correct(measured.next_sweep)
-    ready = prepare_sweep(sweep, first.groundwork.sweep.bench)
+    ready = prepare_sweep(sweep, first.groundwork.sweep.setup)
     jobs = {
         "live sweep": lambda: follow(sweep, first),
-        "gap fit from the last answer": lambda: fit_geometry(ready, BranchRule(), first.groundwork.fit),
+        "gap fit from the last answer": lambda: fit_model(ready, first.groundwork.fit),
         "the same with checks and uncertainty": lambda: analyse(sweep, first.settings, first),
         "all from nothing": lambda: analyse(sweep, first.settings),
     }

@@ -13,12 +13,11 @@ import numpy as np
 
 import nrw
 from app.files import read_file
-from nrw.captures.preparation import prepare_bench, prepare_sweep
-from nrw.fitting import Fit
-from nrw.influences import Misfit
+from nrw.captures.preparation import prepare_setup, prepare_sweep
 from nrw.inversion.branch import BranchRule
-from nrw.inversion.methods import solve
-from nrw.uncertainty.budget import propagate
+from nrw.inversion.fit import fit_model
+from nrw.inversion.pointwise import Embedded, solve
+from nrw.uncertainty.budget import Misfit, propagate
 from nrw.uncertainty.quantities import material_curves
 from nrw.values.settings import Settings
 from tests.benchmark.timing import side_by_side
@@ -59,10 +58,11 @@ def timed(*command):
 
 def same_job(capture):
     """The five curves and their uncertainties: no flags, summary or search for mistakes."""
-    sweep = prepare_sweep(capture, prepare_bench(capture, Settings(thickness=LENGTH, fixture=nrw.COAX)))
-    solution = solve(sweep.problem, sweep.problem.stated, "nrw", BranchRule())
-    spread = propagate(sweep, Fit.nothing(sweep.problem), solution.material, Misfit())
-    curves = material_curves(sweep.bench.wave.k0, solution.eps, solution.mu)
+    sweep = prepare_sweep(capture, prepare_setup(capture, Settings(thickness=LENGTH, fixture=nrw.COAX)))
+    fit = fit_model(sweep)
+    solution = solve(Embedded.of(fit.model, fit.values, sweep.measured, sweep.used), "nrw", BranchRule())
+    spread = propagate(sweep, fit, solution.material, Misfit())
+    curves = material_curves(sweep.setup.wave.k0, solution.eps, solution.mu)
     return [spread.of(curves[name]) for name in ("eps_real", "eps_imag", "tan_delta", "mu_real", "mu_imag")]
 
 

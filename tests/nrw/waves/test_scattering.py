@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nrw import TwoPort
-from nrw.waves.scattering import Scattering, cascade, deembed, to_scattering, to_transfer
+from nrw.waves.scattering import Scattering, cascade, deembed
 
 FREQUENCY = np.linspace(1e9, 2e9, 5)
 seeds = st.integers(0, 2**32 - 1)
@@ -17,20 +17,12 @@ def devices(seed, count):
 
 
 @given(seeds)
-def test_s_to_t_and_back_changes_nothing(seed):
-    (s,) = devices(seed, 1)
-    assert np.allclose(to_scattering(to_transfer(Scattering.from_matrices(s))).matrices(), s)
-
-
-@given(seeds)
-def test_a_cascade_agrees_with_scikit_rf_and_with_the_product_of_t_matrices(seed):
+def test_a_cascade_agrees_with_scikit_rf(seed):
     matrices = devices(seed, 3)
     first, second, third = (TwoPort(FREQUENCY, s).to_network() for s in matrices)
     expected = (first**second**third).s
     parts = [Scattering.from_matrices(s) for s in matrices]
-    front, layer, back = map(to_transfer, parts)
     assert np.allclose(cascade(*parts).matrices(), expected)
-    assert np.allclose(to_scattering(back.after(layer.after(front))).matrices(), expected)
 
 
 @given(seeds)

@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nrw import Layer, TwoPort
-from nrw.captures.preparation import prepare_bench, prepare_sweep
+from nrw.captures.preparation import prepare_setup, prepare_sweep
+from nrw.model.effects import model_of
+from nrw.model.material import AS_IT_IS
 from nrw.values.settings import RecordEnd, Settings
 from nrw.waves.short_record import arrival, fade
 from simulated_instrument.physics import LIGHT_SPEED, Slab, Stack, stack_response
@@ -23,8 +25,9 @@ def modelled(layers, record):
         record=record,
     )
     stack = TwoPort(FREQUENCY, stack_response(FREQUENCY, Stack(layers), planes="faces") * [[1, 0], [1, 0]])
-    problem = prepare_sweep(stack, prepare_bench(stack, settings)).problem
-    return problem.predict(problem.stated, np.full((1, FREQUENCY.size), tested.eps, dtype=complex))
+    model = model_of(prepare_sweep(stack, prepare_setup(stack, settings)), centred=False)
+    material = np.full((1, FREQUENCY.size), tested.eps, dtype=complex)
+    return model.predict(model.parameters.terms_at(model.parameters.stated), AS_IT_IS, material)
 
 
 def rays(layers):

@@ -1,4 +1,4 @@
-"""All the checks of a result: a slow review of one sweep, and a quick one of each sweep after it."""
+"""The order in which the checks run: a slow review of one sweep, and a quick one of each sweep after it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,21 +7,20 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from nrw.captures.neighbours import centred_sheet
 from nrw.captures.preparation import Sweep
 from nrw.checks.captures import obvious_fault, same_object
-from nrw.checks.diagnosis import FAIR_BENCH, diagnose, unexpected_scatter
-from nrw.checks.ranking import rank
+from nrw.checks.mistakes.blame import FAIR_BENCH, blame, unexpected_scatter
+from nrw.checks.mistakes.search import search
 from nrw.checks.results import check_branch, check_flags, check_value
 from nrw.checks.sweeps import check_gate, check_points, check_reflection
-from nrw.fitting import Fit
-from nrw.influences import Misfit
-from nrw.inversion.branch import BranchRule
-from nrw.problem import FIRST_GAP
+from nrw.inversion.fit import Fit
+from nrw.model.effects import LENGTHS
+from nrw.uncertainty.budget import Misfit
 from nrw.values.result import Branch, Finding, Quantity
 from nrw.values.wording import length_text
+from nrw.waves.scattering import transmissions
 
-_FAINT = 0.3
+_FAINT = 0.3  # Of the wave. Two sheets that change it by less may look the same.
 _MOST_OVERLAP = 0.2e-3  # Twice the largest uncertainty at which a fitted gap is kept.
 
 
@@ -32,9 +31,9 @@ class Review:
     misfit: Misfit = field(default_factory=Misfit)
 
 
-def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
+def review(sweep: Sweep, fit: Fit) -> Review:
     """A fault that spoils everything is reported alone, since all that follows from it would only mislead."""
-    settings, problem = sweep.bench.settings, sweep.problem
+    settings, table = sweep.setup.settings, fit.model.parameters
     if spoiled := _obvious_faults(sweep) or _repeats(sweep) or check_points(sweep):
         return Review(spoiled)
     poor_reflection = check_reflection(sweep)
@@ -42,15 +41,15 @@ def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
     if poor_reflection and not by_transmission:
         return Review(poor_reflection)
     findings = check_gate(sweep) + _misplaced_neighbours(sweep)
-    transmission = problem.transmission_only().used
-    used = transmission if poor_reflection else problem.used
-    ranking = rank(sweep, fit, rule, used)
-    found = diagnose(ranking, settings, rule)
+    transmission = transmissions(sweep.used)
+    used = transmission if poor_reflection else sweep.used
+    ranking = search(sweep, fit, used)
+    found = blame(ranking, settings)
     unexplained = found[0].codes[0] == "misfit" if found else unexpected_scatter(ranking) is not None
     if by_transmission and used != transmission and unexplained:
         # The fault may lie in the reflection alone, which this method does not use.
-        ranking = rank(sweep, fit, rule, transmission)
-        found = diagnose(ranking, settings, rule)
+        ranking = search(sweep, fit, transmission)
+        found = blame(ranking, settings)
     found = found or _overlap(fit)
     scatter = unexpected_scatter(ranking)
     if scatter is None or scatter > FAIR_BENCH:
@@ -60,18 +59,17 @@ def review(sweep: Sweep, fit: Fit, rule: BranchRule) -> Review:
         f"{settings.tolerances.ripple:g} that was stated. The uncertainty uses the larger figure."
     )
     # Between the stated geometry and one that fits about as well, the standard deviation is half the way.
-    rival = None if found else next((each for each in ranking.contenders if each.hypothesis.loose), None)
-    lengths = None if rival is None else (rival.trial.geometry[: problem.lengths] - fit.geometry) / 2
-    ripple = ranking.explanations[0].scatter_at(problem.wave.frequency)
+    rival = None if found else next((each for each in ranking.contenders if each.suspect.loose), None)
+    lengths = None
+    if rival is not None:
+        hinted = table.stated + [rival.moved.get(each.name, 0.0) for each in table.each]
+        lengths = (hinted - fit.values) / 2 * np.isin(table.column("kind"), LENGTHS)
+    ripple = ranking.found[0].scatter_at(sweep.setup.wave.frequency)
     return Review(findings + found, (note,), Misfit(ripple, lengths))
 
 
 def review_again(
-    earlier: Review,
-    sweep: Sweep,
-    flags: NDArray[np.str_],
-    branch: Branch | None,
-    quantities: Mapping[str, Quantity],
+    earlier: Review, flags: NDArray[np.str_], branch: Branch | None, quantities: Mapping[str, Quantity]
 ) -> tuple[Finding, ...]:
     # A mistake that has been named explains a strange value too.
     causes = earlier.findings or check_value(quantities)
@@ -83,12 +81,12 @@ def review_again(
 
 
 def _obvious_faults(sweep: Sweep) -> tuple[Finding, ...]:
-    wave, settings = sweep.bench.wave, sweep.bench.settings
+    wave, settings = sweep.setup.wave, sweep.setup.settings
     total = settings.thickness + sum(layer.thickness for layer in settings.neighbours)
     findings = obvious_fault(
         sweep.gated, "the stack's capture" if settings.neighbours else "this capture", wave.air(total)
     )
-    for each in sweep.bench.neighbours:
+    for each in sweep.setup.neighbours:
         if each.layer.capture is not None:
             capture = sweep.gated.with_s(each.scattering.matrices())
             findings += obvious_fault(
@@ -98,7 +96,7 @@ def _obvious_faults(sweep: Sweep) -> tuple[Finding, ...]:
 
 
 def _overlap(fit: Fit) -> tuple[Finding, ...]:
-    closest = fit.geometry[FIRST_GAP:].min(initial=0.0)
+    closest = min(fit.of_kind("gaps"), default=0.0)
     if closest > -_MOST_OVERLAP:
         return ()
     message = (
@@ -111,7 +109,7 @@ def _overlap(fit: Fit) -> tuple[Finding, ...]:
 def _repeats(sweep: Sweep) -> tuple[Finding, ...]:
     captures = [("stack", sweep.captured, np.nan)]
     captures += [
-        (e.label, e.layer.capture, e.layer.thickness) for e in sweep.bench.neighbours if e.layer.capture
+        (e.label, e.layer.capture, e.layer.thickness) for e in sweep.setup.neighbours if e.layer.capture
     ]
     for (label, one, thickness), (other_label, other, other_thickness) in combinations(captures, 2):
         # Two sheets of one thickness may well be alike, and so may two that hardly touch the wave.
@@ -133,14 +131,13 @@ def _repeats(sweep: Sweep) -> tuple[Finding, ...]:
 
 def _misplaced_neighbours(sweep: Sweep) -> tuple[Finding, ...]:
     """Sheets whose own captures stood off the plane by four sigma, where no fit has put that right."""
-    bench, findings = sweep.bench, []
-    for each in bench.neighbours:
-        if each.offset is None and each.layer.capture is not None and not each.one_way:
-            found = centred_sheet(each, bench.wave, bench.settings.tolerances)
-            if abs(found.offset or 0.0) > 4 * np.hypot(bench.settings.tolerances.placement, found.u_offset):
-                message = (
-                    f"The {each.label} stood {length_text(abs(found.offset or 0.0))} off the plane when it "
-                    "was captured, or its thickness is wrong by twice that. Check both, or fit the offset."
-                )
-                findings.append(Finding(("off-plane", "wrong-thickness"), message))
+    settings, findings = sweep.setup.settings, []
+    for each in () if settings.fits_placement else sweep.setup.neighbours:
+        offset, doubt = each.stood or (0.0, 0.0)
+        if abs(offset) > 4 * np.hypot(settings.tolerances.placement, doubt):
+            message = (
+                f"The {each.label} stood {length_text(abs(offset))} off the plane when it was captured, or "
+                "its thickness is wrong by twice that. Check both, or fit the offset."
+            )
+            findings.append(Finding(("off-plane", "wrong-thickness"), message))
     return tuple(findings)

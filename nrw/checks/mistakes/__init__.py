@@ -1,0 +1,1 @@
+"""Does the model fit? If not, which one change makes it fit?"""

@@ -1,0 +1,87 @@
+"""What may be other than stated. Each suspect is the same model with one thing changed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from nrw.calibration import gating
+from nrw.captures.preparation import Sweep
+from nrw.model.parameters import Parameters
+from nrw.values.settings import Layer, Settings
+from nrw.values.twoport import TwoPort
+
+MISTAKE = 12.0
+"""What a mistake must gain in χ² to be believed: 3.5 sigma, or one false alarm in 2,000 for each."""
+# A gate always takes some noise away. It is advised only when the echoes are twice what was allowed for.
+_ECHOES = 48.0
+_OFTEN_TOGETHER = (
+    ("air-gaps", "off-plane"),
+    ("wrong-thickness", "off-plane"),
+    ("wrong-thickness", "air-gaps"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Suspect:
+    causes: tuple[str, ...]
+    stack: TwoPort
+    settings: Settings
+    loose: tuple[str, ...] = ()
+    """The parameters that may be far from what was stated."""
+    absent: str = ""
+    """For a layer left out, its label."""
+
+    @property
+    def penalty(self) -> float:
+        # The holder's length frees two lengths, and must not outrank the offset, which frees one of them.
+        either_side = MISTAKE / 3 * ({"path", "offset"} <= set(self.loose))
+        return either_side + sum(_ECHOES if cause == "echoes" else MISTAKE for cause in self.causes)
+
+
+def suspects(sweep: Sweep, table: Parameters, fitted: set[str], *, reflection: bool) -> Iterator[Suspect]:
+    """Single mistakes first, then the pairs that often come together."""
+    stack, settings, count = sweep.captured, sweep.setup.settings, len(sweep.setup.settings.front)
+    # A fitted gap may be any size but not negative, so the gaps are always suspected, and all together.
+    gaps = tuple(each.name for each in table.each if each.kind == "gaps")
+    singles = dict.fromkeys(
+        (each.mistake, gaps if each.name in gaps else (each.name,))
+        for each in table.each
+        if each.mistake and (each.name in gaps or each.name not in fitted)
+    )
+    for cause, loose in singles:
+        if cause != "extra-path" or settings.convention == "bench":
+            yield Suspect((cause,), stack, settings, loose)
+        elif reflection:  # A holder that is not as long as stated may have the difference on either side.
+            yield Suspect((cause,), stack, settings, (*loose, "offset"))
+    if settings.neighbours:
+        yield Suspect(
+            ("swapped",), stack, replace(settings, front=settings.back[::-1], back=settings.front[::-1])
+        )
+    for number, absent in enumerate(sweep.setup.neighbours):
+        front = tuple(layer for at, layer in enumerate(settings.front) if at != number)
+        back = tuple(layer for at, layer in enumerate(settings.back, count) if at != number)
+        yield Suspect(
+            ("layer-left-out",), stack, replace(settings, front=front, back=back), absent=absent.label
+        )
+    if settings.record is None:
+        yield from _of_an_analyser(stack, settings)
+    by_cause = dict(iter(singles))
+    for pair in (each for each in _OFTEN_TOGETHER if by_cause.keys() >= set(each)):
+        yield Suspect(pair, stack, settings, by_cause[pair[0]] + by_cause[pair[1]])
+
+
+def _of_an_analyser(stack: TwoPort, settings: Settings) -> Iterator[Suspect]:
+    """Mistakes that cannot be made with a pulsed spectrometer."""
+    if not settings.back_offset:
+        other = replace(settings, planes="faces" if settings.convention == "bench" else "bench")
+        yield Suspect(("other-planes",), stack, other)
+    front, back = (tuple(map(_conjugate, side)) for side in (settings.front, settings.back))
+    yield Suspect(
+        ("time-convention",), stack.with_s(stack.s.conj()), replace(settings, front=front, back=back)
+    )
+    captures = [stack, *(layer.capture for layer in settings.neighbours if layer.capture is not None)]
+    if settings.gate is None and all(gating.can_gate(each.frequency) for each in captures):
+        yield Suspect(("echoes",), stack, replace(settings, gate="auto"))
+
+
+def _conjugate(layer: Layer) -> Layer:
+    return replace(layer, capture=layer.capture and layer.capture.with_s(layer.capture.s.conj()))

@@ -1,0 +1,44 @@
+"""How far each parameter may be from the truth, cause by cause, whether it was fitted or stated."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nrw.inversion.objective import Objective, Trial
+from nrw.inversion.smoothness import PLAIN_FIT
+from nrw.inversion.solver import linearised
+from nrw.values.arrays import Indices, RealArray
+
+SCATTER, MISFIT = "scatter in the fit", "misfit of the model"
+_MISFIT_SAMPLES = 8  # A misfit beyond the ripple is smoother still: four complex values over the band.
+
+
+class Errors(NamedTuple):
+    """The first causes are the priors, in the parameters' own order."""
+
+    names: list[str]
+    """The line of the budget of each cause, if any."""
+    shifts: RealArray
+    """What one standard uncertainty of each cause does to each parameter."""
+
+    def uncertainty(self, without: Indices | None = None) -> RealArray:
+        return np.linalg.norm(self.shifts if without is None else np.delete(self.shifts, without, 0), axis=0)
+
+
+def errors_of(objective: Objective, trial: Trial | None = None) -> Errors:
+    table, free, prior = objective.model.parameters, objective.free, objective.prior
+    names = [each.budget if own == each.prior else "" for each, own in zip(table.each, prior, strict=True)]
+    shifts = -np.diag(prior)
+    if trial is None:
+        return Errors(names, shifts)
+    leverage = np.nan_to_num(linearised(trial, np.arange(prior.size))[1][1:])
+    inverse = np.linalg.inv(leverage[free] @ leverage[free].T + np.eye(free.size)) * prior[free]
+    gain = leverage[free].T @ inverse
+    # The fit answers an error of a fixed parameter with the free ones, and leaves part of a free one's.
+    shifts[:, free] = leverage @ gain
+    shifts[np.ix_(free, free)] = -inverse
+    scatter = np.zeros((min(gain.shape), prior.size))
+    scatter[:, free] = np.linalg.qr(gain, mode="r")
+    excess = np.sqrt(max(trial.misfit - PLAIN_FIT, 0.0) * trial.objective.samples / _MISFIT_SAMPLES)
+    names += [name for name in (SCATTER, MISFIT) for _ in scatter]
+    return Errors(names, np.concatenate([shifts, scatter, excess * scatter]))

@@ -1,0 +1,132 @@
+"""The model joined to the data: the χ² that a fit lowers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from nrw.calibration.noise import independent_cells
+from nrw.captures.preparation import Sweep
+from nrw.inversion.pointwise import Embedded
+from nrw.inversion.stray_echoes import late_echoes
+from nrw.model.forward import Model
+from nrw.model.material import Shape
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.values.twoport import evenly_spaced, phase_step
+from nrw.waves.scattering import S21, Scattering
+
+_LARGEST_STEP = 0.7  # Radians of S21 between two points. S11 turns twice as fast.
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    model: Model
+    observed: ComplexArray
+    weight: RealArray
+    """One over the scatter to expect at each point, or zero where a point is not to be trusted."""
+    averaged_weight: RealArray
+    """The same for the mean of an independent cell."""
+    samples: float
+    """As how many independent real values one row of the data counts."""
+    free: Indices
+    prior: RealArray
+
+    @classmethod
+    def of(cls, sweep: Sweep, model: Model) -> "Objective":
+        size, table, trusted = sweep.weak.size, model.parameters, ~sweep.weak | sweep.weak.all()
+        cells, observed = independent_cells(size), np.stack([sweep.measured[each] for each in model.used])
+        weights = (trusted / sweep.scatter(averaged) for averaged in (1, size / cells))
+        free = table.where(lambda each: each.free and each.prior)
+        return cls(model, observed, next(weights), next(weights), 2 * cells, free, table.column("prior"))
+
+    @property
+    def size(self) -> int:
+        return self.weight.size
+
+    def loosened(self, which: Indices) -> "Objective":
+        """With these parameters free to be anything."""
+        prior = self.prior.copy()
+        prior[which] = self.model.parameters.column("reach")[which]
+        return replace(self, prior=prior, free=np.union1d(self.free, which))
+
+    def using(self, used: tuple[int, ...]) -> "Objective":
+        dropped = [row for row, each in enumerate(self.model.used) if each not in used]
+        return replace(
+            self, model=replace(self.model, used=used), observed=np.delete(self.observed, dropped, 0)
+        )
+
+    def at(self, points: Indices) -> "Objective":
+        few = replace(self, model=self.model.at(points), observed=self.observed[:, points])
+        return replace(few, weight=self.weight[points], averaged_weight=self.averaged_weight[points])
+
+    def stride(self, count: int) -> int:
+        """For about `count` evenly spaced points, or more where fewer would lose track of the phase."""
+        step = abs(phase_step(self.observed[self.model.used.index(S21)]))
+        return max(min(self.size // count, int(_LARGEST_STEP / max(step, 1e-9))), 1)
+
+    def thinned(self, count: int) -> "Objective":
+        return self.at(np.arange(0, self.size, self.stride(count)))
+
+    def condensed(
+        self, values: RealArray, shape: Shape, material: ComplexArray
+    ) -> tuple["Objective", Indices]:
+        """Few points that say what all do: a model that is nearly right, plus its mean error nearby."""
+        predicted = self.model.predict(self.model.parameters.terms_at(values), shape, material)
+        missed = np.nan_to_num(self.observed - predicted)
+        if evenly_spaced(self.model.wave.frequency) and self.weight.all():
+            missed -= late_echoes(missed)
+        stride = self.stride(independent_cells(self.size))
+        points, width = np.arange(stride // 2, self.size - stride // 2, stride), stride // 2 * 2 + 1
+        shares = sliding_window_view(self.weight**2, width)[::stride]
+        mean = (sliding_window_view(missed, width, axis=1)[:, ::stride] * shares).sum(axis=2)
+        few, observed = self.at(points), predicted[:, points] + mean / (shares.sum(axis=1) + 1e-300)
+        return replace(few, observed=observed, weight=few.averaged_weight), points
+
+    def embedded(self, values: RealArray) -> Embedded:
+        rows, used = np.zeros((4, self.size), dtype=complex), self.model.used
+        rows[list(used)] = self.observed[: len(used)]
+        return Embedded.of(self.model, values, Scattering(*rows), used)
+
+    def trial(self, shape: Shape, values: RealArray, material: ComplexArray) -> "Trial":
+        predicted = self.model.predict(self.model.parameters.terms_at(values), shape, material)
+        residual = np.nan_to_num((predicted - self.observed) * self.weight, nan=1e6, posinf=1e6, neginf=1e6)
+        return Trial(self, shape, values, material, residual)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One answer, and how well it does."""
+
+    objective: Objective
+    shape: Shape
+    values: RealArray
+    material: ComplexArray
+    residual: ComplexArray
+    """Model less measurement, in units of the expected scatter, as [k, n]."""
+
+    @property
+    def misfit(self) -> float:
+        """Mean square of the residual: at most about 1 where the model holds."""
+        return float(np.vdot(self.residual, self.residual).real) / (self.kinds * self.objective.size)
+
+    @property
+    def kinds(self) -> int:
+        return len(self.objective.model.used)
+
+    @property
+    def reduced_misfit(self) -> float:
+        """Per degree of freedom, since a free material takes its share of the scatter with it."""
+        return self.misfit / (1 - (len(self.material) / self.kinds if self.shape.order is None else 0))
+
+    @property
+    def moved(self) -> RealArray:
+        return self.values - self.objective.model.parameters.stated
+
+    @property
+    def strain(self) -> RealArray:
+        """How far each free parameter has moved, in its prior's standard deviations."""
+        return self.moved[self.objective.free] / self.objective.prior[self.objective.free]
+
+    @property
+    def cost(self) -> float:
+        return self.objective.samples * self.kinds * self.misfit + float(self.strain @ self.strain)

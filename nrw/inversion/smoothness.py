@@ -1,0 +1,95 @@
+"""How smooth the layer's material is taken to be: the simplest kind that the data allow."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nrw.inversion.branch import BranchRule
+from nrw.inversion.objective import Objective, Trial
+from nrw.inversion.pointwise import solve
+from nrw.inversion.solver import refine
+from nrw.inversion.starts import best_start, started
+from nrw.model.material import Shape
+from nrw.values.arrays import Indices, RealArray
+from nrw.values.settings import Method
+from nrw.waves.scattering import S12
+
+PLAIN_FIT = 2.0
+"""A misfit up to this is the scatter of the data, and needs no richer material."""
+_ORDERS = (1, 3, 5, 8)
+_SEARCH_POINTS = 100
+_FREE_POINTS = 400  # A free material cannot be condensed. Beyond this, ripple and not noise limits its fit.
+_LEAST_SCATTER = 0.2  # Of that of single points. What averaging leaves of an echo is smooth, yet no material.
+_POLISH = 1 / 100  # Of a wave. A length that moves further has gone to another valley.
+
+
+def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indices) -> Trial:
+    """The lowest order of polynomial that a higher one does not beat, or else a free material."""
+    magnetic, spare, coarse = method == "nrw", has_spare(whole, method), whole.thinned(_SEARCH_POINTS)
+    # A free μ has false minima: a quarter wave of offset, for one, swaps ε and μ. So μ = 1 is tried first.
+    found = best_start(coarse, method, rule, Shape(False, 2), loose)
+    plain = found.misfit <= PLAIN_FIT
+    if magnetic and not plain:
+        found = best_start(coarse, method, rule, Shape(magnetic, 2), loose)
+    if spare and found.misfit > PLAIN_FIT:
+        found = min(found, best_start(coarse, method, rule, Shape(magnetic, None), loose), key=_cost)
+    data = _on_all_points(whole, found, method, rule).objective
+
+    def polished(order: int | None, objective: Objective = data) -> Trial:
+        return refine(_solved(objective, Shape(magnetic, order), found.values, method, rule))
+
+    best = polished(_ORDERS[0])
+    if magnetic and plain and _ran_off(found, best):
+        # A free μ lets the lengths run along a flat valley. They are judged where μ = 1 put them instead.
+        return replace(polished(_ORDERS[0], replace(data, free=loose[:0])), objective=data)
+    for order in (each for each in _ORDERS[1:] if each < whole.size // 4):
+        afresh = [polished(order)] if best.misfit > 1 else []
+        richer = min(refine(replace(best, shape=Shape(magnetic, order))), *afresh, best, key=_cost)
+        added = 2 * len(best.material) * (order - (best.shape.order or 0))
+        samples, scatter = data.samples * best.kinds, max(richer.misfit, _LEAST_SCATTER * found.misfit, 1e-9)
+        if (best.misfit - richer.misfit) * samples < np.log(samples) * added * scatter:  # Schwarz's criterion
+            break
+        best = richer
+    # A free material takes its share of the noise with it; only a gain well beyond that counts.
+    if spare and best.misfit > 1e-6 and (free := polished(None)).reduced_misfit < best.misfit / 2:
+        best = free
+    return resumed(whole, best, method, rule) or best
+
+
+def resumed(whole: Objective, last: Trial, method: Method, rule: BranchRule) -> Trial | None:
+    """An answer that is nearly right, refined. None if it proves not to be."""
+    trial = refine(_on_all_points(whole, last, method, rule))
+    return None if _ran_off(last, trial) else trial
+
+
+def has_spare(objective: Objective, method: Method) -> bool:
+    """Whether a kind of parameter is left when the material has had its own. S12 repeats S21."""
+    return len(set(objective.model.used) - {S12}) > (2 if method == "nrw" else 1)
+
+
+def is_plain(trial: Trial) -> bool:
+    return trial.shape.order in _ORDERS[:2] and trial.misfit <= PLAIN_FIT
+
+
+def _on_all_points(whole: Objective, trial: Trial, method: Method, rule: BranchRule) -> Trial:
+    shape, frequency = trial.shape, whole.model.wave.frequency
+    if (basis := shape.basis(frequency)) is None:
+        return _solved(whole.thinned(_FREE_POINTS), shape, trial.values, method, rule)
+    known = np.searchsorted(frequency, trial.objective.model.wave.frequency)
+    material = (basis @ np.linalg.lstsq(basis[known], trial.material.T)[0]).T
+    few, points = whole.condensed(trial.values, shape, material)
+    return few.trial(shape, trial.values, material[:, points])
+
+
+def _solved(objective: Objective, shape: Shape, values: RealArray, method: Method, rule: BranchRule) -> Trial:
+    return started(objective, shape, values, solve(objective.embedded(values), method, rule).material)
+
+
+def _ran_off(start: Trial, end: Trial) -> bool:
+    model = end.objective.model
+    moved = np.abs(end.values - start.values)[model.parameters.column("unit") == "m"]
+    return bool(moved.max() > _POLISH * model.wave.shortest_wavelength)
+
+
+def _cost(trial: Trial) -> float:
+    return trial.cost

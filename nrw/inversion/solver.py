@@ -1,0 +1,74 @@
+"""Damped Gauss-Newton with the material projected out (variable projection, Golub and Pereyra 1973).
+
+It knows no physics. scipy's `least_squares` would cost the live view: on the same slopes it takes four times
+as long, and 0.4 s to load (`tests/benchmark/solver.py`). Nor can it leave a material free at each point.
+"""
+
+import numpy as np
+
+from nrw.inversion.objective import Trial
+from nrw.inversion.projection import absorbed, left_over
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+
+_LONGEST_STEP = 1 / 8  # Of a wave. Beyond it the linear model of a length says nothing.
+_TRIES = 5  # Of a step, each a third as long as the last.
+
+
+def refine(trial: Trial, precision: float = 1e-4, steps: int = 30) -> Trial:
+    """It stops when a step would lower the cost by less than `precision` of it."""
+    objective, table = trial.objective, trial.objective.model.parameters
+    free, prior = objective.free, objective.prior[objective.free]
+    (lowest, highest), lengths = table.column("bounds").T, table.column("unit")[free] == "m"
+    for _ in range(steps):
+        taken, left = linearised(trial, free)
+        if not np.isfinite(left).all():
+            break
+        products = left @ left.T
+        normal, pull = products[1:, 1:] + np.eye(free.size), products[1:, 0] + trial.strain
+        step = -np.linalg.solve(normal, pull)
+        outwards = np.where(step < 0, trial.values[free] <= lowest[free], trial.values[free] >= highest[free])
+        if outwards.any():
+            step = -np.linalg.solve(normal + np.diag(1e9 * outwards * np.diag(normal)), pull) * ~outwards
+        promised = trial.cost - trial.strain @ trial.strain - products[0, 0] - step @ pull
+        if promised <= precision * trial.cost + 1e-10:
+            break
+        material_step, longest = taken[0] + np.tensordot(step, taken[1:], 1), np.abs(step * prior)[lengths]
+        scale = min(
+            1.0, _LONGEST_STEP * objective.model.wave.shortest_wavelength / longest.max(initial=1e-300)
+        )
+        for _ in range(_TRIES):
+            values = trial.values.copy()
+            values[free] = np.clip(values[free] + scale * step * prior, lowest[free], highest[free])
+            tried = objective.trial(trial.shape, values, trial.material - scale * material_step)
+            if tried.cost >= trial.cost:
+                # The valley is curved: let the material fall back to its floor before judging the step.
+                tried = objective.trial(
+                    trial.shape, values, tried.material - linearised(tried, free[:0])[0][0]
+                )
+            if tried.cost < trial.cost:
+                break
+            scale /= 3
+        else:
+            break
+        gained, trial = trial.cost - tried.cost, tried
+        if gained <= precision * trial.cost:
+            break
+    return trial
+
+
+def linearised(trial: Trial, which: Indices) -> tuple[ComplexArray, RealArray]:
+    """The change of material that takes up the most, and what is left, in units of χ.
+
+    First for the residual, then for one prior's standard deviation of each chosen parameter.
+    """
+    objective, model = trial.objective, trial.objective.model
+    slopes = model.slopes(trial.values, trial.shape, trial.material, which)
+    by_parameter = slopes.by_parameter * objective.prior[which, None, None] * objective.weight
+    changes, by_material = (
+        np.concatenate([trial.residual[None], by_parameter]),
+        slopes.by_material * objective.weight,
+    )
+    if not np.isfinite(by_material).all():
+        by_material = np.zeros_like(by_material)
+    taken = absorbed(by_material, changes, trial.shape.basis(model.wave.frequency))
+    return taken, left_over(by_material, changes, taken) * np.sqrt(objective.samples / objective.size)

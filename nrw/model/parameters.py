@@ -1,0 +1,103 @@
+"""Named parameters, and how they add up to the terms that the forward model reads."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+
+Term: TypeAlias = tuple[str, int]
+"""A kind, and the place of a sheet from port 1. A capture has its sheet's place; the stack, the layer's."""
+
+THICKNESS, EPS, GAP, OFFSET, PATH = "thickness", "ε", "gap", "offset", "path"
+GAINS = ("S11", "S21", "S12", "S22")
+"""The logarithm of the factor by which each parameter of a capture reads wrong."""
+
+
+class Terms(dict[Term, Any]):
+    """Each is a number or an array, with frequency last. One that nothing moves is zero."""
+
+    def __missing__(self, term: Term) -> float:
+        return 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """One real number. Moving the terms of several captures makes it shared."""
+
+    name: str
+    moves: Mapping[Term, complex]
+    prior: float
+    """The standard uncertainty of `value`."""
+    budget: str
+    """The line of the budget that it counts in, if any."""
+    kind: str
+    """What `fit` calls it, or else its family."""
+    value: float = 0.0
+    along: RealArray | None = None
+    """How its effect goes with frequency, unless it is flat."""
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    free: bool = False
+    unit: str = ""
+    reach: float = 1.0
+    """Takes the place of the prior when the value is not known at all, or is in doubt."""
+    mistake: str = ""
+    """The code of the warning that it is far off."""
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    """All those of one model. Their values travel as a vector in this order."""
+
+    each: tuple[Parameter, ...]
+    terms: tuple[Term, ...]
+    weights: ComplexArray
+    """Of each parameter in each term."""
+    along: RealArray
+    shaped: Indices
+    """The terms that may change with frequency."""
+
+    @classmethod
+    def of(cls, parameters: Iterable[Parameter], size: int) -> "Parameters":
+        each = tuple(parameters)
+        terms = tuple(dict.fromkeys(term for one in each for term in one.moves))
+        weights = np.array([[one.moves.get(term, 0) for term in terms] for one in each], dtype=complex)
+        along = np.stack([np.ones(size) if one.along is None else one.along for one in each])
+        shaped = weights[[one.along is not None for one in each]].any(axis=0)
+        return cls(each, terms, weights, along, np.flatnonzero(shaped))
+
+    @cached_property
+    def stated(self) -> RealArray:
+        return self.column("value")
+
+    def column(self, field: str) -> Any:
+        return np.array([getattr(one, field) for one in self.each])
+
+    def where(self, wanted: Callable[[Parameter], object]) -> Indices:
+        return np.flatnonzero([bool(wanted(one)) for one in self.each])
+
+    def of_kind(self, *kinds: str) -> Indices:
+        return self.where(lambda one: one.kind in kinds)
+
+    def named(self, values: RealArray) -> dict[str, float]:
+        return {one.name: float(value) for one, value in zip(self.each, values, strict=True)}
+
+    def values_from(self, named: Mapping[str, float]) -> RealArray:
+        return np.array([named.get(one.name, one.value) for one in self.each])
+
+    def at(self, points: Indices) -> "Parameters":
+        return replace(self, along=self.along[:, points])
+
+    def terms_at(self, values: RealArray) -> Terms:
+        amounts = values[:, None] * self.weights
+        flat = zip(self.terms, amounts.sum(axis=0).tolist(), strict=True)
+        terms = Terms((term, amount if amount.imag else amount.real) for term, amount in flat if amount)
+        shaped = self.shaped[amounts[:, self.shaped].any(axis=0)]
+        terms.update(
+            zip((self.terms[each] for each in shaped), amounts[:, shaped].T @ self.along, strict=True)
+        )
+        return terms

@@ -1,0 +1,133 @@
+"""From the material at each point to the `Result`: its uncertainty, flags, medians and what was fitted."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nrw.captures.preparation import Sweep
+from nrw.checks.flags import flag_points
+from nrw.checks.results import note_resonances
+from nrw.checks.sequence import Review, review_again
+from nrw.inversion.branch import TURN, BranchRule
+from nrw.inversion.closed_form import symmetric_layer
+from nrw.inversion.fit import Fit
+from nrw.inversion.pointwise import Embedded, Solution, solve
+from nrw.model.effects import CENTRED, LENGTHS
+from nrw.uncertainty.budget import propagate
+from nrw.uncertainty.quantities import film_curves, material_curves
+from nrw.values.arrays import ComplexArray, Mask
+from nrw.values.curves import Curves
+from nrw.values.result import Branch, FittedValue, Quantity, Result
+from nrw.values.twoport import TwoPort
+from nrw.waves.scattering import S11, S22, Scattering, deembed
+from nrw.waves.slab import slab
+
+
+@dataclass(frozen=True, eq=False)
+class Groundwork:
+    """The slow work done on one sweep, which the sweeps after it can share."""
+
+    sweep: Sweep
+    fit: Fit
+    review: Review
+    layer: Embedded
+    solution: Solution
+    plain: Embedded | None
+    """The paper's view of it, where that differs: forward data alone, and every capture as stated."""
+
+
+def result_of(
+    sweep: Sweep, layer: Embedded, solution: Solution, groundwork: Groundwork, alike: Result | None = None
+) -> Result:
+    """The uncertainty is taken over from a result that is `alike`."""
+    setup, fit, plain = sweep.setup, groundwork.fit, None
+    settings, wave, thickness = setup.settings, setup.wave, float(layer.around.thickness)
+    curves = material_curves(wave.k0, solution.eps, solution.mu)
+    if settings.method == "sheet":
+        curves |= film_curves(wave.k0, solution.eps, thickness)
+    if alike is None:
+        spread = propagate(sweep, fit, solution.material, groundwork.review.misfit)
+        spreads = {name: spread.of(curve) for name, curve in curves.items()}
+    uncertainty = {name: (alike.quantities[name] if alike else spreads[name]).uncertainty for name in curves}
+    flags = flag_points(sweep, solution, thickness, curves, uncertainty)
+    # With no good point the summary falls back on all of them, and a warning says so.
+    good = flags == ""
+    counted, quantities = np.asarray(good if good.any() else np.isfinite(solution.material).all(axis=0)), {}
+    for name, curve in curves.items():
+        budget = alike.quantities[name].budget if alike else spreads[name].budget(counted)
+        median = float(np.median(curve.values[counted])) if counted.any() else np.nan
+        u_median = math.hypot(*budget.values()) if counted.any() else np.nan
+        quantities[name] = Quantity(curve.values, uncertainty[name], median, u_median, budget)
+    if groundwork.plain is not None:
+        as_stated = groundwork.plain.holding(sweep.measured, groundwork.plain.used)
+        found = solve(as_stated, settings.method, BranchRule.of(settings))
+        plain = Curves(wave.frequency, found.eps, found.mu)
+    branch = _branch(sweep, solution, thickness, counted)
+    fitted, bench = (alike.fitted, alike.bench) if alike else _fitted(sweep, fit)
+    return Result(
+        frequency=wave.frequency,
+        eps=solution.eps,
+        mu=solution.mu,
+        quantities=quantities,
+        flags=flags,
+        findings=review_again(groundwork.review, flags, branch, quantities) + fit.findings,
+        notes=setup.notes + groundwork.review.notes + note_resonances(flags, quantities),
+        thickness=thickness,
+        offset=settings.offset + fit.of_kind("offset")[0],
+        gaps=tuple(fit.of_kind("gaps")),
+        fitted=fitted,
+        bench=bench,
+        plain=plain,
+        branch=branch,
+        gate=setup.gate,
+        stack=sweep.gated,
+        ungated=sweep.ungated,
+        layer=TwoPort(wave.frequency, _layer_alone(layer, solution), sweep.gated.name),
+        settings=settings,
+        provisional=False,
+        groundwork=groundwork,
+    )
+
+
+def _fitted(sweep: Sweep, fit: Fit) -> tuple[tuple[FittedValue, ...], tuple[FittedValue, ...]]:
+    """The lengths, and all else."""
+    table, free = fit.model.parameters, fit.trial.objective.free if fit.trial else ()
+    values = fit.values + sweep.setup.settings.offset * (table.column("kind") == "offset")
+    lengths, others = list[FittedValue](), list[FittedValue]()
+    for index, (each, doubt) in enumerate(zip(table.each, fit.errors.uncertainty(), strict=True)):
+        if index in free or each.kind == CENTRED:
+            found = FittedValue(each.name, float(values[index]), float(doubt), each.unit)
+            (lengths if each.kind in (*LENGTHS, CENTRED) else others).append(found)
+    return tuple(lengths), tuple(others)
+
+
+def _branch(sweep: Sweep, solution: Solution, thickness: float, counted: Mask) -> Branch | None:
+    choice, wave, settings = solution.choice, sweep.setup.wave, sweep.setup.settings
+    if choice is None:
+        return None
+    beta = wave.beta(solution.eps * solution.mu)
+
+    def eps_on(number: int) -> float:
+        other = beta + TURN * (number - choice.number) / thickness
+        # NRW keeps the impedance, so μ grows with β.
+        eps = wave.eps_mu(other) / (solution.mu * other / beta if settings.method == "nrw" else 1)
+        return float(np.median(eps.real[counted])) if counted.any() else np.nan
+
+    rivals, automatic = (
+        {number: eps_on(number) for number in choice.rivals},
+        BranchRule.of(settings).automatic,
+    )
+    return Branch(choice.number, choice.runner_up, eps_on(choice.runner_up), choice.margin, automatic, rivals)
+
+
+def _layer_alone(embedded: Embedded, solution: Solution) -> ComplexArray:
+    """The de-embedded data. Where only one direction was measured, the layer is taken to be symmetric."""
+    around, stack = embedded.around, embedded.measured
+    if S22 in embedded.used:
+        layer = deembed(stack, around.front, around.back)
+    elif S11 in embedded.used:
+        layer = symmetric_layer(stack.s11, stack.s21, around.front, around.back)
+    else:
+        layer = Scattering.line(slab(around.wave, around.thickness, *solution.material).s21)
+    return np.nan_to_num(layer.matrices(), posinf=0.0, neginf=0.0)
