@@ -21,6 +21,7 @@ _Effects = Iterator[Parameter]
 # The reach only keeps a length that the data do not see from running away.
 _length = partial(Parameter, unit="m", reach=0.02)
 _THINNEST = 0.01  # Of the stated thickness.
+_SOURCE_LEVEL = 0.2  # Of the error in level. An analyser measures ratios, so little of it is common to all.
 _LOSS_IS_KNOWN = 0.1  # ε″ of a layer that is given by its ε, against the doubt of its ε′.
 
 
@@ -95,6 +96,9 @@ def _thickness(label: str, place: int, value: float, prior: float) -> Parameter:
 
 def _of_a_capture(label: str, place: int, budget: str, settings: Settings) -> _Effects:
     level, phase = settings.tolerances.magnitude, settings.tolerances.phase
+    name, whole = f"level of the {label}'s capture", gain(place, (1, 1, 1, 1))
+    mistake = "" if settings.record else "level"
+    yield Parameter(name, whole, _SOURCE_LEVEL * level, budget, "tracking", mistake=mistake)
     for part, rows in (("S11", (1, 0, 0, 0)), ("S22", (0, 0, 0, 1)), ("transmission", (0, 1, 1, 0))):
         of = f"of the {label}'s {part}"
         yield Parameter(f"level {of}", gain(place, rows), level, budget, "tracking")

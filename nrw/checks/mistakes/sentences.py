@@ -31,6 +31,7 @@ def describe(cause: str, found: Scored, settings: Settings) -> tuple[tuple[str, 
             f"{'behind' if size > 0 else 'in front of'} its stated place. Press it against the "
             "holder, or fit the offset."
         ),
+        "level": f"The {name} is {size:+.1%} off: tighten the connectors, and capture it again.",
         "other-planes": (
             f"The reference planes seem to be {other}. Set the planes to "
             f"'{found.suspect.settings.convention}'."
