@@ -33,7 +33,7 @@ def _described(path, thing):
 
 
 _MADE_BY_OTHERS = {"drivers.Analyser"}
-_PRIVATE = {"nrw.Result.groundwork", "nrw.Layer.table", "nrw.Layer.material"}
+_PRIVATE = {"nrw.TwoPort.history", "nrw.Result.groundwork", "nrw.Layer.table", "nrw.Layer.material"}
 
 
 def command_line():

@@ -169,5 +169,5 @@ output_options = group(
 
 def pop_tolerances(options: dict[str, Any]) -> Tolerances:
     """Take the values of `tolerance_options` out of a command's keyword arguments."""
-    given = {each.name: options.pop(f"u_{each.name}") for each in fields(Tolerances)}
+    given = {each.name: options.pop(f"u_{each.name}", None) for each in fields(Tolerances)}
     return Tolerances(**{name: value for name, value in given.items() if value is not None})

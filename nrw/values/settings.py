@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Literal, TypeAlias, get_args
 
 from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.beam import Waist
 from nrw.values.curves import Curves, interpolated
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, Fixture, Planes
@@ -118,6 +119,14 @@ class Tolerances:
     """Error in their phases, in radians."""
     known_eps: float = 0.01
     """Relative, of ε′ of a layer that is given by its ε. ε″ is taken as known to a tenth of this."""
+    waist: float = 0.03
+    """Relative, of a waist that is stated."""
+    tilt: float = math.radians(0.3)
+    """Of each thing in the holder of a real bench, about each axis, in radians."""
+    cable_level: float = 3e-3
+    """Relative drift of each cable since the calibration, one way, where no empty holder shows it."""
+    cable_phase: float = math.radians(1.0)
+    """The same in phase, in radians at the centre of the sweep."""
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -143,6 +152,7 @@ class Settings:
     band: tuple[float | None, float | None] = (None, None)
     gate: Gate | Literal["auto"] | None = None
     tolerances: Tolerances = field(default_factory=Tolerances)
+    waist: Waist = None
     record: RecordEnd | None = None
 
     def __post_init__(self) -> None:

@@ -1,12 +1,13 @@
 """One sweep of S-parameters, as it travels through the pipeline."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from nrw.values.arrays import ComplexArray, Indices, Mask, RealArray
 from nrw.values.errors import InputError
+from nrw.values.history import History
 
 if TYPE_CHECKING:
     import skrf
@@ -25,6 +26,8 @@ class TwoPort:
     """Rms scatter of one complex value, for the sweep or for each point, where the source knows it."""
     weak_calibration: Mask | None = None
     """Points at which every TRL line was near 0° or 180°."""
+    history: History = field(default_factory=History, repr=False)
+    """Not public."""
 
     def __post_init__(self) -> None:
         frequency, s = np.array(self.frequency, dtype=float), np.array(self.s, dtype=complex)
@@ -37,9 +40,9 @@ class TwoPort:
             raise InputError(f"{name} holds values that are not numbers. Measure or save it again.")
         if (np.diff(frequency) <= 0).any():
             raise InputError(f"The frequencies of {name} do not rise. Give each once, in rising order.")
-        for field, array in (("frequency", frequency), ("s", s)):
+        for attribute, array in (("frequency", frequency), ("s", s)):
             array.flags.writeable = False
-            object.__setattr__(self, field, array)
+            object.__setattr__(self, attribute, array)
 
     @property
     def measured(self) -> Mask:
@@ -69,7 +72,9 @@ class TwoPort:
     def at(self, points: Mask | Indices | slice) -> "TwoPort":
         weak = None if self.weak_calibration is None else self.weak_calibration[points]
         noise = self.noise[points] if isinstance(self.noise, np.ndarray) else self.noise
-        return TwoPort(self.frequency[points], self.s[points], self.name, noise, weak)
+        return TwoPort(
+            self.frequency[points], self.s[points], self.name, noise, weak, self.history.at(points)
+        )
 
     def to_network(self) -> "skrf.Network":
         import skrf  # Slow to load, and most runs never need it.
