@@ -5,6 +5,7 @@ from simulated_instrument.dialects import DIALECTS
 from simulated_instrument.dialects.common import is_simulated
 from simulated_instrument.holder import MeasuredSample, Plate, Recording, Scene
 from simulated_instrument.physics import Film, Slab, Stack, debye, lorentz, stack_response
+from simulated_instrument.real import RealBench
 from simulated_instrument.simulator import Simulator
 
 MODELS = tuple(DIALECTS)
@@ -16,6 +17,7 @@ __all__ = [
     "MeasuredSample",
     "Plate",
     "Reading",
+    "RealBench",
     "Recording",
     "Scene",
     "Simulator",

@@ -23,8 +23,8 @@ class Arm:
 
     def error_box(self, frequency: RealArray, mismatch: float) -> ComplexArray:
         """S-parameters with port 1 at the receivers and port 2 at the holder."""
-        cable = _delay(frequency, self.cable_delay) / (1 + 0.04 * np.sqrt(frequency / 1e9))
-        air = _delay(frequency, self.distance / LIGHT_SPEED)
+        cable = delay(frequency, self.cable_delay) / (1 + 0.04 * np.sqrt(frequency / 1e9))
+        air = delay(frequency, self.distance / LIGHT_SPEED)
         return matrices(
             self.directivity + self.feed_mismatch * cable**2,
             self.inward_gain * cable * air,
@@ -33,7 +33,7 @@ class Arm:
         )
 
     def switch_term(self, frequency: RealArray) -> ComplexArray:
-        return self.idle_match * _delay(frequency, 0.2 * self.cable_delay)
+        return self.idle_match * delay(frequency, 0.2 * self.cable_delay)
 
 
 PORT_1 = Arm(1.1e-9, 0.20, 0.80 + 0.25j, 0.55 - 0.60j, 0.03 - 0.02j, 0.16 + 0.09j, 0.6 + 0.8j, 0.09 - 0.08j)
@@ -43,7 +43,11 @@ PORT_2 = Arm(1.3e-9, 0.22, 0.35 - 0.70j, 0.85 + 0.20j, 0.01 + 0.04j, 0.07 - 0.15
 def seen_by_receivers(frequency: RealArray, s: ComplexArray, mismatch: float) -> ComplexArray:
     """The raw ratios b/a that the analyser forms when `s` stands between the antennas."""
     far_side = PORT_2.error_box(frequency, mismatch)[:, ::-1, ::-1]
-    whole = connect(connect(PORT_1.error_box(frequency, mismatch), s), far_side)
+    return with_switch(frequency, connect(connect(PORT_1.error_box(frequency, mismatch), s), far_side))
+
+
+def with_switch(frequency: RealArray, whole: ComplexArray) -> ComplexArray:
+    """The raw ratios for all that stands between the ports, of which the idle one reflects."""
     s11, s12, s21, s22 = whole.reshape(-1, 4).T
     forward, reverse = PORT_2.switch_term(frequency), PORT_1.switch_term(frequency)
     b2, b1 = s21 / (1 - s22 * forward), s12 / (1 - s11 * reverse)
@@ -63,5 +67,11 @@ def connect(left: ComplexArray, right: ComplexArray) -> ComplexArray:
     )
 
 
-def _delay(frequency: RealArray, seconds: float) -> ComplexArray:
+def undoing(box: ComplexArray) -> ComplexArray:
+    """The two-port that makes a perfect thru when it is connected to `box`, on either side."""
+    s11, s12, s21, s22 = box.reshape(-1, 4).T
+    return matrices(s11, -s21, -s12, s22) / (s11 * s22 - s12 * s21)[:, None, None]
+
+
+def delay(frequency: RealArray, seconds: float) -> ComplexArray:
     return np.exp(-2j * np.pi * frequency * seconds)

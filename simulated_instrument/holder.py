@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from simulated_instrument.physics import ComplexArray, RealArray, Stack, matrices, propagation, stack_response
+from simulated_instrument.physics import ComplexArray, Mode, RealArray, Stack, matrices, mode_response
 
 
 @dataclass(frozen=True)
@@ -45,15 +45,16 @@ class Scene:
     travel: float = 0.0
 
 
-def response(frequency: RealArray, content: Content, broad_wall: float | None) -> ComplexArray:
+def response(frequency: RealArray, content: Content, mode: Mode) -> ComplexArray:
     """S-parameters at the one plane that both ports share."""
     if isinstance(content, MeasuredSample | Recording):
         return resample(content.frequency, content.s, frequency)
     if isinstance(content, Plate):
-        beta = propagation(frequency, 1, broad_wall)
+        beta = mode.beta(frequency)
         back_face = content.offset + content.thickness
         return matrices(-np.exp(-2j * beta * content.offset), 0, 0, -np.exp(2j * beta * back_face))
-    return stack_response(frequency, content or Stack(()), broad_wall=broad_wall)
+    stack = content or Stack(())
+    return mode_response(frequency, stack, mode, -(stack.offset + stack.thickness))
 
 
 def resample(known: RealArray, values: ComplexArray, wanted: RealArray) -> ComplexArray:

@@ -46,10 +46,18 @@ class Stack:
     """The air between each layer and the next: one value fewer than the layers, or none."""
     offset: float = 0.0
     """The air between plane 1 and the front face."""
+    wedge: float = 0.0
+    """The angle in radians at which each gap opens. `gaps` are then their widths on the beam's axis."""
+    width: float | None = None
+    """The side of the square sheets. Only a real bench, which has a beam, sees this and the wedge."""
 
     def __post_init__(self) -> None:
         if len(self.gaps) not in (0, len(self.layers) - 1):
             raise ValueError(f"{len(self.gaps)} gaps do not fit between {len(self.layers)} layers.")
+        if self.wedge and not len(self.gaps):
+            raise ValueError("A wedge is the shape of the gaps. Give the gaps too.")
+        if self.width is not None and self.width <= 0:
+            raise ValueError("The width of a stack must be above zero.")
 
     @property
     def thickness(self) -> float:
@@ -77,11 +85,26 @@ def value_at(frequency: RealArray, quantity: Property) -> ComplexArray:
     return np.full(frequency.shape, quantity(frequency) if callable(quantity) else quantity, dtype=complex)
 
 
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A wave by its wavenumber across the axis, which is the same in every layer."""
+
+    transverse: float | RealArray = 0.0
+    polarisation: Literal["te", "tm"] = "te"
+
+    @classmethod
+    def guided(cls, broad_wall: float | None) -> "Mode":
+        return cls(0.0 if broad_wall is None else np.pi / broad_wall)
+
+    def beta(self, frequency: RealArray, eps_mu: Property = 1) -> ComplexArray:
+        total = (2 * np.pi * frequency / LIGHT_SPEED) ** 2 * value_at(frequency, eps_mu)
+        beta = np.sqrt(total - self.transverse**2)
+        return np.where(beta.imag > 0, -beta, beta)
+
+
 def propagation(frequency: RealArray, eps_mu: Property = 1, broad_wall: float | None = None) -> ComplexArray:
     """β of the forward wave exp(−jβz): TEM, or TE10 in a waveguide with this broad wall."""
-    transverse = 0.0 if broad_wall is None else np.pi / broad_wall
-    beta = np.sqrt((2 * np.pi * frequency / LIGHT_SPEED) ** 2 * value_at(frequency, eps_mu) - transverse**2)
-    return np.where(beta.imag > 0, -beta, beta)
+    return Mode.guided(broad_wall).beta(frequency, eps_mu)
 
 
 def matrices(
@@ -112,6 +135,11 @@ def stack_response(
         raise ValueError(f"The planes are 'bench' or 'faces', not {planes!r}.")
     frequency = np.asarray(frequency, dtype=float)
     behind = back_offset if planes == "faces" else -(stack.offset + stack.thickness)
+    return mode_response(frequency, stack, Mode.guided(broad_wall), behind)
+
+
+def mode_response(frequency: RealArray, stack: Stack, mode: Mode, behind: float) -> ComplexArray:
+    """S-parameters for one wave, with plane 2 `behind` the back face."""
     sections: list[Slab | Film] = [Slab(stack.offset, 1)]
     for index, layer in enumerate(stack.layers):
         sections.append(layer)
@@ -121,27 +149,27 @@ def stack_response(
 
     chain, scale = np.eye(2, dtype=complex), np.ones(frequency.shape, complex)
     for section in sections:
-        matrix, factor = _chain_matrix(frequency, section, broad_wall)
+        matrix, factor = _chain_matrix(frequency, section, mode)
         chain, scale = chain @ matrix, scale * factor
     a, b, c, d = chain.reshape(-1, 4).T
     return matrices(a + b - c - d, 2 * scale, 2 * scale, d + b - c - a) / (a + b + c + d)[:, None, None]
 
 
 def _chain_matrix(
-    frequency: RealArray, section: Slab | Film, broad_wall: float | None
+    frequency: RealArray, section: Slab | Film, mode: Mode
 ) -> tuple[ComplexArray, ComplexArray]:
     """The matrix from (E, H) behind a section to (E, H) before it, times a factor, and that factor.
 
     The factor is exp(−jβl), which keeps cos βl and sin βl finite in an opaque layer.
     """
-    empty = propagation(frequency, 1, broad_wall)
+    empty, k0, is_te = mode.beta(frequency), propagation(frequency), mode.polarisation == "te"
     if isinstance(section, Film):
-        wave_impedance = VACUUM_IMPEDANCE * propagation(frequency) / empty
+        wave_impedance = VACUUM_IMPEDANCE * k0 / empty if is_te else VACUUM_IMPEDANCE * empty / k0
         admittance = wave_impedance / value_at(frequency, section.sheet_impedance)
         return matrices(1, 0, admittance, 1), np.ones_like(empty)
     eps, mu = value_at(frequency, section.eps), value_at(frequency, section.mu)
-    beta = propagation(frequency, lambda _: eps * mu, broad_wall)
-    impedance = mu * empty / beta
+    beta = mode.beta(frequency, lambda _: eps * mu)
+    impedance = mu * empty / beta if is_te else beta / (eps * empty)
     factor = np.exp(-1j * beta * section.thickness)
     cosine, j_sine = (1 + factor**2) / 2, (1 - factor**2) / 2
     return matrices(cosine, j_sine * impedance, j_sine / impedance, cosine), factor
