@@ -42,6 +42,11 @@ class Lab:
         self.bench.place(content, travel)
         return nrw.TwoPort(self.frequency, self.bench.measure(self.frequency).raw)
 
+    def use(self, solve):
+        """Calibrate with `nrw.thru_plate` or `nrw.grl` instead, from the same thru and plate."""
+        self.calibration = solve(self.thru, self.reflect, plate_thickness=PLATE)
+        return self
+
     def empty(self):
         return self.calibration.correct(self.raw(None))
 

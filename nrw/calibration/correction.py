@@ -1,6 +1,7 @@
 """A solved calibration of any kind, and its use on a sweep."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from nrw.calibration.error_terms import ErrorTerms, SwitchTerms, without_switch
 from nrw.calibration.noise import without_dead_reverse
 from nrw.values.arrays import Mask, RealArray
 from nrw.values.errors import InputError
+from nrw.values.history import History
 from nrw.values.result import Finding
 from nrw.values.twoport import Measured, TwoPort, as_two_port, same_grid
 from nrw.values.wording import band_text
@@ -25,11 +27,17 @@ class Calibration:
     _terms: ErrorTerms
     _switch: SwitchTerms | None = None
     _weak: Mask | None = None
+    _plate: float = 0.0
+
+    @cached_property
+    def _history(self) -> History:
+        # Only thru and plate alone take the plate to reflect all; the others need just equal faces.
+        return History(error_terms=self._terms.rows(), plate=self._plate, against_plate=self.needs_gate)
 
     def correct(self, raw: Measured) -> TwoPort:
         """The S-parameters at the plane of the plate's front face."""
         raw = as_two_port(raw)
-        _require_grid(raw, self.frequency, "the calibration")
+        require_grid(raw, self.frequency, "the calibration")
         if self.needs_gate:
             raw = without_dead_reverse(raw)
         elif not raw.measured.all():
@@ -40,7 +48,7 @@ class Calibration:
             )
         s = self._terms.remove_from(without_switch(Scattering.from_matrices(raw.s), self._switch))
         noise = None if raw.noise is None else raw.noise * np.abs(self._terms.gain.s21)
-        return TwoPort(raw.frequency, s.matrices() * raw.measured, raw.name, noise, self._weak)
+        return TwoPort(raw.frequency, s.matrices() * raw.measured, raw.name, noise, self._weak, self._history)
 
 
 def named_standards(
@@ -53,14 +61,14 @@ def named_standards(
         for each, name in ((as_two_port(thru), "The thru"), (as_two_port(reflect), "The reflect"))
     )
     for each in (plate, *lines):
-        _require_grid(each, empty.frequency, "the thru")
+        require_grid(each, empty.frequency, "the thru")
     return empty, plate
 
 
-def _require_grid(sweep: TwoPort, frequency: RealArray, of: str) -> None:
+def require_grid(sweep: TwoPort, frequency: RealArray, of: str, unnamed: str = "The sweep") -> None:
     if not same_grid(sweep.frequency, frequency):
         raise InputError(
-            f"{sweep.name or 'The sweep'} has {sweep.frequency.size} points over "
+            f"{sweep.name or unnamed} has {sweep.frequency.size} points over "
             f"{band_text(sweep.frequency)}, but {of} has {frequency.size} over {band_text(frequency)}. A "
             "calibration holds only for its own frequencies: measure both with the same sweep."
         )

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from nrw.values.arrays import ComplexArray
 from nrw.waves.scattering import Scattering
 
@@ -15,6 +17,28 @@ class ErrorTerms(NamedTuple):
     gain: Scattering
     """One over each parameter's tracking."""
     match: tuple[ComplexArray, ComplexArray]
+
+    @classmethod
+    def from_rows(cls, rows: ComplexArray) -> "ErrorTerms":
+        return cls((rows[0], rows[1]), Scattering(*rows[2:6]), (rows[6], rows[7]))
+
+    def rows(self) -> ComplexArray:
+        """As [8, n], the form in which a sweep's history carries them."""
+        rows = np.stack([*self.directivity, *self.gain, *self.match])
+        rows.flags.writeable = False
+        return rows
+
+    def put_on(self, s: Scattering) -> Scattering:
+        """The raw sweep, less the switch terms, that `remove_from` turns into `s`. No gain may be zero."""
+        first, second = self.match
+        near, far, across = 1 - s.s11 * first, 1 - s.s22 * second, s.s21 * s.s12
+        scale = 1 / (near * far - across * first * second)
+        return Scattering(
+            self.directivity[0] + (s.s11 * far + second * across) * scale / self.gain.s11,
+            s.s21 * scale / self.gain.s21,
+            s.s12 * scale / self.gain.s12,
+            self.directivity[1] + (s.s22 * near + first * across) * scale / self.gain.s22,
+        )
 
     def remove_from(self, raw: Scattering) -> Scattering:
         n11 = (raw.s11 - self.directivity[0]) * self.gain.s11
@@ -32,9 +56,12 @@ class ErrorTerms(NamedTuple):
 
     def with_plane_moved(self, line: ComplexArray) -> "ErrorTerms":
         """With the plane that both ports share moved towards port 2, along a line of this transmission."""
-        twice = line * line
-        gain = self.gain._replace(s11=self.gain.s11 / twice, s22=self.gain.s22 * twice)
-        return ErrorTerms(self.directivity, gain, (self.match[0] * twice, self.match[1] / twice))
+        return self.with_reflections_times(1 / line**2, line**2)
+
+    def with_reflections_times(self, first: ComplexArray, second: ComplexArray) -> "ErrorTerms":
+        """Terms that give S11 and S22 larger by these factors."""
+        gain = self.gain._replace(s11=self.gain.s11 * first, s22=self.gain.s22 * second)
+        return ErrorTerms(self.directivity, gain, (self.match[0] / first, self.match[1] / second))
 
 
 def without_switch(raw: Scattering, switch: SwitchTerms | None) -> Scattering:

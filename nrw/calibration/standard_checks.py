@@ -22,6 +22,8 @@ _MOST_LEVEL_CHANGE = 0.2
 _MOST_TRAVEL_ERROR = 1 / 3
 # A plate that is 0.1 mm off moves the plane by 50 µm, which is beyond what placement allows for.
 _MOST_PLATE_ERROR = 0.1e-3
+# A beam makes the plate look thinner by 1/(k0·w0)²: this much for a waist of one wavelength, the tightest.
+_MOST_BEAM_SHORTFALL = 0.025
 
 
 def check_thru(thru: TwoPort) -> tuple[Finding, ...]:
@@ -74,7 +76,7 @@ def check_line(
 def check_plate_thickness(reflection: ComplexArray, wave: Wave, stated: float) -> tuple[Finding, ...]:
     """`reflection` is the plate after TRL: ±1 if its stated thickness is right, and turned by any error."""
     error = -delay_length(reflection**2, wave, farthest=0.1) / 2
-    if abs(error) < _MOST_PLATE_ERROR:
+    if -_MOST_PLATE_ERROR - _MOST_BEAM_SHORTFALL * stated < error < _MOST_PLATE_ERROR:
         return ()
     message = (
         f"The reflect shows a plate of {length_text(stated + error)}, not {length_text(stated)}, which puts "

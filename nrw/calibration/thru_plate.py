@@ -34,4 +34,5 @@ def thru_plate(
     gain = np.divide(1, tracking, out=np.zeros_like(tracking), where=known & (tracking != 0))
     nothing = np.zeros_like(through.s11)
     terms = ErrorTerms((through.s11, through.s22), Scattering(*gain), (nothing, nothing))
-    return Calibration(empty.frequency, check_thru(empty) + check_reflect(empty, plate), True, terms)
+    findings = check_thru(empty) + check_reflect(empty, plate)
+    return Calibration(empty.frequency, findings, True, terms, _plate=plate_thickness)

@@ -1,44 +1,54 @@
-"""The check of a calibration: the empty holder, corrected, must be a perfect thru."""
+"""The check of a calibration: the empty holder, corrected, must be a perfect thru but for some drift."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nrw.calibration import gating
+from nrw.calibration.drift import Drift, drift_of, without_drift
+from nrw.calibration.empty_holder import NotEmptyError, trusted_part
 from nrw.values.arrays import RealArray
-from nrw.values.fixture import FREE_SPACE
+from nrw.values.fixture import FREE_SPACE, Fixture, wavenumber
 from nrw.values.result import Finding
 from nrw.values.twoport import TwoPort
 from nrw.values.wording import length_text
-from nrw.waves.planes import delay_length
-from nrw.waves.slab import Wave
 
-# What a good free-space TRL reaches. At these limits ε′ of a 1 mm sheet in E band moves by about 1 %.
-_LIMIT_DB = 0.1
-_LIMIT_DEG = 1.0
+# Five times the ordinary drift of two cables (0.3 % and 1° each), and twice that of the antennas' distance.
+_LIMIT_DB = 0.2
+_CABLES_DEG = 7.0
+_DISTANCE = 40e-6
+# What a good free-space TRL leaves once the drift is out. Here ε′ of 1 mm in E band moves by about 1 %.
+_LEFT_DB = 0.1
+_LEFT_DEG = 1.0
 _LIMIT_REFLECTION_DB = -40.0
+# Where the cables cannot be told apart, ordinary drift leaves this much of the antennas' own reflections.
+_LIMIT_REFLECTION_WITH_DRIFT_DB = -28.0
 # The figures hold for this share of the points, so that one noisy point does not fail a calibration.
 _SHARE = 0.95
-# Warm cables drift by some degrees. An antenna left at the line's place gives about 90°.
-_BEYOND_DRIFT_DEG = 15.0
+# The share of the drift's phase that one cause must explain before it is named alone.
+_SINGLED_OUT = 2 / 3
 
 
 @dataclass(frozen=True)
 class CalibrationCheck:
-    """How far the empty holder is from 0 dB and 0°, and how much it reflects."""
+    """How far the empty holder is from 0 dB and 0°, and how much it reflects once the drift is out."""
 
     transmission_db: float
     transmission_deg: float
     reflection_db: float
     findings: tuple[Finding, ...] = ()
     limit_db: float = _LIMIT_DB
-    limit_deg: float = _LIMIT_DEG
+    limit_deg: float = _CABLES_DEG
     limit_reflection_db: float = _LIMIT_REFLECTION_DB
+    drift: Drift | None = None
+    """None where the sweep is not of the empty holder, and so cannot be used to take drift out."""
 
     @property
     def passed(self) -> bool:
         return (
-            self.transmission_db <= self.limit_db
+            not self.findings
+            and self.transmission_db <= self.limit_db
             and self.transmission_deg <= self.limit_deg
             and self.reflection_db <= self.limit_reflection_db
         )
@@ -49,53 +59,66 @@ class CalibrationCheck:
             f"{'Pass' if self.passed else 'Fail'}: transmission within {self.transmission_db:.3f} dB "
             f"(limit {self.limit_db:g}) and {self.transmission_deg:.2f}° (limit {self.limit_deg:g}), "
             f"reflection {self.reflection_db:.0f} dB (limit {self.limit_reflection_db:g})."
-        )
+        ) + (f" Drift: {self.drift.summary}." if self.drift else "")
 
 
-def check_calibration(empty: TwoPort, *, gated: bool = False) -> CalibrationCheck:
+def check_calibration(
+    empty: TwoPort, *, gated: bool = False, fixture: Fixture = FREE_SPACE
+) -> CalibrationCheck:
     """`empty` is a corrected sweep of the empty holder; `gated` judges it as it is after a time gate."""
-    weak = empty.weak_calibration
+    top, centre = empty.frequency[-1:], empty.frequency[[0, -1]].mean()
+    limit_deg = float(np.ceil(_CABLES_DEG * top / centre + np.degrees(wavenumber(top) * _DISTANCE))[0])
+    decibels, degrees, reflection = _figures(empty, gated)
+    try:
+        drift = drift_of(empty, fixture)
+    except NotEmptyError as error:
+        finding = Finding(error.codes, str(error))
+        return CalibrationCheck(decibels, degrees, reflection, (finding,), limit_deg=limit_deg)
+    left_db, left_deg, reflection = _figures(without_drift(empty, [empty], fixture=fixture), gated)
+    limit = _LIMIT_REFLECTION_DB if drift.each_cable else _LIMIT_REFLECTION_WITH_DRIFT_DB
+    check = CalibrationCheck(decibels, degrees, reflection, (), _LIMIT_DB, limit_deg, limit, drift)
+    is_clean = left_db <= _LEFT_DB and left_deg <= _LEFT_DEG
+    if is_clean and (decibels > _LIMIT_DB or degrees > limit_deg):
+        return replace(check, findings=(_far_beyond(check, drift),))
+    if is_clean and check.passed:
+        return check
+    message = (
+        f"With its drift taken out, the empty holder is still {left_db:.2f} dB and {left_deg:.1f}° from a "
+        f"thru, and reflects {reflection:.0f} dB. The sweep is noisy, or something on the bench has moved. "
+        "Lower the IF bandwidth, tighten the connectors, clear the holder, and calibrate again."
+    )
+    return replace(check, findings=(Finding(("drift", "holder-not-empty"), message),))
+
+
+def _figures(empty: TwoPort, gated: bool) -> tuple[float, float, float]:
     if gated and gating.can_gate(empty.frequency):
         empty = gating.apply_gate(empty, gating.automatic_gate([empty]))
-    if weak is not None and not weak.all():
-        empty = empty.at(~weak)
-    through = empty.s[:, [1, 0], [0, 1]] if empty.has_reverse else empty.s[:, 1:, 0]
-    figures = (
+    s = trusted_part(empty).s
+    through = s[:, [1, 0], [0, 1]] if empty.has_reverse else s[:, 1:, 0]
+    return (
         _most(np.abs(20 * np.log10(np.abs(through) + 1e-15))),
         _most(np.abs(np.angle(through, deg=True))),
-        _most(20 * np.log10(np.abs(empty.s[:, [0, 1], [0, 1]]) + 1e-15)),
+        _most(20 * np.log10(np.abs(s[:, [0, 1], [0, 1]]) + 1e-15)),
     )
-    check = CalibrationCheck(*figures)
-    return check if check.passed else CalibrationCheck(*figures, (_cause(empty, check),))
 
 
 def _most(values: RealArray) -> float:
     return float(np.quantile(values, _SHARE, axis=0).max())
 
 
-def _cause(empty: TwoPort, check: CalibrationCheck) -> Finding:
-    through = empty.s[:, 1, 0]
-    if np.median(np.abs(through)) < 0.1:
-        message = "No signal crosses: the plate is still in the holder. Take it out, and check again."
-        return Finding(("plate-left-in",), message)
-    wave = Wave.within(FREE_SPACE, empty.frequency)
-    travel = delay_length(through, wave)
-    # Air alone delays the wave and leaves its level; an antenna out of place also leaves some reflection.
-    if check.transmission_deg > _BEYOND_DRIFT_DEG and np.median(np.abs(through - wave.air(travel))) < 0.03:
+def _far_beyond(check: CalibrationCheck, drift: Drift) -> Finding:
+    seen = f"The bench has drifted by {drift.summary}, which is far more than is usual."
+    cables = "Let the analyser warm up, keep the cables still, and calibrate again."
+    if check.transmission_deg <= check.limit_deg:
+        return Finding(("drift",), f"{seen} {cables}")
+    of_cables = math.degrees(sum(drift.phases)) / (drift.degrees or math.inf)
+    if drift.each_cable and of_cables > _SINGLED_OUT:
+        return Finding(("drift",), f"{seen} {cables}")
+    if drift.each_cable and 1 - of_cables > _SINGLED_OUT:
         message = (
-            f"The path is {length_text(abs(travel))} {'longer' if travel > 0 else 'shorter'} than in the "
-            "thru: the port 2 antenna was not moved back after the line. Return it to its place, and check "
-            "again."
+            f"The antennas are {length_text(abs(drift.distance))} "
+            f"{'further apart' if drift.distance > 0 else 'closer'} than in the thru. Return the port 2 "
+            "antenna to its place and check again, or calibrate again."
         )
         return Finding(("antenna-not-back",), message)
-    if check.reflection_db > -25 or check.transmission_deg > _BEYOND_DRIFT_DEG:
-        message = (
-            f"Calibration check. {check.summary} Something is in the holder, or the calibration is not of "
-            "this bench. Empty the holder and check again; if it fails again, calibrate again."
-        )
-        return Finding(("holder-not-empty", "uncalibrated"), message)
-    message = (
-        f"Calibration check. {check.summary} The bench has drifted, or the sweep is noisy. Let the analyser "
-        "warm up, keep the cables still, lower the IF bandwidth, and calibrate again."
-    )
-    return Finding(("drift",), message)
+    return Finding(("drift", "antenna-not-back"), f"{seen} A cable or an antenna has moved. {cables}")
