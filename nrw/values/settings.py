@@ -9,6 +9,8 @@ import numpy as np
 
 from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.curves import Curves
+from nrw.values.beam import Waist
+from nrw.values.curves import Curves, interpolated
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, Fixture, Planes
 from nrw.values.twoport import Measured, TwoPort, as_two_port
@@ -123,6 +125,14 @@ class Tolerances:
     """Error in their phases, in radians."""
     known_eps: float = 0.01
     """Relative, of ε′ of a layer that is given by its ε. ε″ is taken as known to a tenth of this."""
+    waist: float = 0.03
+    """Relative, of a waist that is stated."""
+    tilt: float = math.radians(0.3)
+    """Of each thing in the holder of a real bench, about each axis, in radians."""
+    cable_level: float = 3e-3
+    """Relative drift of each cable since the calibration, one way, where no empty holder shows it."""
+    cable_phase: float = math.radians(1.0)
+    """The same in phase, in radians at the centre of the sweep."""
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -149,6 +159,7 @@ class Settings:
     gate: Gate | Literal["auto"] | None = None
     tolerances: Tolerances = field(default_factory=Tolerances)
     stated: tuple[tuple[str, float, float], ...] = ()
+    waist: Waist = None
     record: RecordEnd | None = None
 
     def __post_init__(self) -> None:
