@@ -1,13 +1,18 @@
 """The public way to extract ε and μ."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
+from nrw.calibration.drift import without_drift
 from nrw.pipeline import analyse
+from nrw.values.beam import Waist
 from nrw.values.fixture import FREE_SPACE, Fixture, Planes
 from nrw.values.result import Result
 from nrw.values.settings import Gate, Layer, Method, Settings, Tolerances, Unknown
-from nrw.values.twoport import Measured, as_two_port
+from nrw.values.twoport import Measured, TwoPort, as_two_port
 
 
 def extract(
@@ -28,6 +33,8 @@ def extract(
     gate: Gate | float | Literal["auto"] | None = None,
     u_thickness: float | None = None,
     tolerances: Tolerances | None = None,
+    waist: Waist = None,
+    empty: "Measured | Iterable[Measured]" = (),
     stated: Mapping[str, tuple[float, float]] | None = None,
 ) -> Result:
     """ε and μ of one layer, from calibrated S-parameters of the whole stack. Metres, hertz and seconds.
@@ -50,17 +57,36 @@ def extract(
         gate: A time gate: its span, a `Gate`, or "auto".
         u_thickness: Standard uncertainty of `thickness`, where it is not that of `tolerances`.
         tolerances: Standard uncertainties of the inputs.
+        waist: Of a free-space bench's beam: one length, two for the ends of the sweep, or a `Beam`. "none"
+            declares an ideal bench, as for a field solver's data. With None, a typical beam widens the
+            uncertainty.
+        empty: One or more sweeps of the empty holder, corrected as the others are and taken near them in
+            time. They take the bench's drift out of the stack and of each measured layer.
         stated: For any parameter of the model by name, its value and its standard uncertainty. An infinite
             uncertainty has it fitted.
 
     Raises:
         InputError: With a message that names the cause and the remedy.
     """
+    empties = [as_two_port(each) for each in ([empty] if hasattr(empty, "s") else empty)]
+
+    def steadied(capture: TwoPort) -> TwoPort:
+        return without_drift(capture, empties, fixture=fixture) if empties else capture
+
+    def side(layers: Layer | Iterable[Layer]) -> tuple[Layer, ...]:
+        every = (layers,) if isinstance(layers, Layer) else layers
+        return tuple(
+            replace(e, capture=steadied(e.capture))
+            if empties and e.capture and not e.capture.history.other_day
+            else e
+            for e in every
+        )
+
     settings = Settings(
         thickness=thickness,
         u_thickness=u_thickness,
-        front=(front,) if isinstance(front, Layer) else tuple(front),
-        back=(back,) if isinstance(back, Layer) else tuple(back),
+        front=side(front),
+        back=side(back),
         fixture=fixture,
         planes=planes,
         offset=offset,
@@ -72,6 +98,7 @@ def extract(
         band=band,
         gate=Gate(gate) if isinstance(gate, int | float) else gate,
         tolerances=tolerances or Tolerances(),
+        waist=tuple(waist) if isinstance(waist, list | np.ndarray) else waist,
         stated=tuple((name, *each) for name, each in (stated or {}).items()),
     )
-    return analyse(as_two_port(network), settings)
+    return analyse(steadied(as_two_port(network)), settings)

@@ -7,10 +7,12 @@ import numpy as np
 from nrw.calibration.noise import settled
 from nrw.captures.preparation import Sweep, prepare_setup, prepare_sweep
 from nrw.checks.sequence import Review, review
+from nrw.inversion.beam_removal import solve_in_beam
 from nrw.inversion.branch import BranchRule
 from nrw.inversion.fit import Fit, fit_model
 from nrw.inversion.pointwise import Embedded, solve, solve_near
 from nrw.model.effects import model_of
+from nrw.model.real_bench import BENCH
 from nrw.summary import Groundwork, result_of
 from nrw.values.result import Result
 from nrw.values.settings import Settings
@@ -69,14 +71,19 @@ def groundwork_of(result: Result) -> Groundwork:
 
 def _first_result(sweep: Sweep, fit: Fit, found: Review) -> Result:
     settings, plain = sweep.setup.settings, None
-    layer = Embedded.of(fit.model, fit.values, sweep.measured, sweep.used)
-    solution = solve(layer, settings.method, BranchRule.of(settings))
+    rule = BranchRule.of(settings)
+    layer, solution = solve_in_beam(fit.model, fit.values, sweep.measured, sweep.used, settings.method, rule)
     if fit.trial or any(each.centred for each in fit.model.sheets):
         model, forward = (
             model_of(sweep, centred=False),
             tuple(each for each in sweep.used if each in (S11, S21)),
         )
-        plain = Embedded.of(model, model.parameters.stated, sweep.measured, forward)
+        plain = Embedded.of(
+            model,
+            model.parameters.stated * (model.parameters.column("kind") != BENCH),
+            sweep.measured,
+            forward,
+        )
     return result_of(sweep, layer, solution, Groundwork(sweep, fit, found, layer, solution, plain))
 
 

@@ -14,14 +14,18 @@ from nrw.inversion.closed_form import symmetric_layer
 from nrw.inversion.fit import Fit
 from nrw.inversion.pointwise import Embedded, Solution, solve
 from nrw.model.effects import CENTRED, LENGTHS
+from nrw.model.real_bench import SPREAD, spread_on
 from nrw.uncertainty.budget import propagate
 from nrw.uncertainty.quantities import film_curves, material_curves
 from nrw.values.arrays import ComplexArray, Mask
 from nrw.values.curves import Curves
+from nrw.values.history import History
 from nrw.values.result import Branch, FittedValue, Quantity, Result
 from nrw.values.twoport import TwoPort
 from nrw.waves.scattering import S11, S22, Scattering, deembed
 from nrw.waves.slab import slab
+
+_CLEAR = 3.0  # Standard uncertainties.
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +87,12 @@ def result_of(
         gate=setup.gate,
         stack=sweep.gated,
         ungated=sweep.ungated,
-        layer=TwoPort(wave.frequency, _layer_alone(layer, solution), sweep.gated.name),
+        layer=TwoPort(
+            wave.frequency,
+            _layer_alone(layer, solution),
+            sweep.gated.name,
+            history=_alone_history(sweep, layer),
+        ),
         settings=settings,
         provisional=False,
         groundwork=groundwork,
@@ -98,8 +107,22 @@ def _fitted(sweep: Sweep, fit: Fit) -> tuple[tuple[FittedValue, ...], tuple[Fitt
     for index, (each, doubt) in enumerate(zip(table.each, fit.errors.uncertainty(), strict=True)):
         if index in free or each.kind == CENTRED:
             found = FittedValue(each.name, float(values[index]), float(doubt), each.unit)
-            (lengths if each.kind in (*LENGTHS, CENTRED) else others).append(found)
+            if each.kind in (*LENGTHS, CENTRED):
+                lengths.append(found)
+            elif each.name == SPREAD:
+                others += _waist(sweep, found)
+            elif each.kind != "sheet" or each.reach == each.prior:
+                others.append(found)
     return tuple(lengths), tuple(others)
+
+
+def _waist(sweep: Sweep, share: FittedValue) -> list[FittedValue]:
+    """At the centre of the band, if the spread was found to be clear of none at all."""
+    middle = sweep.weak.size // 2
+    if not share.value > _CLEAR * share.uncertainty:
+        return []
+    waist = float(1 / (sweep.setup.wave.k0[middle] * np.sqrt(share.value * spread_on(sweep.setup)[middle])))
+    return [FittedValue("waist of the beam", waist, waist * share.uncertainty / share.value / 2)]
 
 
 def _branch(sweep: Sweep, solution: Solution, thickness: float, counted: Mask) -> Branch | None:
@@ -119,6 +142,16 @@ def _branch(sweep: Sweep, solution: Solution, thickness: float, counted: Mask) -
         BranchRule.of(settings).automatic,
     )
     return Branch(choice.number, choice.runner_up, eps_on(choice.runner_up), choice.margin, automatic, rivals)
+
+
+def _alone_history(sweep: Sweep, layer: Embedded) -> History:
+    """The layer alone is free of whatever the stack's sweep was freed of."""
+    return History(
+        plate=0.0,
+        emptied=sweep.captured.history.emptied,
+        other_day=True,
+        plane_wave=bool(np.any(layer.excess)),
+    )
 
 
 def _layer_alone(embedded: Embedded, solution: Solution) -> ComplexArray:

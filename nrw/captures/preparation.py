@@ -1,5 +1,6 @@
 """Makes the captures comparable: one band, one gate, and each at its stated faces."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,17 +8,21 @@ import numpy as np
 
 from nrw.calibration import gating
 from nrw.calibration.noise import noise_of, without_dead_reverse
+from nrw.calibration.plate import allow_for_beam, plate_factors
 from nrw.captures.grids import common_points, holds_grid, in_band, room_to_gate
 from nrw.captures.neighbours import Neighbour, neighbour_at_faces, neighbour_on
 from nrw.values.arrays import ComplexArray, Mask, RealArray
+from nrw.values.beam import Beam, beam_of
 from nrw.values.errors import InputError
 from nrw.values.settings import Gate, Layer, Settings
 from nrw.values.twoport import TwoPort
 from nrw.values.wording import band_text
 from nrw.waves.planes import face_factors
-from nrw.waves.scattering import S11, S12, S21, Scattering, traces_of
+from nrw.waves.scattering import S11, S12, S21, S22, Scattering, traces_of
 from nrw.waves.short_record import ShortRecord
 from nrw.waves.slab import Wave
+
+_RIPPLE_PER_RADIAN = 0.12  # Rms over the four parameters, with antennas that reflect 0.05 and pass 0.8.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +38,19 @@ class Setup:
     wave: Wave
     face_factors: ComplexArray
     gate: Gate | None
+    beam: Beam | None
+    drifts: bool
+    """Whether a real bench's drift is still in any of the captures."""
     neighbours: tuple[Neighbour, ...]
     notes: tuple[str, ...]
+
+    @property
+    def ripple(self) -> float:
+        """A cable that drifts turns its antenna's own reflection, which the calibration then misses."""
+        stated = self.settings.tolerances
+        return math.hypot(
+            stated.ripple, (self.drifts and self.gate is None) * _RIPPLE_PER_RADIAN * stated.cable_phase
+        )
 
     @cached_property
     def filter(self) -> gating.Filter | None:
@@ -70,15 +86,17 @@ class Sweep:
         """The rms error to expect in S, from every capture, in a mean of so many neighbouring points."""
         setup, kept = self.setup, min(self.setup.kept_noise**2, 1 / averaged)
         noises = [self.noise, *(each.noise for each in setup.neighbours if each.layer.capture is not None)]
-        ripple = setup.settings.tolerances.ripple
-        return np.sqrt(sum((each**2).mean(axis=0) * kept + ripple**2 for each in noises) + 1e-12)
+        return np.sqrt(sum((each**2).mean(axis=0) * kept + setup.ripple**2 for each in noises) + 1e-12)
 
 
 def prepare_setup(stack: TwoPort, settings: Settings) -> Setup:
     _require_parameters(stack, settings)
     labels = _labels("front", settings.front) + _labels("back", settings.back)
+    beam = beam_of(settings.waist, stack.frequency)
     captures = {
-        label: neighbour_at_faces(layer, layer.capture, label, stack, settings)
+        label: neighbour_at_faces(
+            layer, allow_for_beam(layer.capture, beam) if beam else layer.capture, label, stack, settings
+        )
         for label, layer in zip(labels, settings.neighbours, strict=True)
         if layer.capture is not None
     }
@@ -93,6 +111,8 @@ def prepare_setup(stack: TwoPort, settings: Settings) -> Setup:
         settings.offset,
         settings.back_offset,
     )
+    if beam and stack.history.plate:
+        factors[[S11, S22]] *= plate_factors(stack.at(wide), beam.waist_at(stack.frequency[wide]))
     at_faces = stack.at(wide).with_s(stack.s[wide] * Scattering(*factors).matrices())
     gate = _choose_gate([at_faces, *captures.values()], settings)
     neighbours, notes = [], []
@@ -112,8 +132,20 @@ def prepare_setup(stack: TwoPort, settings: Settings) -> Setup:
             notes.append(f"{capture.name} has no S22, so the {label} is taken to be one symmetric sheet.")
     if wave.frequency.size < np.count_nonzero(in_band(stack.frequency, settings)):
         notes.append(f"Only {band_text(wave.frequency)} is used: the band that all the captures cover.")
+    drifts = settings.real_bench and any(each.history.emptied is None for each in (stack, *captures.values()))
+    notes += _not_told(settings.real_bench and beam is None, drifts)
     return Setup(
-        settings, stack.frequency, points, wide, wave, factors, gate, tuple(neighbours), tuple(notes)
+        settings,
+        stack.frequency,
+        points,
+        wide,
+        wave,
+        factors,
+        gate,
+        beam,
+        drifts,
+        tuple(neighbours),
+        tuple(notes),
     )
 
 
@@ -146,6 +178,16 @@ def _require_parameters(stack: TwoPort, settings: Settings) -> None:
         raise InputError(
             f"{name} has no S11, which the {settings.method} method needs. Use the transmission method."
         )
+
+
+def _not_told(no_waist: bool, drifts: bool) -> list[str]:
+    lacking = [("a typical beam", "give or measure the beam's waist")] * no_waist
+    lacking += [("typical drift", "add a sweep of the empty holder")] * drifts
+    if not lacking:
+        return []
+    effects, remedies = (" and ".join(each) for each in zip(*lacking, strict=True))
+    ideal = " For a field solver's data, set the waist to none." * no_waist
+    return [f"The uncertainty includes {effects}. To shrink it, {remedies}.{ideal}"]
 
 
 def _labels(side: str, layers: tuple[Layer, ...]) -> list[str]:

@@ -12,7 +12,7 @@ from nrw.values.twoport import TwoPort, same_grid
 from nrw.waves.scattering import S21, Scattering
 
 # Two sweeps of one object differ by their noise, the calibration's ripple and a little drift.
-_SAME = 0.008
+_SAME = 0.012
 # A metal plate reflects nearly all. The best conducting film that can be measured still passes 0.1 %.
 _PLATE_REFLECTS, _PLATE_PASSES = 0.9, 1e-3
 _HIGHEST_FLOOR = 0.03  # In noisier data than this, a sample could pass for an empty holder.
@@ -48,11 +48,12 @@ def same_object(one: TwoPort, other: TwoPort) -> bool:
 
 
 def obvious_fault(
-    capture: TwoPort, label: str, thru: ComplexArray | float, *, faint: bool = False
+    capture: TwoPort, label: str, thru: ComplexArray | float, *, faint: bool = False, drift: float = 0.0
 ) -> tuple[Finding, ...]:
     """The plate, nothing at all, or no calibration. `thru` is S21 of the empty holder at these planes.
 
-    With `faint`, what is in the holder may rightly be as near to nothing as a thin support of foam.
+    With `faint`, what is in the holder may rightly be as near to nothing as a thin support of foam. `drift` is how
+    far the bench may have moved the empty holder's S21.
     """
     s, noise = Scattering.from_matrices(capture.s), _noise(capture)
     passed, reflected = _usual(s.s21), _usual(s.s11)
@@ -63,7 +64,7 @@ def obvious_fault(
             "holder, or the sample is a metal. Take the plate out, and capture again."
         )
         return (Finding(("plate-left-in",), message),)
-    if _most(s.s21 - thru) < _SAME + floor and _most(s.s11) < (floor if faint else _SAME + floor):
+    if _most(s.s21 - thru) < _SAME + floor + drift and _most(s.s11) < (floor if faint else _SAME + floor):
         message = (
             f"In {label} the holder looks empty. Put the sample in, and capture again. If it is in, it is "
             "too thin or too much like air to be seen in this band."

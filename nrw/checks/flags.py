@@ -9,6 +9,7 @@ from nrw.captures.preparation import Sweep
 from nrw.inversion.pointwise import Solution
 from nrw.uncertainty.quantities import Curve
 from nrw.values.arrays import Mask, RealArray
+from nrw.values.beam import TYPICAL_SPREAD
 from nrw.waves.scattering import S21, Scattering
 
 WEAK_LINE = "TRL line near 0° or 180°"
@@ -71,6 +72,15 @@ def power_allowance(sweep: Sweep) -> RealArray:
     if sweep.record:
         # Only the sum of all echoes keeps the power balance at each frequency.
         return np.full(sweep.weak.size, np.inf)
-    tolerances = sweep.setup.settings.tolerances
-    scatter = (sweep.noise.max(axis=0) * sweep.setup.kept_noise) ** 2 + tolerances.ripple**2
-    return _GAIN_SIGMAS * np.sqrt(2 * scatter + 4 * tolerances.magnitude**2) + 1e-9
+    setup, stated = sweep.setup, sweep.setup.settings.tolerances
+    scatter = (sweep.noise.max(axis=0) * setup.kept_noise) ** 2 + setup.ripple**2
+    # Against the plate, the plate's own tilt makes every reflection too large.
+    tilt = (
+        stated.tilt**2 / TYPICAL_SPREAD * (setup.settings.real_bench and sweep.captured.history.against_plate)
+    )
+    level = (
+        stated.magnitude**2
+        + 2 * setup.drifts * stated.cable_level**2
+        + (tilt * np.abs(sweep.measured.s11) ** 2) ** 2
+    )
+    return _GAIN_SIGMAS * np.sqrt(2 * scatter + 4 * level) + 1e-9

@@ -15,11 +15,13 @@ from nrw.checks.results import check_branch, check_flags, check_value
 from nrw.checks.sweeps import check_gate, check_points, check_reflection
 from nrw.inversion.fit import Fit
 from nrw.model.effects import LENGTHS
+from nrw.model.real_bench import path_drift, seeming_offset
 from nrw.uncertainty.budget import Misfit
 from nrw.values.result import Branch, Finding, Quantity
 from nrw.values.wording import length_text
 from nrw.waves.scattering import transmissions
 
+_SIGMAS = 4.0  # One false alarm in 16,000.
 _FAINT = 0.3  # Of the wave. Two sheets that change it by less may look the same.
 _MOST_OVERLAP = 0.2e-3  # Twice the largest uncertainty at which a fitted gap is kept.
 
@@ -40,7 +42,7 @@ def review(sweep: Sweep, fit: Fit) -> Review:
     by_transmission = settings.method in ("transmission", "sheet")
     if poor_reflection and not by_transmission:
         return Review(poor_reflection)
-    findings = check_gate(sweep) + _misplaced_neighbours(sweep)
+    findings = check_gate(sweep) + _misplaced_neighbours(sweep, fit)
     transmission = transmissions(sweep.used)
     used = transmission if poor_reflection else sweep.used
     ranking = search(sweep, fit, used)
@@ -56,7 +58,7 @@ def review(sweep: Sweep, fit: Fit) -> Review:
         return Review(findings + found)
     note = (
         f"The data scatter about the model by {scatter:.2g} in S, more than the ripple of "
-        f"{settings.tolerances.ripple:g} that was stated. The uncertainty uses the larger figure."
+        f"{sweep.setup.ripple:.2g} that was allowed for. The uncertainty uses the larger figure."
     )
     # Between the stated geometry and one that fits about as well, the standard deviation is half the way.
     rival = None if found else next((each for each in ranking.contenders if each.suspect.loose), None)
@@ -83,14 +85,18 @@ def review_again(
 def _obvious_faults(sweep: Sweep) -> tuple[Finding, ...]:
     wave, settings = sweep.setup.wave, sweep.setup.settings
     total = settings.thickness + sum(layer.thickness for layer in settings.neighbours)
-    findings = obvious_fault(
-        sweep.gated, "the stack's capture" if settings.neighbours else "this capture", wave.air(total)
-    )
+    label = "the stack's capture" if settings.neighbours else "this capture"
+    drift = _SIGMAS * sweep.setup.drifts * path_drift(sweep.setup)
+    findings = obvious_fault(sweep.gated, label, wave.air(total), drift=drift)
     for each in sweep.setup.neighbours:
         if each.layer.capture is not None:
             capture = sweep.gated.with_s(each.scattering.matrices())
             findings += obvious_fault(
-                capture, f"the {each.label}'s capture", wave.air(each.layer.thickness), faint=True
+                capture,
+                f"the {each.label}'s capture",
+                wave.air(each.layer.thickness),
+                faint=True,
+                drift=drift,
             )
     return findings
 
@@ -129,12 +135,13 @@ def _repeats(sweep: Sweep) -> tuple[Finding, ...]:
     return ()
 
 
-def _misplaced_neighbours(sweep: Sweep) -> tuple[Finding, ...]:
-    """Sheets whose own captures stood off the plane by four sigma, where no fit has put that right."""
-    settings, findings = sweep.setup.settings, []
-    for each in () if settings.fits_placement else sweep.setup.neighbours:
-        offset, doubt = each.stood or (0.0, 0.0)
-        if abs(offset) > 4 * np.hypot(settings.tolerances.placement, doubt):
+def _misplaced_neighbours(sweep: Sweep, fit: Fit) -> tuple[Finding, ...]:
+    """Sheets whose own captures stood off the plane, where no fit has put that right."""
+    setup, findings = sweep.setup, []
+    allowed = np.hypot(setup.settings.tolerances.placement, seeming_offset(setup))
+    for each in setup.neighbours:
+        (offset, doubt), sheet = each.stood or (0.0, 0.0), fit.model.sheets[each.place]
+        if not (sheet.centred or sheet.plain) and abs(offset) > _SIGMAS * np.hypot(allowed, doubt):
             message = (
                 f"The {each.label} stood {length_text(abs(offset))} off the plane when it was captured, or "
                 "its thickness is wrong by twice that. Check both, or fit the offset."

@@ -1,16 +1,20 @@
 """The one fit: which parameters it frees, and which of those that were asked for the data cannot give."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from nrw.captures.preparation import Sweep
+from nrw.calibration.noise import independent_cells
+from nrw.captures.preparation import Setup, Sweep
 from nrw.inversion.branch import BranchRule
 from nrw.inversion.covariance import Errors, errors_of
 from nrw.inversion.objective import Objective, Trial
+from nrw.inversion.plain_sheets import plain_sheets, rough_sheets
 from nrw.inversion.smoothness import PLAIN_FIT, has_spare, is_plain, resumed, simplest_fit
-from nrw.model.effects import model_of
+from nrw.model.effects import Made, model_of
 from nrw.model.forward import Model
+from nrw.model.real_bench import BENCH
 from nrw.values.arrays import Indices, RealArray
 from nrw.values.result import Finding
 from nrw.values.settings import UNKNOWNS, Settings, u_layer_thickness
@@ -23,6 +27,10 @@ _MOST_POINTS = 1200  # Beyond this, ripple and not noise limits the fit.
 _USEFUL_LENGTH, _USEFUL_WAVES = 50e-6, 1 / 300
 _USEFUL_GAP = 100e-6  # Sheets that are simply laid together may be this far apart.
 _USEFUL_THICKNESS = (0.01, 0.05)
+LEAST_RIPPLE = 0.05
+"""Of the stated ripple. A fit of the bench measures the ripple, but is not believed below this."""
+_ROUNDING = 1e-6
+_SHOWN = 50.0  # In χ². The data see at most about twenty of the bench's parameters: this is five sigma.
 _STILL_FITS = (1.2, 0.02)  # The factor and the margin by which noise alone raises a misfit.
 
 
@@ -35,6 +43,9 @@ class Fit:
     errors: Errors
     findings: tuple[Finding, ...] = ()
     trial: Trial | None = None
+    setup: Setup | None = None
+    made: Mapping[int, Made] = field(default_factory=dict)
+    """The neighbours as found on that `setup`, which the next live sweep need not find again."""
 
     def of_kind(self, kind: str) -> list[float]:
         return self.values[self.model.parameters.of_kind(kind)].tolist()
@@ -42,20 +53,53 @@ class Fit:
 
 def fit_model(sweep: Sweep, previous: Fit | None = None) -> Fit:
     """`previous` is of a sweep with the same settings and frequencies."""
-    settings = sweep.setup.settings
-    whole = Objective.of(sweep, model_of(sweep, centred=settings.fits_placement))
+    setup, settings = sweep.setup, sweep.setup.settings
+    same = previous is not None and previous.setup is setup
+    made = previous.made if previous and same else rough_sheets(sweep)
+    told = setup.beam is not None or sweep.captured.history.emptied is not None
+    if (
+        settings.real_bench
+        and S22 in sweep.used
+        and sweep.weak.size >= FEWEST_POINTS
+        and (told or settings.fit)
+    ):
+        made = made if same else {**made, **plain_sheets(sweep)}
+        whole = Objective.of(sweep, model_of(sweep, made, centred=settings.fits_placement, fits_bench=True))
+        noise = float(np.sqrt(np.mean(sweep.noise**2) * independent_cells(whole.size) / whole.size))
+        least = max(noise, LEAST_RIPPLE * settings.tolerances.ripple, _ROUNDING)
+        fit = _by_method(replace(whole, least_scatter=least), settings, previous, all_four=True)
+        if fit and (told or _shows_bench(fit)):
+            return replace(fit, setup=setup, made=made)
+    rough = {place: Made(each.eps) for place, each in made.items()}
+    whole = Objective.of(sweep, model_of(sweep, rough, centred=settings.fits_placement))
+    lengths = "thickness" in settings.fit or bool("gaps" in settings.fit and settings.neighbours)
+    fit = _by_method(whole, settings, previous, all_four=S22 in sweep.used and lengths)
+    return replace(
+        fit or _fit(whole.using(transmissions(sweep.used)), settings, previous), setup=setup, made=made
+    )
+
+
+def _by_method(whole: Objective, settings: Settings, previous: Fit | None, *, all_four: bool) -> Fit | None:
+    """Reflection shows the parameters far better. The transmission method uses it, if it proves sound."""
     if settings.method != "transmission":
         return _fit(whole, settings, previous)
-    # Reflection shows the lengths far better. It is used for them where it proves to be sound.
-    if S22 in sweep.used and (
-        "thickness" in settings.fit or ("gaps" in settings.fit and settings.neighbours)
-    ):
-        fit = _fit(whole, replace(settings, method="nonmagnetic", fit=(*settings.fit, "offset")), previous)
-        # The misfit that a thickness can make which is off by two standard uncertainties.
-        excused = np.mean((2 * u_layer_thickness(settings) * whole.model.wave.beta0 * whole.weight) ** 2)
-        if fit.trial is not None and not fit.findings and fit.trial.misfit <= PLAIN_FIT + excused:
-            return fit
-    return _fit(whole.using(transmissions(sweep.used)), settings, previous)
+    if not all_four:
+        return None
+    fit = _fit(whole, replace(settings, method="nonmagnetic", fit=(*settings.fit, "offset")), previous)
+    # The misfit that a thickness can make which is off by two standard uncertainties.
+    excused = np.mean((2 * u_layer_thickness(settings) * whole.model.wave.beta0 * whole.weight) ** 2)
+    return fit if fit.trial and not fit.findings and fit.trial.misfit <= PLAIN_FIT + excused else None
+
+
+def _shows_bench(fit: Fit) -> bool:
+    """Whether the data differ beyond doubt from those of an ideal bench."""
+    if fit.trial is None:
+        return False
+    free, table = fit.trial.objective.free, fit.model.parameters
+    bench, fixed = np.intersect1d(free, table.of_kind(BENCH)), np.setdiff1d(np.arange(fit.values.size), free)
+    shifts = np.delete(fit.errors.shifts, fixed, 0)[:, bench] / fit.trial.objective.prior[bench]
+    moved = fit.trial.moved[bench] / fit.trial.objective.prior[bench]
+    return bool(moved @ np.linalg.lstsq(shifts.T @ shifts, moved)[0] > _SHOWN)
 
 
 def _fit(whole: Objective, settings: Settings, previous: Fit | None) -> Fit:
@@ -91,6 +135,8 @@ def _best(objective: Objective, settings: Settings, asked: Indices, previous: Fi
         and last
         and np.array_equal(previous.asked, asked)
         and previous.model.used == objective.model.used
+        and np.array_equal(last.objective.free, objective.free)
+        and last.values.size == objective.prior.size
     ):
         trial = resumed(objective, last, settings.method, rule)
         if trial and trial.misfit <= _STILL_FITS[0] * last.misfit + _STILL_FITS[1]:

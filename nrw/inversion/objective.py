@@ -15,6 +15,7 @@ from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.values.twoport import evenly_spaced, phase_step
 from nrw.waves.scattering import S21, Scattering
 
+_MOST_ALIKE = 0.9  # The correlation of neighbouring cells at which a band counts as two or three samples.
 _LARGEST_STEP = 0.7  # Radians of S21 between two points. S11 turns twice as fast.
 
 
@@ -30,11 +31,17 @@ class Objective:
     """As how many independent real values one row of the data counts."""
     free: Indices
     prior: RealArray
+    least_scatter: float | None = None
+    """Where the fit itself is to find the scatter of a cell's mean: the least that is believed, in S."""
+    raw_scatter: float | None = None
+    """After condensing: the rms in S by which single points of the stack missed the model."""
 
     @classmethod
     def of(cls, sweep: Sweep, model: Model) -> "Objective":
         size, table, trusted = sweep.weak.size, model.parameters, ~sweep.weak | sweep.weak.all()
-        cells, observed = independent_cells(size), np.stack([sweep.measured[each] for each in model.used])
+        rows = [sweep.measured[each] for each in model.used]
+        rows += [row for place in model.plain for row in model.sheets[place].captured or ()]
+        cells, observed = independent_cells(size), np.stack(rows)
         weights = (trusted / sweep.scatter(averaged) for averaged in (1, size / cells))
         free = table.where(lambda each: each.free and each.prior)
         return cls(model, observed, next(weights), next(weights), 2 * cells, free, table.column("prior"))
@@ -73,6 +80,8 @@ class Objective:
         """Few points that say what all do: a model that is nearly right, plus its mean error nearby."""
         predicted = self.model.predict(self.model.parameters.terms_at(values), shape, material)
         missed = np.nan_to_num(self.observed - predicted)
+        squares = np.mean(np.abs(missed[: len(self.model.used)]) ** 2, axis=0)
+        raw = float(np.sqrt(np.average(squares, weights=self.weight > 0)))
         if evenly_spaced(self.model.wave.frequency) and self.weight.all():
             missed -= late_echoes(missed)
         stride = self.stride(independent_cells(self.size))
@@ -80,7 +89,7 @@ class Objective:
         shares = sliding_window_view(self.weight**2, width)[::stride]
         mean = (sliding_window_view(missed, width, axis=1)[:, ::stride] * shares).sum(axis=2)
         few, observed = self.at(points), predicted[:, points] + mean / (shares.sum(axis=1) + 1e-300)
-        return replace(few, observed=observed, weight=few.averaged_weight), points
+        return replace(few, observed=observed, weight=few.averaged_weight, raw_scatter=raw), points
 
     def embedded(self, values: RealArray) -> Embedded:
         rows, used = np.zeros((4, self.size), dtype=complex), self.model.used
@@ -117,6 +126,22 @@ class Trial:
     def reduced_misfit(self) -> float:
         """Per degree of freedom, since a free material takes its share of the scatter with it."""
         return self.misfit / (1 - (len(self.material) / self.kinds if self.shape.order is None else 0))
+
+    def rescaled(self) -> "Trial":
+        """With as much say for the data as their own residual earns them."""
+        objective, residual = self.objective, self.residual
+        if objective.least_scatter is None:
+            return self
+        unknowns = (
+            self.material.size if self.shape.order is None else len(self.material) * (self.shape.order + 1)
+        )
+        spare = max(residual.size - unknowns - objective.free.size / 4, 1)
+        power = np.vdot(residual, residual).real + 1e-300
+        # A residual that runs smoothly from point to point holds fewer independent values.
+        alike = float(np.clip(np.vdot(residual[:, 1:], residual[:, :-1]).real / power, 0, _MOST_ALIKE))
+        variance = power / spare * (1 + alike) / (1 - alike) / objective.size
+        least = objective.least_scatter**2 * np.mean(objective.weight**2) / independent_cells(objective.size)
+        return replace(self, objective=replace(objective, samples=2 / max(variance, least)))
 
     @property
     def moved(self) -> RealArray:

@@ -50,6 +50,8 @@ class Embedded:
     """What undoes the errors of the capture itself, for each parameter."""
     measured: Scattering
     used: tuple[int, ...]
+    excess: ComplexArray | float = 0.0
+    """What the beam adds to each parameter."""
     rule: BranchRule = BranchRule()  # noqa: RUF009 (it is frozen)
     iterations: int = _MOST_ITERATIONS
 
@@ -61,7 +63,7 @@ class Embedded:
 
     def holding(self, stack: Scattering, used: tuple[int, ...]) -> "Embedded":
         """The same, with another sweep of the stack."""
-        return replace(self, measured=Scattering(*(np.stack(stack) * self.gain)), used=used)
+        return replace(self, measured=Scattering(*(np.stack(stack) * self.gain - self.excess)), used=used)
 
     @property
     def observed(self) -> ComplexArray:

@@ -9,8 +9,8 @@ from nrw.inversion.objective import Objective, Trial
 from nrw.inversion.pointwise import solve
 from nrw.inversion.solver import refine
 from nrw.inversion.starts import best_start, started
-from nrw.model.material import Shape
-from nrw.values.arrays import Indices, RealArray
+from nrw.model.material import Shape, smooth_basis
+from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.values.settings import Method
 from nrw.waves.scattering import S12
 
@@ -20,6 +20,7 @@ _ORDERS = (1, 3, 5, 8)
 _SEARCH_POINTS = 100
 _FREE_POINTS = 400  # A free material cannot be condensed. Beyond this, ripple and not noise limits its fit.
 _LEAST_SCATTER = 0.2  # Of that of single points. What averaging leaves of an echo is smooth, yet no material.
+_MOST_WEIGHINGS, _SAME_SAY = 4, 0.2
 _POLISH = 1 / 100  # Of a wave. A length that moves further has gone to another valley.
 
 
@@ -42,23 +43,30 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
     if magnetic and plain and _ran_off(found, best):
         # A free μ lets the lengths run along a flat valley. They are judged where μ = 1 put them instead.
         return replace(polished(_ORDERS[0], replace(data, free=loose[:0])), objective=data)
+    best = _weighed(best)
     for order in (each for each in _ORDERS[1:] if each < whole.size // 4):
-        afresh = [polished(order)] if best.misfit > 1 else []
+        afresh = [polished(order, best.objective)] if best.misfit > 1 else []
         richer = min(refine(replace(best, shape=Shape(magnetic, order))), *afresh, best, key=_cost)
         added = 2 * len(best.material) * (order - (best.shape.order or 0))
-        samples, scatter = data.samples * best.kinds, max(richer.misfit, _LEAST_SCATTER * found.misfit, 1e-9)
-        if (best.misfit - richer.misfit) * samples < np.log(samples) * added * scatter:  # Schwarz's criterion
+        gained = (best.cost - richer.cost) * data.samples / best.objective.samples
+        scatter = max(richer.misfit, _LEAST_SCATTER * found.misfit, 1e-9) * best.kinds / len(best.residual)
+        if gained < np.log(data.samples * best.kinds) * added * scatter:  # Schwarz's criterion
             break
-        best = richer
+        best = _weighed(richer)
     # A free material takes its share of the noise with it; only a gain well beyond that counts.
-    if spare and best.misfit > 1e-6 and (free := polished(None)).reduced_misfit < best.misfit / 2:
+    if (
+        spare
+        and best.misfit > 1e-6
+        and (free := polished(None, best.objective)).reduced_misfit < best.misfit / 2
+    ):
         best = free
     return resumed(whole, best, method, rule) or best
 
 
 def resumed(whole: Objective, last: Trial, method: Method, rule: BranchRule) -> Trial | None:
     """An answer that is nearly right, refined. None if it proves not to be."""
-    trial = refine(_on_all_points(whole, last, method, rule))
+    trial = _on_all_points(replace(whole, samples=last.objective.samples), last, method, rule)
+    trial = _weighed(refine(trial))
     return None if _ran_off(last, trial) else trial
 
 
@@ -71,14 +79,30 @@ def is_plain(trial: Trial) -> bool:
     return trial.shape.order in _ORDERS[:2] and trial.misfit <= PLAIN_FIT
 
 
-def _on_all_points(whole: Objective, trial: Trial, method: Method, rule: BranchRule) -> Trial:
-    shape, frequency = trial.shape, whole.model.wave.frequency
-    if (basis := shape.basis(frequency)) is None:
-        return _solved(whole.thinned(_FREE_POINTS), shape, trial.values, method, rule)
+def on_band(trial: Trial, whole: Objective) -> ComplexArray:
+    """A smooth material at all the frequencies."""
+    frequency = whole.model.wave.frequency
+    basis = smooth_basis(frequency, trial.shape.order or 0)
     known = np.searchsorted(frequency, trial.objective.model.wave.frequency)
-    material = (basis @ np.linalg.lstsq(basis[known], trial.material.T)[0]).T
-    few, points = whole.condensed(trial.values, shape, material)
-    return few.trial(shape, trial.values, material[:, points])
+    return (basis @ np.linalg.lstsq(basis[known], np.nan_to_num(trial.material.T))[0]).T
+
+
+def _weighed(trial: Trial) -> Trial:
+    """Against priors the data's say matters. So their scatter is found, and the fit repeated."""
+    for _ in range(_MOST_WEIGHINGS):
+        say, trial = trial.objective.samples, trial.rescaled()
+        if abs(np.log(trial.objective.samples / say)) < _SAME_SAY:
+            break
+        trial = refine(trial)
+    return trial
+
+
+def _on_all_points(whole: Objective, trial: Trial, method: Method, rule: BranchRule) -> Trial:
+    if trial.shape.order is None:
+        return _solved(whole.thinned(_FREE_POINTS), trial.shape, trial.values, method, rule)
+    material = on_band(trial, whole)
+    few, points = whole.condensed(trial.values, trial.shape, material)
+    return few.trial(trial.shape, trial.values, material[:, points])
 
 
 def _solved(objective: Objective, shape: Shape, values: RealArray, method: Method, rule: BranchRule) -> Trial:

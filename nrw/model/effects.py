@@ -1,16 +1,24 @@
 """Every way in which a measurement differs from what was stated, each as a parameter of the model."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 
 from nrw.captures.neighbours import Neighbour
-from nrw.captures.preparation import Sweep
+from nrw.captures.preparation import Setup, Sweep
 from nrw.model.forward import Model, Sheet
-from nrw.model.parameters import EPS, GAINS, GAP, OFFSET, PATH, THICKNESS, Parameter, Parameters, Term
+from nrw.model.material import smooth_basis
+from nrw.model.parameters import EPS, GAP, OFFSET, PATH, THICKNESS, Parameter, Parameters, gain
+from nrw.model.real_bench import real_bench, spread_on
+from nrw.values.arrays import ComplexArray
 from nrw.values.errors import InputError
 from nrw.values.settings import Settings, u_layer_thickness, u_neighbour_thickness
+from nrw.waves.beam import rays_for
+from nrw.waves.slab import Wave
 
 LENGTHS = ("offset", "thickness", "path", "gaps")
 """The kinds of parameter that say where the stack's faces are."""
@@ -22,26 +30,64 @@ _Effects = Iterator[Parameter]
 _length = partial(Parameter, unit="m", reach=0.02)
 _THINNEST = 0.01  # Of the stated thickness.
 _SOURCE_LEVEL = 0.2  # Of the error in level. An analyser measures ratios, so little of it is common to all.
+_AS_STATED = (
+    "thickness",
+    "path",
+)  # Unless asked for. The first is the user's word, and the cables hold the second.
+_NEAR_ITS_OWN_FIT = (
+    1e-3,
+    0.3,
+)  # A plain sheet's offset and relative ε, far wider than its own fit leaves them.
 _LOSS_IS_KNOWN = 0.1  # ε″ of a layer that is given by its ε, against the doubt of its ε′.
 
 
-def model_of(sweep: Sweep, *, centred: bool) -> Model:
-    """`centred` sets each single sheet where its symmetry shows that its capture stood."""
+class Made(NamedTuple):
+    """What a captured neighbour is made of."""
+
+    eps: ComplexArray
+    order: int | None = None
+    """Of the polynomial that explains its capture, if one does."""
+    offset: float = 0.0
+
+
+def model_of(
+    sweep: Sweep, made: Mapping[int, Made] = {}, *, centred: bool, fits_bench: bool = False
+) -> Model:
+    """`centred` sets each single sheet where its symmetry shows that its capture stood.
+
+    `fits_bench` frees, under its prior, all that a real bench and its user leave in doubt.
+    """
     setup = sweep.setup
     settings, wave, tested = setup.settings, setup.wave, len(setup.settings.front)
     sheets, parameters = [Sheet(settings.thickness)], list(_of_the_stack(settings, wave.beta0.mean()))
+    captures = {tested: ("stack" if setup.neighbours else "sample", sweep.captured.history)}
     for each in setup.neighbours:
-        layer, stood = each.layer, each.stood if centred else None
-        known = Sheet(layer.thickness, layer.material(wave.frequency), delay_is_known=layer.table is not None)
-        captured = Sheet(layer.thickness, None, each.scattering, each.one_way, stood is not None)
-        sheets.insert(each.place, known if layer.capture is None else captured)
-        parameters += _of_a_neighbour(each, settings, stood)
+        sheets.insert(each.place, _sheet(each, wave, made.get(each.place), centred))
+        parameters += _of_a_neighbour(each, setup, sheets[each.place], made.get(each.place))
+        if each.layer.capture is not None:
+            captures[each.place] = (each.label, each.layer.capture.history)
+    parameters += real_bench(setup, captures) if settings.real_bench else ()
+    if fits_bench:
+        parameters = [replace(each, free=each.kind not in _AS_STATED) for each in parameters]
     table = Parameters.of(_as_stated(parameters, settings), wave.frequency.size)
-    return Model(wave, tuple(sheets), tested, table, sweep.used, settings.convention == "bench", sweep.record)
+    total, fixed = sum(each.thickness for each in sheets), settings.convention == "bench"
+    air = (settings.offset, -(settings.offset + total) if fixed else settings.back_offset)
+    rays = rays_for(
+        2 * (total + abs(air[0]) + abs(settings.back_offset)) * (spread_on(setup) * wave.k0).max()
+    )
+    return Model(wave, tuple(sheets), tested, table, sweep.used, fixed, sweep.record, air, rays)
 
 
-def gain(place: int, weights: Sequence[float], times: complex = 1) -> dict[Term, complex]:
-    return {(name, place): times * weight for name, weight in zip(GAINS, weights, strict=True) if weight}
+def _sheet(each: Neighbour, wave: Wave, made: Made | None, centred: bool) -> Sheet:
+    layer, material = each.layer, each.layer.material(wave.frequency)
+    if layer.capture is None:
+        return Sheet(layer.thickness, material, delay_is_known=layer.table is not None)
+    if made is not None:
+        material[0] = made.eps
+    plane_wave = layer.capture.history.plane_wave
+    plain = made is not None and made.order is not None and not plane_wave
+    centred = centred and each.stood is not None and not plain
+    return Sheet(layer.thickness, material, each.scattering, each.one_way, centred, plain, plane_wave)
 
 
 def _as_stated(parameters: list[Parameter], settings: Settings) -> _Effects:
@@ -74,19 +120,32 @@ def _of_the_stack(settings: Settings, beta: float) -> _Effects:
     yield from _of_a_capture("stack", place, "calibration", settings)
 
 
-def _of_a_neighbour(each: Neighbour, settings: Settings, stood: tuple[float, float] | None) -> _Effects:
-    layer, label, place, tolerances = each.layer, each.label, each.place, settings.tolerances
+def _of_a_neighbour(each: Neighbour, setup: Setup, sheet: Sheet, made: Made | None) -> _Effects:
+    layer, label, place, settings = each.layer, each.label, each.place, setup.settings
+    tolerances, budget = settings.tolerances, f"capture of the {label}"
+    offset = partial(_length, f"offset of the {label}'s capture", {(OFFSET, place): 1})
     yield _thickness(label, place, layer.thickness, u_neighbour_thickness(layer, tolerances))
-    if layer.capture is not None:
-        (value, prior), kind = stood or (0.0, tolerances.placement), CENTRED if stood else "sheet"
-        name = f"offset of the {label}'s capture"
-        yield _length(name, {(OFFSET, place): 1}, prior, "placement", kind, value)
+    if sheet.plain and made and made.order:
+        yield offset(_NEAR_ITS_OWN_FIT[0], "placement", CENTRED, made.offset)
+        for order, along in enumerate(smooth_basis(setup.wave.frequency, made.order).T):
+            for part, weight in (("ε′", 1), ("ε″", -1j)):
+                name, prior = (
+                    f"term {order} of {part} of the {label}",
+                    _NEAR_ITS_OWN_FIT[1] * abs(made.eps.mean()),
+                )
+                yield Parameter(name, {(EPS, place): weight}, prior, budget, "sheet", along=along, reach=1e3)
+    elif sheet.centred and each.stood:
+        # A beam falls behind in the sheet's own thickness, which its symmetry takes for an offset.
+        lag = settings.real_bench * layer.thickness * float(np.median(spread_on(setup)))
+        yield offset(math.hypot(each.stood[1], lag), "placement", CENTRED, each.stood[0])
+    elif layer.capture is not None:
+        yield offset(tolerances.placement, "placement", "sheet")
     elif layer.table is None:
         for part, weight, share in (("ε′", 1, 1.0), ("ε″", -1j, _LOSS_IS_KNOWN)):
             name, prior = f"change of {part} of the {label}", share * tolerances.known_eps * abs(layer.eps)
             yield Parameter(name, {(EPS, place): weight}, prior, f"ε of the {label}", "sheet", reach=1e3)
     if layer.capture or layer.table:
-        yield from _of_a_capture(label, place, f"capture of the {label}", settings)
+        yield from _of_a_capture(label, place, budget, settings)
 
 
 def _thickness(label: str, place: int, value: float, prior: float) -> Parameter:
@@ -96,10 +155,12 @@ def _thickness(label: str, place: int, value: float, prior: float) -> Parameter:
 
 def _of_a_capture(label: str, place: int, budget: str, settings: Settings) -> _Effects:
     level, phase = settings.tolerances.magnitude, settings.tolerances.phase
-    name, whole = f"level of the {label}'s capture", gain(place, (1, 1, 1, 1))
+    name, whole = f"level of the {label}'s capture", gain([place], (1, 1, 1, 1))
     mistake = "" if settings.record else "level"
     yield Parameter(name, whole, _SOURCE_LEVEL * level, budget, "tracking", mistake=mistake)
+    if settings.real_bench:
+        return  # There the cables make these errors.
     for part, rows in (("S11", (1, 0, 0, 0)), ("S22", (0, 0, 0, 1)), ("transmission", (0, 1, 1, 0))):
         of = f"of the {label}'s {part}"
-        yield Parameter(f"level {of}", gain(place, rows), level, budget, "tracking")
-        yield Parameter(f"phase {of}", gain(place, rows, 1j), phase, budget, "tracking", unit="rad")
+        yield Parameter(f"level {of}", gain([place], rows), level, budget, "tracking")
+        yield Parameter(f"phase {of}", gain([place], rows, 1j), phase, budget, "tracking", unit="rad")

@@ -4,14 +4,16 @@ Axes are named k for a measured parameter, p for a row of the material, g for a 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from nrw.model.material import Shape
-from nrw.model.parameters import EPS, GAINS, GAP, OFFSET, PATH, THICKNESS, Parameters, Term, Terms
+from nrw.model.parameters import BEAM, EPS, GAINS, GAP, OFFSET, PATH, THICKNESS, Parameters, Term, Terms
 from nrw.model.surroundings import Surroundings
 from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.waves.beam import Rays
 from nrw.waves.scattering import S21, Scattering
 from nrw.waves.short_record import ShortRecord
 from nrw.waves.slab import Wave, slab
@@ -22,7 +24,7 @@ _LENGTH_STEP = 1e-10  # Metres: a microradian at 500 GHz, yet far above rounding
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A layer of the stack, by its material or by its own capture. The layer under test has neither."""
+    """A layer of the stack, by its material, its own capture, or both. The layer under test has neither."""
 
     thickness: float
     material: ComplexArray | None = None
@@ -31,6 +33,10 @@ class Sheet:
     one_way: bool = False
     centred: bool = False
     """Its offset came from its symmetry, which shows where its middle stood and not its front face."""
+    plain: bool = False
+    """Its material stands for it in the stack, and its capture is further data to be fitted."""
+    plane_wave: bool = False
+    """Its capture holds no beam."""
     delay_is_known: bool = False
     """Its own trace fixed (n − 1)·l, so that another thickness comes with another ε."""
 
@@ -58,24 +64,43 @@ class Model:
     fixed_antennas: bool
     """On the bench a thicker stack pushes more air aside. Planes on the faces move with them."""
     record: ShortRecord | None
+    stated_air: tuple[float, float]
+    """Before and behind the stack: what moving the planes to its stated faces took away."""
+    rays: int
+    """How many plane waves make up the beam."""
 
     def at(self, points: Indices) -> "Model":
         sheets = tuple(each.at(points) for each in self.sheets)
         return replace(self, wave=self.wave.at(points), sheets=sheets, parameters=self.parameters.at(points))
 
-    def surroundings(self, terms: Terms) -> Surroundings:
-        places, offset = range(len(self.sheets)), terms[OFFSET, self.tested]
-        gaps = [terms[GAP, k] for k in places[:-1]]
+    def surroundings(self, terms: Terms, rays: Rays | None = None) -> Surroundings:
+        """For a plane wave, unless the `rays` of a beam are given."""
+        rays, places = rays or Rays(self.wave, self.wave), range(len(self.sheets))
+        gaps, offset = [terms[GAP, k] for k in places[:-1]], terms[OFFSET, self.tested]
         thicker = sum(terms[THICKNESS, k] - self.sheets[k].thickness for k in places) + sum(gaps)
         behind = terms[PATH, self.tested] - offset - (thicker if self.fixed_antennas else 0.0)
-        airs = [self.wave.air(each) for each in (offset, *gaps, behind)]
-        sheets = [self._neighbour(k, terms) for k in places if k != self.tested]
-        return Surroundings(self.wave, sheets, self.tested, terms[THICKNESS, self.tested], airs, self.record)
+        airs = [
+            rays.air(offset, self.stated_air[0]),
+            *map(rays.air, gaps),
+            rays.air(behind, self.stated_air[1]),
+        ]
+        sheets = [self._neighbour(k, terms, rays) for k in places if k != self.tested]
+        return Surroundings(rays.wave, sheets, self.tested, terms[THICKNESS, self.tested], airs, self.record)
 
     def predict(self, terms: Terms, shape: Shape, material: ComplexArray) -> ComplexArray:
-        around = self.surroundings(terms)
-        rows = around.response(shape.layer(around.wave, around.thickness, material), self.used)
-        return np.stack([row * np.exp(terms[gain]) for row, gain in zip(rows, self._gains, strict=True)])
+        """The used parameters of the stack, and then all four of each plain sheet's capture."""
+        rays = Rays.of(self.wave, terms[BEAM, 0], self.rays)
+        around = self.surroundings(terms, rays)
+        rows = [
+            *map(rays.mean, around.response(shape.layer(around.wave, around.thickness, material), self.used))
+        ]
+        for place in self.plain:
+            sheet = around.sheets[place - (place > self.tested)]
+            rows += rays.means(sheet.extended(*self._airs_alone(place, terms, rays)))
+        predicted = np.empty((len(rows), *material.shape[1:]), dtype=complex)
+        for index, (row, gain) in enumerate(zip(rows, self._gains, strict=True)):
+            predicted[index] = row * np.exp(terms[gain])
+        return predicted
 
     def slopes(self, values: RealArray, shape: Shape, material: ComplexArray, which: Indices) -> Slopes:
         """By finite differences, with one step in each term that the chosen parameters move, all at once."""
@@ -98,28 +123,57 @@ class Model:
         return Slopes(predicted, np.array(found[:rows]), by_parameter, by_term)
 
     @property
+    def plain(self) -> list[int]:
+        return [place for place, each in enumerate(self.sheets) if each.plain]
+
+    @cached_property
     def _gains(self) -> list[Term]:
         """The term that scales each row of the prediction."""
-        return [(GAINS[each], self.tested) for each in self.used]
+        return [(GAINS[each], self.tested) for each in self.used] + [
+            (g, k) for k in self.plain for g in GAINS
+        ]
 
-    def _neighbour(self, place: int, terms: Terms) -> Scattering:
+    def _neighbour(self, place: int, terms: Terms, rays: Rays) -> Scattering:
         """At its true faces."""
-        sheet, thickness, wave = self.sheets[place], terms[THICKNESS, place], self.wave
-        if sheet.captured is None:
-            assert sheet.material is not None
-            eps, mu = sheet.material
-            if sheet.delay_is_known:
-                eps = (1 + (np.sqrt(eps) - 1) * (sheet.thickness / thickness)) ** 2
-            own = slab(wave, thickness, eps + terms[EPS, place], mu)
-            return Scattering.symmetric(own.s11, own.s21 * np.exp(-terms[GAINS[S21], place]))
-        offset, thicker = terms[OFFSET, place], (thickness - sheet.thickness) if self.fixed_antennas else 0.0
-        offset = offset - thicker / 2 if sheet.centred else offset
-        read = (s * np.exp(-terms[gain, place]) for s, gain in zip(sheet.captured, GAINS, strict=True))
-        true = Scattering(*read).extended(wave.air(-offset), wave.air(offset + thicker))
+        sheet = self.sheets[place]
+        if sheet.captured is None or sheet.plain:
+            return self._slab(place, terms, rays.wave)
+        read = Scattering(*(s * np.exp(-terms[g, place]) for s, g in zip(sheet.captured, GAINS, strict=True)))
+        seen_by = Rays(self.wave, self.wave) if sheet.plane_wave else rays
+        airs, like = self._airs_alone(place, terms, seen_by), None
+        if rays.weights is not None:
+            # How it answers each ray is taken from a uniform sheet like it, and all else from the capture.
+            like = self._slab(place, terms, rays.wave)
+            read = read.plus(
+                seen_by.means(
+                    (like if seen_by is rays else self._slab(place, terms, self.wave)).extended(*airs)
+                ),
+                -1,
+            )
+        true = read.extended(*(1 / seen_by.mean(each) for each in airs))
+        true = true if like is None else true.plus(like)
         return Scattering.symmetric(true.s11, true.s21) if sheet.one_way else true
+
+    def _slab(self, place: int, terms: Terms, wave: Wave) -> Scattering:
+        sheet, thickness = self.sheets[place], terms[THICKNESS, place]
+        assert sheet.material is not None
+        eps, mu = sheet.material
+        if not sheet.delay_is_known:
+            return slab(wave, thickness, eps + terms[EPS, place], mu)
+        own = slab(wave, thickness, (1 + (np.sqrt(eps) - 1) * (sheet.thickness / thickness)) ** 2, mu)
+        return Scattering.symmetric(own.s11, own.s21 * np.exp(-terms[GAINS[S21], place]))
+
+    def _airs_alone(self, place: int, terms: Terms, rays: Rays) -> tuple[ComplexArray, ComplexArray]:
+        """Between the stated faces of a sheet's own capture and its true ones."""
+        sheet, offset = self.sheets[place], terms[OFFSET, place]
+        if not self.fixed_antennas:
+            return rays.air(offset), rays.air(-offset)
+        thicker = terms[THICKNESS, place] - sheet.thickness
+        offset = offset - thicker / 2 if sheet.centred else offset
+        return rays.air(offset), rays.air(-offset - thicker, -sheet.thickness)
 
 
 def _step(term: Term, terms: Terms) -> float:
     if term[0] == THICKNESS:
         return RELATIVE_STEP * terms[term]
-    return _LENGTH_STEP if term[0] in (GAP, OFFSET, PATH) else RELATIVE_STEP
+    return _LENGTH_STEP if term[0] in (GAP, OFFSET, PATH, BEAM) else RELATIVE_STEP

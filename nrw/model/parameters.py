@@ -1,7 +1,7 @@
 """Named parameters, and how they add up to the terms that the forward model reads."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -13,9 +13,14 @@ from nrw.values.arrays import ComplexArray, Indices, RealArray
 Term: TypeAlias = tuple[str, int]
 """A kind, and the place of a sheet from port 1. A capture has its sheet's place; the stack, the layer's."""
 
-THICKNESS, EPS, GAP, OFFSET, PATH = "thickness", "ε", "gap", "offset", "path"
+THICKNESS, EPS, GAP, OFFSET, PATH, BEAM = "thickness", "ε", "gap", "offset", "path", "beam"
 GAINS = ("S11", "S21", "S12", "S22")
 """The logarithm of the factor by which each parameter of a capture reads wrong."""
+
+
+def gain(places: Iterable[int], rows: Sequence[float], times: complex = 1) -> dict[Term, complex]:
+    """The terms that scale these captures' S11, S21, S12 and S22."""
+    return {(name, at): times * row for at in places for name, row in zip(GAINS, rows, strict=True) if row}
 
 
 class Terms(dict[Term, Any]):

@@ -11,9 +11,9 @@ import numpy as np
 from nrw.calibration.noise import independent_cells
 from nrw.captures.preparation import Sweep
 from nrw.inversion.covariance import MISFIT
-from nrw.inversion.fit import Fit
+from nrw.inversion.fit import LEAST_RIPPLE, Fit
 from nrw.inversion.pointwise import inverse_slopes, used_by
-from nrw.model.forward import Slopes
+from nrw.model.forward import Model, Slopes
 from nrw.model.material import AS_IT_IS
 from nrw.model.parameters import GAINS
 from nrw.uncertainty.quantities import Curve
@@ -112,28 +112,44 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) ->
         [name for name, _ in causes],
         np.reshape([each for _, each in causes], (-1, len(table.each))),
     )
+    rows = len(model.used)  # The captures of plain sheets reach the curves through the fit alone.
     slopes = model.slopes(fit.values, AS_IT_IS, material, np.arange(len(table.each)))
-    inverse = inverse_slopes(slopes.by_material, settings.method)
-    changes = np.tensordot(shifts, -np.einsum("pkn,gkn->gpn", inverse, slopes.by_parameter), 1)
+    inverse = inverse_slopes(slopes.by_material[:, :rows], settings.method)
+    changes = np.tensordot(shifts, -np.einsum("pkn,gkn->gpn", inverse, slopes.by_parameter[:, :rows]), 1)
     thicker, (offset,) = shifts[:, table.of_kind("thickness")[0]], table.of_kind("offset")
     stated = fit.trial is None or offset not in fit.trial.objective.free
     if stated and (settings.neighbours or settings.method != "nrw"):
         # Both directions together cancel an offset's first order. The second's rms is √3 times its mean.
         second = np.sqrt(3) * 2 * (model.wave.beta0 * table.each[offset].prior) ** 2
-        error = slopes.predicted * second * np.isin(model.used, (S11, S22))[:, None]
+        error = slopes.predicted[:rows] * second * np.isin(model.used, (S11, S22))[:, None]
         names, thicker = [*names, "placement"], np.append(thicker, 0.0)
         changes = np.concatenate([changes, (inverse * error).sum(axis=1)[None]])
-    ripple = np.maximum(settings.tolerances.ripple, misfit.ripple)
-    return Spread(names, changes, thicker, list(_pointwise(sweep, model.used, slopes, inverse, ripple)))
+    ripple = np.maximum(_ripple(sweep, fit), misfit.ripple)
+    return Spread(names, changes, thicker, list(_pointwise(sweep, model, slopes, inverse, ripple)))
+
+
+def _ripple(sweep: Sweep, fit: Fit) -> float:
+    """As stated or, where the bench was fitted, what the data show beyond their noise."""
+    objective = fit.trial.objective if fit.trial else None
+    if objective is None or objective.least_scatter is None or objective.raw_scatter is None:
+        return sweep.setup.ripple
+    beyond = objective.raw_scatter**2 - np.mean(sweep.noise**2) * sweep.setup.kept_noise**2
+    return float(np.sqrt(max(beyond, (LEAST_RIPPLE * sweep.setup.settings.tolerances.ripple) ** 2)))
 
 
 def _pointwise(
-    sweep: Sweep, used: tuple[int, ...], slopes: Slopes, inverse: ComplexArray, ripple: RealArray
+    sweep: Sweep, model: Model, slopes: Slopes, inverse: ComplexArray, ripple: RealArray
 ) -> Iterator[_Pointwise]:
     """The noise and the ripple of the stack's capture, and of each capture that is de-embedded from it."""
-    captures, size = [("noise", "calibration", inverse, sweep.noise[list(used)])], sweep.weak.size
-    for each in (each for each in sweep.setup.neighbours if each.layer.capture is not None):
-        by_gain = np.einsum("pkn,jkn->pjn", inverse, np.stack([slopes.by_term[j, each.place] for j in GAINS]))
+    captures, size = [("noise", "calibration", inverse, sweep.noise[list(model.used)])], sweep.weak.size
+    for each in (
+        each for each in sweep.setup.neighbours if each.layer.capture and each.place not in model.plain
+    ):
+        by_gain = np.einsum(
+            "pkn,jkn->pjn",
+            inverse,
+            np.stack([slopes.by_term[j, each.place][: len(model.used)] for j in GAINS]),
+        )
         name = f"capture of the {each.label}"
         captures.append((name, name, by_gain / (np.stack(each.scattering) + 1e-300), each.noise))
     for noise_name, ripple_name, by_error, noise in captures:

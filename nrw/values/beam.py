@@ -7,6 +7,9 @@ from typing import Literal, TypeAlias
 from nrw.values.arrays import RealArray
 from nrw.values.errors import InputError
 
+TYPICAL_SPREAD = 1 / (2 * math.pi * 2.5) ** 2
+"""1/(k0·w0)² of a lens bench, whose waist is about 2.5 waves."""
+
 
 @dataclass(frozen=True)
 class Beam:

@@ -35,6 +35,8 @@ class History:
     emptied: Emptied | None = None
     other_day: bool = False
     """From the library or another calibration, so that it shares no drift with the other captures."""
+    plane_wave: bool = False
+    """A layer that was worked out from a stack, with the beam taken out."""
 
     def at(self, points: Mask | Indices | slice) -> "History":
         return self if self.error_terms is None else replace(self, error_terms=self.error_terms[:, points])

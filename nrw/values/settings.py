@@ -3,14 +3,14 @@
 import cmath
 import math
 from dataclasses import dataclass, field, fields
+from numbers import Real
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.beam import Beam, Waist, require_waists
 from nrw.values.curves import Curves
-from nrw.values.beam import Waist
-from nrw.values.curves import Curves, interpolated
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, Fixture, Planes
 from nrw.values.twoport import Measured, TwoPort, as_two_port
@@ -120,9 +120,12 @@ class Tolerances:
     ripple: float = 2e-3
     """Rms of the echoes that the calibration leaves in each S-parameter."""
     magnitude: float = 1e-3
-    """Relative error in the level of a capture's reflection, and of its transmission."""
+    """Relative error in the level of a capture's reflection, and of its transmission.
+
+    On a real bench it comes from the cables, afresh in each capture, and so does `phase`.
+    """
     phase: float = math.radians(0.1)
-    """Error in their phases, in radians."""
+    """Error in their phases, in radians. On a real bench, that of each cable one way."""
     known_eps: float = 0.01
     """Relative, of ε′ of a layer that is given by its ε. ε″ is taken as known to a tenth of this."""
     waist: float = 0.03
@@ -175,6 +178,7 @@ class Settings:
             raise InputError("An offset is not a number. Give a length, such as 0.2mm.")
         if not all(math.isfinite(value) and doubt >= 0 for _, value, doubt in self.stated):
             raise InputError("A stated parameter needs a value, and an uncertainty of zero or more.")
+        _require_waist(self.waist, self.fixture)
         if self.back_offset and self.convention == "bench":
             raise InputError(
                 "A back offset has no meaning on the bench, where both ports share one plane. "
@@ -194,6 +198,11 @@ class Settings:
     @property
     def neighbours(self) -> tuple[Layer, ...]:
         return self.front + self.back
+
+    @property
+    def real_bench(self) -> bool:
+        """Whether there is a beam, tilt and drift to reckon with."""
+        return self.fixture == FREE_SPACE and self.waist != "none" and self.record is None
 
     @property
     def fits_placement(self) -> bool:
@@ -223,6 +232,23 @@ def _require_thickness(thickness: float, of: str) -> None:
 def _require_uncertainty(value: float | None, of: str) -> None:
     if value is not None and not 0 <= value < math.inf:
         raise InputError(f"The uncertainty of {of} cannot be {value:g}. Give zero or more.")
+
+
+def _require_waist(waist: Waist, fixture: Fixture) -> None:
+    if waist in (None, "none"):
+        return
+    if fixture != FREE_SPACE:
+        raise InputError(
+            f"In {fixture.name} there is no beam. Leave out the waist, or measure in free space."
+        )
+    waists = (
+        waist.waists if isinstance(waist, Beam) else waist if isinstance(waist, tuple) else (waist, waist)
+    )
+    if len(waists) != 2 or not all(isinstance(each, Real) for each in waists):
+        raise InputError(
+            f"{waist!r} is no waist. Give one length, or two for the ends of the sweep, or none."
+        )
+    require_waists(waists)
 
 
 def _require_choice(what: str, value: str, choices: tuple[str, ...]) -> None:

@@ -43,6 +43,9 @@ class Scattering(NamedTuple):
     def at(self, points: Indices) -> "Scattering":
         return Scattering(*(parameter[points] for parameter in self))
 
+    def plus(self, other: "Scattering", times: float = 1) -> "Scattering":
+        return Scattering(*(own + times * each for own, each in zip(self, other, strict=True)))
+
     def turned(self) -> "Scattering":
         """The same object with its other face towards port 1."""
         return Scattering(self.s22, self.s12, self.s21, self.s11)

@@ -17,7 +17,12 @@ def measured(wrong, **options):
     captures[wrong] = captures[wrong].with_s(captures[wrong].s * math.exp(LEVEL))
     back = nrw.Layer.measured(captures["back layer"], POLYCARBONATE.thickness)
     return nrw.extract(
-        captures["stack"], PAD.thickness, front=scene.measured(PVC), back=back, method="nonmagnetic", **options
+        captures["stack"],
+        PAD.thickness,
+        front=scene.measured(PVC),
+        back=back,
+        method="nonmagnetic",
+        **options,
     )
 
 

@@ -17,8 +17,9 @@ from nrw.checks.mistakes.suspects import MISTAKE, Suspect, suspects
 from nrw.inversion.branch import BranchRule
 from nrw.inversion.fit import Fit
 from nrw.inversion.objective import Objective
+from nrw.inversion.plain_sheets import rough_sheets
 from nrw.inversion.pointwise import solve
-from nrw.model.effects import LENGTHS, model_of
+from nrw.model.effects import LENGTHS, Made, model_of
 from nrw.model.material import AS_IT_IS, Shape, spans_octaves
 from nrw.values.errors import InputError
 from nrw.values.settings import Settings
@@ -63,7 +64,7 @@ def search(sweep: Sweep, fit: Fit, used: tuple[int, ...]) -> Ranking:
     every = [Suspect((), sweep.captured, settings), *suspects(sweep, table, fitted, reflection=S11 in used)]
     materials = _materials(sweep, used)
     trials = [(each.penalty + extra, each, shape) for each in every for shape, extra in materials]
-    objective_for, found = _objectives(sweep, hint, used), list[Scored]()
+    objective_for, found = _objectives(sweep, fit, hint, used), list[Scored]()
     for penalty, suspect, shape in sorted(trials, key=lambda trial: trial[0]):
         best = min(found, key=Scored.score, default=None)
         # No score is below its penalty. A rival to "as stated" matters only if it wins outright.
@@ -106,10 +107,11 @@ def _likeliest(found: list[Scored]) -> list[Suspect]:
 
 
 def _objectives(
-    sweep: Sweep, hint: dict[str, float], used: tuple[int, ...]
+    sweep: Sweep, fit: Fit, hint: dict[str, float], used: tuple[int, ...]
 ) -> Callable[[TwoPort, Settings], Objective | None]:
     """For any other reading of the captures, on the same points and with the same weights."""
-    settings, whole = sweep.setup.settings, Objective.of(sweep, model_of(sweep, centred=True))
+    rough = {place: Made(each.eps) for place, each in fit.made.items()}
+    settings, whole = sweep.setup.settings, Objective.of(sweep, model_of(sweep, rough, centred=True))
     points = np.arange(0, whole.size, whole.stride(_POINTS))
     own = whole.at(points)
     model, table, values = own.model, own.model.parameters, own.model.parameters.values_from(hint)
@@ -128,7 +130,7 @@ def _objectives(
         try:
             if other is not settings:
                 again = prepare_sweep(stack, prepare_setup(stack, other))
-                objective = Objective.of(again, model_of(again, centred=True))
+                objective = Objective.of(again, model_of(again, rough_sheets(again), centred=True))
         except InputError:
             return None
         # Without one of the captures the common band may be wider, and then the scores would not compare.

@@ -32,6 +32,11 @@ def describe(cause: str, found: Scored, settings: Settings) -> tuple[tuple[str, 
             "holder, or fit the offset."
         ),
         "level": f"The {name} is {size:+.1%} off: tighten the connectors, and capture it again.",
+        "tilted": (
+            f"The {name} is {size:.0%}: it does not stand square to the beam, or is bowed or wedge-shaped. "
+            "Turn it until the reflection peaks, and capture it again."
+        ),
+        "waist": "The beam is not as wide as stated. Measure its waist again, or leave the waist out.",
         "other-planes": (
             f"The reference planes seem to be {other}. Set the planes to "
             f"'{found.suspect.settings.convention}'."
