@@ -2,9 +2,12 @@
 
 from nrw.api import extract
 from nrw.calibration.correction import Calibration
+from nrw.calibration.grl import grl
 from nrw.calibration.noise import average
 from nrw.calibration.thru_plate import thru_plate
 from nrw.calibration.trl import trl
+from nrw.calibration.waist import measure_beam
+from nrw.values.beam import Beam
 from nrw.values.errors import InputError
 from nrw.values.fixture import COAX, FREE_SPACE, waveguide
 from nrw.values.result import Result
@@ -14,6 +17,7 @@ from nrw.values.twoport import TwoPort
 __all__ = [
     "COAX",
     "FREE_SPACE",
+    "Beam",
     "Calibration",
     "Gate",
     "InputError",
@@ -23,6 +27,8 @@ __all__ = [
     "TwoPort",
     "average",
     "extract",
+    "grl",
+    "measure_beam",
     "thru_plate",
     "trl",
     "waveguide",

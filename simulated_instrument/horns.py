@@ -11,7 +11,7 @@ from simulated_instrument.physics import ComplexArray, RealArray, matrices
 # A horn's connector, throat, flare and aperture: seconds from the part before, share of the reflection,
 # and the power of the frequency that it goes with. The feed is worst at the top of the band, the aperture
 # at the bottom.
-_PARTS = ((0.03e-9, 0.45, 0.4), (0.12e-9, 0.7, 0.0), (0.25e-9, 0.3, -0.2), (0.35e-9, 0.45, -0.5))
+_PARTS = ((0.03e-9, 0.6, 0.4), (0.12e-9, 0.9, 0.0), (0.25e-9, 0.4, -0.2), (0.35e-9, 0.6, -0.5))
 _CUTOFF = 0.1  # Of the ridged throat, as a share of the centre frequency: 1 GHz in a horn for 2–18 GHz.
 
 
@@ -40,7 +40,7 @@ class Antenna:
             _PARTS, self.reflections, self.lengths, strict=True
         ):
             line = self.transmission ** (1 / len(_PARTS)) * delay(guided, seconds * length)
-            step = share * drawn * np.clip(frequency / centre, 0.1, 3) ** power
+            step = share * drawn * np.clip(frequency / centre, 0.15, 3) ** power
             passed = np.sqrt(1 - np.abs(step) ** 2) * line
             parts.append(matrices(step * line**2, passed, passed, -step.conj()))
         return reduce(connect, parts)

@@ -18,7 +18,7 @@ from nrw.waves.scattering import Scattering
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """Made by `trl` or `thru_plate`. `findings` says what looked wrong in the standards."""
+    """Made by `trl`, `grl` or `thru_plate`. `findings` says what looked wrong in the standards."""
 
     frequency: RealArray
     findings: tuple[Finding, ...]
@@ -43,7 +43,7 @@ class Calibration:
         elif not raw.measured.all():
             missing = " and ".join(f"S{a + 1}{b + 1}" for a, b in np.argwhere(~raw.measured))
             raise InputError(
-                f"{raw.name or 'The sweep'} has no {missing}, which a TRL correction needs. Measure all "
+                f"{raw.name or 'The sweep'} has no {missing}, which this calibration needs. Measure all "
                 "four parameters, or calibrate with thru and plate alone."
             )
         s = self._terms.remove_from(without_switch(Scattering.from_matrices(raw.s), self._switch))

@@ -57,9 +57,8 @@ def test_without_drift_and_with_the_beam_allowed_for_a_capture_is_the_truth(beam
 
 
 def test_after_thru_and_plate_the_beam_is_in_s22_alone():
-    lab = Lab(FEW, 2, reflection=1e-7, tilt=0.0, cable_ends=True, **QUIET, **NO_DRIFT)
-    thru, plate, sample = (by_the_analyser(lab, each) for each in (None, Plate(PLATE), Stack([PVC])))
-    capture = nrw.thru_plate(thru, plate, plate_thickness=PLATE).correct(sample)
+    lab = Lab(FEW, 2, nrw.thru_plate, reflection=1e-7, tilt=0.0, cable_ends=True, **QUIET, **NO_DRIFT)
+    capture = lab.capture(PVC, offset=0.0)
     truth = by_the_analyser(Lab(FEW, 2, tilt=0.0, **QUIET, **NO_DRIFT), Stack([PVC])).s
     assert capture.history.against_plate
     assert np.abs(capture.s - truth)[:, 1, 1].max() > 0.02
@@ -97,9 +96,8 @@ def test_in_a_waveguide_air_has_its_own_dispersion(own_calibration):
 @pytest.mark.parametrize("case", ["analyser", "matched antennas", "thru and plate", "forward only"])
 def test_where_the_cables_cannot_be_told_apart_the_whole_path_is_still_put_right(case):
     drift = {"cable_phase": (2 * DEGREE, DEGREE), "cable_level": (0.01, 0.0), "distance": 0.0}
-    lab = Lab(E_BAND, 1, reflection=0.05 * (case != "matched antennas"), **drift, **NO_SCATTER)
-    if case in ("thru and plate", "forward only"):
-        lab.use(nrw.thru_plate)
+    solve = nrw.thru_plate if case in ("thru and plate", "forward only") else None
+    lab = Lab(E_BAND, 1, solve, reflection=0.05 * (case != "matched antennas"), **drift, **NO_SCATTER)
     empty = by_the_analyser(lab) if case == "analyser" else lab.empty()
     empty = forward_only(empty) if case == "forward only" else empty
     found, rest = drift_of(empty), without_drift(empty, [empty])
