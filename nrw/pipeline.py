@@ -9,8 +9,9 @@ from nrw.captures.preparation import Sweep, prepare_setup, prepare_sweep
 from nrw.checks.sequence import Review, review
 from nrw.inversion.beam_removal import solve_in_beam
 from nrw.inversion.branch import BranchRule
-from nrw.inversion.fit import Fit, fit_model
+from nrw.inversion.fit import Fit
 from nrw.inversion.pointwise import Embedded, solve, solve_near
+from nrw.inversion.what_to_fit import fit_sweep
 from nrw.model.effects import model_of
 from nrw.model.real_bench import BENCH
 from nrw.summary import Groundwork, result_of
@@ -26,15 +27,15 @@ _STEADY_NOISE = 0.2  # An estimate of the noise changes by less from one sweep t
 @np.errstate(all="ignore")
 def analyse(stack: TwoPort, settings: Settings, previous: Result | None = None) -> Result:
     """Everything, with the fit and the search for mistakes. The fit starts from that of `previous`."""
-    usable = previous is not None and previous.settings == settings
-    earlier = groundwork_of(previous) if previous and usable and _on_grid(stack, previous) else None
-    sweep = earlier and prepare_sweep(stack, earlier.sweep.setup)
-    # Only a sweep that is like the earlier one is suited by the same gate.
-    if not (earlier and sweep and _alike(sweep, earlier.sweep)):
-        sweep = prepare_sweep(stack, prepare_setup(stack, settings))
-    fit = fit_model(
-        sweep, earlier.fit if earlier and earlier.sweep.setup.points == sweep.setup.points else None
-    )
+    if previous is not None and previous.settings == settings and _on_grid(stack, previous):
+        earlier = groundwork_of(previous)
+        sweep = prepare_sweep(stack, earlier.sweep.setup)
+        # Only a sweep that is like the earlier one is suited by the same gate.
+        if not _alike(sweep, earlier.sweep):
+            sweep = prepare_sweep(stack, prepare_setup(stack, settings))
+        fit = fit_sweep(sweep, earlier.fit)
+    else:
+        fit = fit_sweep(sweep := prepare_sweep(stack, prepare_setup(stack, settings)))
     return _first_result(sweep, fit, review(sweep, fit))
 
 
@@ -42,7 +43,7 @@ def analyse(stack: TwoPort, settings: Settings, previous: Result | None = None) 
 def sketch(stack: TwoPort, settings: Settings) -> Result:
     """A provisional result to show at once, with no search for mistakes."""
     sweep = prepare_sweep(stack, prepare_setup(stack, settings))
-    return replace(_first_result(sweep, fit_model(sweep), Review(())), provisional=True)
+    return replace(_first_result(sweep, fit_sweep(sweep), Review(())), provisional=True)
 
 
 @np.errstate(all="ignore")

@@ -105,7 +105,8 @@ def _fitted(sweep: Sweep, fit: Fit) -> tuple[tuple[FittedValue, ...], tuple[Fitt
     values = fit.values + sweep.setup.settings.offset * (table.column("kind") == "offset")
     lengths, others = list[FittedValue](), list[FittedValue]()
     for index, (each, doubt) in enumerate(zip(table.each, fit.errors.uncertainty(), strict=True)):
-        if index in free or each.kind == CENTRED:
+        kept = each.kind == "thickness" and values[index] == each.value and index not in fit.asked
+        if (index in free and not kept) or each.kind == CENTRED:
             found = FittedValue(each.name, float(values[index]), float(doubt), each.unit)
             if each.kind in (*LENGTHS, CENTRED):
                 lengths.append(found)

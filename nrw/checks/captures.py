@@ -52,8 +52,8 @@ def obvious_fault(
 ) -> tuple[Finding, ...]:
     """The plate, nothing at all, or no calibration. `thru` is S21 of the empty holder at these planes.
 
-    With `faint`, what is in the holder may rightly be as near to nothing as a thin support of foam. `drift` is how
-    far the bench may have moved the empty holder's S21.
+    With `faint`, what is in the holder may rightly be as near to nothing as a thin support of foam. `drift`
+    is how far the bench may have moved the empty holder's S21.
     """
     s, noise = Scattering.from_matrices(capture.s), _noise(capture)
     passed, reflected = _usual(s.s21), _usual(s.s11)

@@ -50,6 +50,11 @@ class Objective:
     def size(self) -> int:
         return self.weight.size
 
+    def is_like(self, other: "Objective") -> bool:
+        """Whether an answer to one is a start for the other."""
+        same = self.model.used == other.model.used and np.array_equal(self.free, other.free)
+        return same and np.array_equal(self.prior, other.prior)
+
     def loosened(self, which: Indices) -> "Objective":
         """With these parameters free to be anything."""
         prior = self.prior.copy()

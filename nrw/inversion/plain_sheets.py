@@ -4,6 +4,7 @@ A beam crosses a sheet at many angles, which its capture alone does not tell apa
 shows one plain sheet, the fit can use it as data, and so find that capture's own tilt and cables.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -23,10 +24,10 @@ _POINTS = 50
 _MOST_STRAIN = 5.0  # Priors. A sheet that needs more is not as thick as stated, or is not what it seems.
 
 
-def rough_sheets(sweep: Sweep) -> dict[int, Made]:
-    """Each as the uniform sheet that passes most nearly the same."""
-    found = {}
-    for each in _captured(sweep):
+def rough_sheets(sweep: Sweep, known: Mapping[int, Made] = {}) -> dict[int, Made]:
+    """Each as the uniform sheet that passes most nearly the same, unless it is `known`."""
+    found = {place: Made(each.eps) for place, each in known.items()}
+    for each in (each for each in _captured(sweep) if each.place not in known):
         whole = _alone(sweep, each, "transmission")
         few, stated = whole.thinned(_POINTS), whole.model.parameters.stated
         material = solve(few.embedded(stated), "transmission", BranchRule(), rough=True).material
@@ -42,10 +43,7 @@ def plain_sheets(sweep: Sweep) -> dict[int, Made]:
     for each in (each for each in _captured(sweep) if not each.one_way):
         whole = _alone(sweep, each, "nonmagnetic")
         offset = whole.model.parameters.of_kind("offset")
-        free = np.union1d(
-            whole.free, whole.model.parameters.where(lambda e: e.kind == "thickness" and e.prior)
-        )
-        trial = simplest_fit(replace(whole, free=free).loosened(offset), "nonmagnetic", BranchRule(), offset)
+        trial = simplest_fit(whole.loosened(offset), "nonmagnetic", BranchRule(), offset)
         if is_plain(trial) and np.abs(trial.strain).max() < _MOST_STRAIN:
             found[each.place] = Made(
                 on_band(trial, whole)[0], trial.shape.order, float(trial.values[offset[0]])

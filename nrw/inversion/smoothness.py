@@ -34,10 +34,13 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
         found = best_start(coarse, method, rule, Shape(magnetic, 2), loose)
     if spare and found.misfit > PLAIN_FIT:
         found = min(found, best_start(coarse, method, rule, Shape(magnetic, None), loose), key=_cost)
-    data = _on_all_points(whole, found, method, rule).objective
+    start = _on_all_points(whole, found, method, rule)
+    data, least = start.objective, max(_LEAST_SCATTER * found.misfit, 1e-9)
 
     def polished(order: int | None, objective: Objective = data) -> Trial:
-        return refine(_solved(objective, Shape(magnetic, order), found.values, method, rule))
+        if found.shape.order is None or order is None:
+            return refine(_solved(objective, Shape(magnetic, order), found.values, method, rule))
+        return refine(started(objective, Shape(magnetic, order), found.values, start.material))
 
     best = polished(_ORDERS[0])
     if magnetic and plain and _ran_off(found, best):
@@ -49,17 +52,14 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
         richer = min(refine(replace(best, shape=Shape(magnetic, order))), *afresh, best, key=_cost)
         added = 2 * len(best.material) * (order - (best.shape.order or 0))
         gained = (best.cost - richer.cost) * data.samples / best.objective.samples
-        scatter = max(richer.misfit, _LEAST_SCATTER * found.misfit, 1e-9) * best.kinds / len(best.residual)
+        scatter = max(richer.misfit, least) * best.kinds / len(best.residual)
         if gained < np.log(data.samples * best.kinds) * added * scatter:  # Schwarz's criterion
             break
         best = _weighed(richer)
     # A free material takes its share of the noise with it; only a gain well beyond that counts.
-    if (
-        spare
-        and best.misfit > 1e-6
-        and (free := polished(None, best.objective)).reduced_misfit < best.misfit / 2
-    ):
-        best = free
+    if spare and best.misfit > max(2 * least, 1e-6):
+        free = polished(None, best.objective)
+        best = free if free.reduced_misfit < best.misfit / 2 else best
     return resumed(whole, best, method, rule) or best
 
 

@@ -30,10 +30,6 @@ _Effects = Iterator[Parameter]
 _length = partial(Parameter, unit="m", reach=0.02)
 _THINNEST = 0.01  # Of the stated thickness.
 _SOURCE_LEVEL = 0.2  # Of the error in level. An analyser measures ratios, so little of it is common to all.
-_AS_STATED = (
-    "thickness",
-    "path",
-)  # Unless asked for. The first is the user's word, and the cables hold the second.
 _NEAR_ITS_OWN_FIT = (
     1e-3,
     0.3,
@@ -68,7 +64,9 @@ def model_of(
             captures[each.place] = (each.label, each.layer.capture.history)
     parameters += real_bench(setup, captures) if settings.real_bench else ()
     if fits_bench:
-        parameters = [replace(each, free=each.kind not in _AS_STATED) for each in parameters]
+        # The cables hold what the path could, and a film's thickness does not show.
+        held = ("path", "thickness") if settings.method == "sheet" else ("path",)
+        parameters = [replace(each, free=each.kind not in held) for each in parameters]
     table = Parameters.of(_as_stated(parameters, settings), wave.frequency.size)
     total, fixed = sum(each.thickness for each in sheets), settings.convention == "bench"
     air = (settings.offset, -(settings.offset + total) if fixed else settings.back_offset)

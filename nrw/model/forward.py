@@ -3,9 +3,10 @@
 Axes are named k for a measured parameter, p for a row of the material, g for a parameter and n for frequency.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from nrw.waves.slab import Wave, slab
 
 RELATIVE_STEP = 1e-7
 _LENGTH_STEP = 1e-10  # Metres: a microradian at 500 GHz, yet far above rounding at 1 GHz.
+_MANY_POINTS = 300
+_MATERIAL = "material"
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,9 @@ class Model:
         sheets = [self._neighbour(k, terms, rays) for k in places if k != self.tested]
         return Surroundings(rays.wave, sheets, self.tested, terms[THICKNESS, self.tested], airs, self.record)
 
-    def predict(self, terms: Terms, shape: Shape, material: ComplexArray) -> ComplexArray:
+    def predict(
+        self, terms: Terms, shape: Shape, material: ComplexArray, trials: tuple[int, ...] = ()
+    ) -> ComplexArray:
         """The used parameters of the stack, and then all four of each plain sheet's capture."""
         rays = Rays.of(self.wave, terms[BEAM, 0], self.rays)
         around = self.surroundings(terms, rays)
@@ -97,30 +102,40 @@ class Model:
         for place in self.plain:
             sheet = around.sheets[place - (place > self.tested)]
             rows += rays.means(sheet.extended(*self._airs_alone(place, terms, rays)))
-        predicted = np.empty((len(rows), *material.shape[1:]), dtype=complex)
+        predicted = np.empty((len(rows), *trials, material.shape[-1]), dtype=complex)
         for index, (row, gain) in enumerate(zip(rows, self._gains, strict=True)):
             predicted[index] = row * np.exp(terms[gain])
         return predicted
 
     def slopes(self, values: RealArray, shape: Shape, material: ComplexArray, which: Indices) -> Slopes:
-        """By finite differences, with one step in each term that the chosen parameters move, all at once."""
-        parameters, terms, rows = self.parameters, self.parameters.terms_at(values), len(material)
+        """By finite differences, with one step in each term that the chosen parameters move."""
+        parameters, terms = self.parameters, self.parameters.terms_at(values)
         moved = np.flatnonzero(parameters.weights[which].any(axis=0))
-        inner = [parameters.terms[each] for each in moved if parameters.terms[each] not in self._gains]
-        nudges = np.eye(1 + rows + len(inner))[1:, :, None]
-        steps = [*(RELATIVE_STEP * (np.abs(material) + 1)), *(_step(each, terms) for each in inner)]
-        for term, nudge, step in zip(inner, nudges[rows:], steps[rows:], strict=True):
-            terms[term] = terms[term] + nudge * step
-        nudged = material[:, None] + nudges[:rows] * np.array(steps[:rows])[:, None]
-        predicted, *others = self.predict(terms, shape, nudged).swapaxes(0, 1)
-        found = [(other - predicted) * (1 / step) for other, step in zip(others, steps, strict=True)]
-        by_term = dict(zip(inner, found[rows:], strict=True))
+        steps = {(_MATERIAL, row): RELATIVE_STEP * (np.abs(each) + 1) for row, each in enumerate(material)}
+        terms.update(zip(steps, material, strict=True))
+        rows = list(steps)
+        steps |= {
+            term: _step(term, terms) for each in moved if (term := parameters.terms[each]) not in self._gains
+        }
+        batches, by_term = defaultdict(list), {}
+        for term in steps:
+            # All in one go saves calls. With many points it is quicker to step one kind at a time.
+            batches["" if material.shape[1] < _MANY_POINTS or term[0] in GAINS else term[0]].append(term)
+        for batch in batches.values():
+            stepped = Terms(terms)
+            for term, nudge in zip(batch, np.eye(1 + len(batch))[1:, :, None], strict=True):
+                stepped[term] = terms[term] + nudge * steps[term]
+            nudged = np.stack(np.broadcast_arrays(*(stepped[each] for each in rows)))
+            predicted, *others = self.predict(stepped, shape, nudged, (1 + len(batch),)).swapaxes(0, 1)
+            by_term |= {
+                term: (each - predicted) * (1 / steps[term]) for term, each in zip(batch, others, strict=True)
+            }
         by_term.update(zip(self._gains, np.eye(len(predicted))[:, :, None] * predicted, strict=True))
         nothing = np.zeros_like(predicted)
         stacked = np.array([by_term.get(parameters.terms[each], nothing) for each in moved])
         by_parameter = parameters.weights[np.ix_(which, moved)] @ stacked.reshape(-1, predicted.size)
         by_parameter = by_parameter.reshape(-1, *predicted.shape) * parameters.along[which, None]
-        return Slopes(predicted, np.array(found[:rows]), by_parameter, by_term)
+        return Slopes(predicted, np.array([by_term[each] for each in rows]), by_parameter, by_term)
 
     @property
     def plain(self) -> list[int]:
@@ -173,7 +188,7 @@ class Model:
         return rays.air(offset), rays.air(-offset - thicker, -sheet.thickness)
 
 
-def _step(term: Term, terms: Terms) -> float:
+def _step(term: Term, terms: Terms) -> Any:
     if term[0] == THICKNESS:
         return RELATIVE_STEP * terms[term]
     return _LENGTH_STEP if term[0] in (GAP, OFFSET, PATH, BEAM) else RELATIVE_STEP

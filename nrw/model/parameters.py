@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -65,22 +64,30 @@ class Parameters:
     along: RealArray
     shaped: Indices
     """The terms that may change with frequency."""
+    _columns: dict[str, Any]
 
     @classmethod
     def of(cls, parameters: Iterable[Parameter], size: int) -> "Parameters":
         each = tuple(parameters)
         terms = tuple(dict.fromkeys(term for one in each for term in one.moves))
-        weights = np.array([[one.moves.get(term, 0) for term in terms] for one in each], dtype=complex)
+        weights, place = (
+            np.zeros((len(each), len(terms)), complex),
+            {term: at for at, term in enumerate(terms)},
+        )
+        for row, one in zip(weights, each, strict=True):
+            row[[place[term] for term in one.moves]] = list(one.moves.values())
         along = np.stack([np.ones(size) if one.along is None else one.along for one in each])
         shaped = weights[[one.along is not None for one in each]].any(axis=0)
-        return cls(each, terms, weights, along, np.flatnonzero(shaped))
+        return cls(each, terms, weights, along, np.flatnonzero(shaped), {})
 
-    @cached_property
+    @property
     def stated(self) -> RealArray:
         return self.column("value")
 
     def column(self, field: str) -> Any:
-        return np.array([getattr(one, field) for one in self.each])
+        if field not in self._columns:
+            self._columns[field] = np.array([getattr(one, field) for one in self.each])
+        return self._columns[field]
 
     def where(self, wanted: Callable[[Parameter], object]) -> Indices:
         return np.flatnonzero([bool(wanted(one)) for one in self.each])

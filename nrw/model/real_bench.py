@@ -54,7 +54,7 @@ def seeming_offset(setup: Setup) -> float:
 
 def real_bench(setup: Setup, captures: Mapping[int, tuple[str, History]]) -> Iterator[Parameter]:
     """`captures` gives the label and the history of each, by its place."""
-    yield from _beam(setup)
+    yield from _beam(setup, list(captures))
     calibrations, drifts = defaultdict(list), defaultdict(list)
     for place, (label, history) in captures.items():
         yield _tilt(setup, f"tilt of the {label}", [place], 1, mistake="tilted")
@@ -72,12 +72,16 @@ def real_bench(setup: Setup, captures: Mapping[int, tuple[str, History]]) -> Ite
             yield from effects(setup, whose, places, *how)
 
 
-def _beam(setup: Setup) -> Iterator[Parameter]:
+def _beam(setup: Setup, places: Sequence[int]) -> Iterator[Parameter]:
     spread, beam, across = spread_on(setup), setup.beam, _across(setup)
     slope = partial(_bench, "slope of the beam's spread", {(BEAM, 0): 1})
     if beam is None:
         yield _bench(SPREAD, {(BEAM, 0): 1}, 1.0, NO_WAIST, along=spread, bounds=(0, math.inf), reach=10.0)
         yield slope(_ANY_POWER, NO_WAIST, along=spread * np.minimum(across**-2 - 1, _MOST_GROWTH))
+        # Without the waist, nor is it known how the loss to tilt goes with frequency.
+        moves, loss = gain(places, _REFLECTIONS), setup.settings.tolerances.tilt**2 / TYPICAL_SPREAD
+        yield _bench("slope of the loss to tilt", moves, loss, NO_WAIST, along=across - 1)
+        yield _bend(setup, 1.0, NO_WAIST)
         return
     doubt, (low, high) = _doubt_of_spread(setup), beam.frequencies
     yield _bench(SPREAD, {(BEAM, 0): 1}, doubt, "beam", value=1.0, along=spread, reach=10.0, mistake="waist")
@@ -85,6 +89,13 @@ def _beam(setup: Setup) -> Iterator[Parameter]:
     known = beam.waists[0] != beam.waists[1] and high > low
     prior = min(doubt / math.log(high / low) / 2, _ANY_POWER) if known else _ANY_POWER
     yield slope(prior, "beam", along=spread * np.minimum(across**2 - 1, _MOST_GROWTH))
+    yield _bend(setup, prior / _ANY_POWER, "beam")
+
+
+def _bend(setup: Setup, share: float, budget: str) -> Parameter:
+    """Between the powers 0 and 1 the slope alone misses the spread by up to half the square of ln(f/fc)."""
+    along = spread_on(setup) * np.minimum(np.log(_across(setup)) ** 2, _MOST_GROWTH)
+    return _bench("bend of the beam's spread", {(BEAM, 0): 1}, share / 2, budget, along=along)
 
 
 def _tilt(setup: Setup, of: str, places: Sequence[int], sign: int, mistake: str = "") -> Parameter:
@@ -141,11 +152,11 @@ def _calibration(
         if known
         else (1.0, "calibration" if setup.beam else NO_WAIST)
     )
-    level = math.hypot(setup.settings.tolerances.magnitude, share * lag**2)
-    yield _bench(f"level {of}", gain(places, rows), level, budget)
-    for end, along in (("high", across), ("low", 1 / across)):
-        name = f"phase {of} at {end} frequencies"
-        yield _bench(name, gain(places, rows, 1j), share * lag, budget, along=along, unit="rad")
+    yield _bench(f"level {of}", gain(places, rows), setup.settings.tolerances.magnitude, "calibration")
+    for end, along in (("high", across), ("low", np.minimum(1 / across, _MOST_GROWTH))):
+        at = f"{of} at {end} frequencies"
+        yield _bench(f"phase {at}", gain(places, rows, 1j), share * lag, budget, along=along, unit="rad")
+        yield _bench(f"level {at}", gain(places, rows), share * lag**2, budget, along=along**2)
     if against_plate:
         yield _tilt(setup, f"tilt of the plate{whose}", places, -1)
         stated, moves = setup.settings.tolerances, gain(places, _REFLECTIONS, 1j)

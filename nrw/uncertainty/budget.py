@@ -11,8 +11,9 @@ import numpy as np
 from nrw.calibration.noise import independent_cells
 from nrw.captures.preparation import Sweep
 from nrw.inversion.covariance import MISFIT
-from nrw.inversion.fit import LEAST_RIPPLE, Fit
+from nrw.inversion.fit import Fit
 from nrw.inversion.pointwise import inverse_slopes, used_by
+from nrw.inversion.what_to_fit import LEAST_RIPPLE
 from nrw.model.forward import Model, Slopes
 from nrw.model.material import AS_IT_IS
 from nrw.model.parameters import GAINS

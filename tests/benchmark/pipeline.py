@@ -7,8 +7,8 @@ import skrf
 import nrw
 from nrw.calibration.gating import gate_window
 from nrw.captures.preparation import prepare_sweep
-from nrw.inversion.fit import fit_model
 from nrw.inversion.pointwise import solve_near
+from nrw.inversion.what_to_fit import fit_sweep
 from nrw.pipeline import analyse, follow
 from nrw.waves.scattering import Scattering
 from simulated_instrument import Bench, Plate, Stack
@@ -36,7 +36,9 @@ class Measurement:
         correct = self.calibration.correct
         front = nrw.Layer.measured(correct(self.front), PVC.thickness)
         back = nrw.Layer.measured(correct(self.back), POLYCARBONATE.thickness)
-        return nrw.extract(correct(self.stack), PAD.thickness, front=front, back=back, **options)
+        return nrw.extract(
+            correct(self.stack), PAD.thickness, front=front, back=back, waist="none", **options
+        )
 
 
 def script_for(measured):
@@ -134,7 +136,7 @@ def with_the_fit(points):
     ready = prepare_sweep(sweep, first.groundwork.sweep.setup)
     jobs = {
         "live sweep": lambda: follow(sweep, first),
-        "gap fit from the last answer": lambda: fit_model(ready, first.groundwork.fit),
+        "gap fit from the last answer": lambda: fit_sweep(ready, first.groundwork.fit),
         "the same with checks and uncertainty": lambda: analyse(sweep, first.settings, first),
         "all from nothing": lambda: analyse(sweep, first.settings),
     }

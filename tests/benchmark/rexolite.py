@@ -15,8 +15,8 @@ import nrw
 from app.files import read_file
 from nrw.captures.preparation import prepare_setup, prepare_sweep
 from nrw.inversion.branch import BranchRule
-from nrw.inversion.fit import fit_model
 from nrw.inversion.pointwise import Embedded, solve
+from nrw.inversion.what_to_fit import fit_sweep
 from nrw.uncertainty.budget import Misfit, propagate
 from nrw.uncertainty.quantities import material_curves
 from nrw.values.settings import Settings
@@ -59,7 +59,7 @@ def timed(*command):
 def same_job(capture):
     """The five curves and their uncertainties: no flags, summary or search for mistakes."""
     sweep = prepare_sweep(capture, prepare_setup(capture, Settings(thickness=LENGTH, fixture=nrw.COAX)))
-    fit = fit_model(sweep)
+    fit = fit_sweep(sweep)
     solution = solve(Embedded.of(fit.model, fit.values, sweep.measured, sweep.used), "nrw", BranchRule())
     spread = propagate(sweep, fit, solution.material, Misfit())
     curves = material_curves(sweep.setup.wave.k0, solution.eps, solution.mu)

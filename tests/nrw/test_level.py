@@ -22,6 +22,7 @@ def measured(wrong, **options):
         front=scene.measured(PVC),
         back=back,
         method="nonmagnetic",
+        waist="none",
         **options,
     )
 

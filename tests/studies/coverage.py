@@ -34,7 +34,7 @@ def measurement(seed, layers, fit, method, frequency=E_BAND):
         replace(each, thickness=scene.random.normal(each.thickness, STATED.thickness))
         for each in (PVC, PAD, POLYCARBONATE)
     )
-    options = {"method": method, "fit": ("gaps", "offset") if fit else ()}
+    options = {"method": method, "fit": ("gaps", "offset") if fit else (), "waist": "none"}
     if layers == 1:
         return nrw.extract(as_really_made(scene, layer), PAD.thickness, **options)
     gaps = scene.random.uniform(0, 100e-6, 2) if fit else scene.random.normal(0, STATED.gap, 2)

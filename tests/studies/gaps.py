@@ -16,7 +16,7 @@ class Errors(NamedTuple):
     warnings: int
 
 
-def trial(seed, frequency, method="nrw", layer=PAD, widest_gap=100e-6, farthest=40e-6):
+def trial(seed, frequency, method="nrw", layer=PAD, widest_gap=100e-6, farthest=40e-6, waist="none"):
     """Odd seeds turn the stack round."""
     scene = Scene(frequency, seed)
     front, back = (POLYCARBONATE, PVC) if seed % 2 else (PVC, POLYCARBONATE)
@@ -28,6 +28,7 @@ def trial(seed, frequency, method="nrw", layer=PAD, widest_gap=100e-6, farthest=
         back=scene.measured(back, offsets[2]),
         method=method,
         fit=("gaps", "offset"),
+        waist=waist,
     )
     return Errors(
         median_error(result.plain.eps, layer.eps),

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 import nrw
+from nrw.calibration.waist import beam_distance_for
 from simulated_instrument import Slab
 from tests.real_bench import E_BAND, K_BAND, Lab
 from tests.scenes import POLYCARBONATE, PVC
@@ -67,7 +68,10 @@ def measurement(seed, frequency, method, buried, case="told", **effects):
 
 
 def measured_beam(lab, empty):
-    raise NotImplementedError
+    """As the workflow does it, with the antenna set to a tenth of a millimetre."""
+    distance = beam_distance_for(*lab.frequency[[0, -1]])
+    moved = lab.calibration.correct(lab.raw(None, lab.random.normal(distance, 0.1e-3)))
+    return nrw.measure_beam(moved, distance, empty=empty)
 
 
 def outcome(seed, *cell, **options):

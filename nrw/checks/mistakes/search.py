@@ -13,13 +13,13 @@ import numpy as np
 
 from nrw.captures.preparation import Sweep, prepare_setup, prepare_sweep
 from nrw.checks.mistakes.score import SAMPLES, Scored, scored
-from nrw.checks.mistakes.suspects import MISTAKE, Suspect, suspects
+from nrw.checks.mistakes.suspects import MISTAKE, UNUSUAL, Suspect, suspects
 from nrw.inversion.branch import BranchRule
 from nrw.inversion.fit import Fit
 from nrw.inversion.objective import Objective
 from nrw.inversion.plain_sheets import rough_sheets
 from nrw.inversion.pointwise import solve
-from nrw.model.effects import LENGTHS, Made, model_of
+from nrw.model.effects import LENGTHS, model_of
 from nrw.model.material import AS_IT_IS, Shape, spans_octaves
 from nrw.values.errors import InputError
 from nrw.values.settings import Settings
@@ -30,9 +30,7 @@ TIE = 6.0
 """Scores closer than this are odds of under 20 to 1: the data cannot tell the two apart."""
 _POINTS = 64
 _NEGLIGIBLE = 2e-3  # In S. A parameter whose doubt does no more than the usual ripple is counted with it.
-# Most layers are smooth and not magnetic. A resonance or a μ is less likely than one mistake and about as
-# likely as two; a magnetic resonance is the last resort.
-_UNUSUAL, _LAST_RESORT = 2 * MISTAKE + 1, 5 * MISTAKE
+_LAST_RESORT = 5 * MISTAKE  # The penalty of a magnetic resonance.
 # A free material, or a gate, also takes up much of a real bench's errors: a free material 2.7 and 2.9 times
 # its share on the measured Rexolite and the empty waveguide. Only a gain beyond that shows better data.
 _CHANCE_GAIN = 3.0
@@ -97,7 +95,7 @@ def _materials(sweep: Sweep, used: tuple[int, ...]) -> list[tuple[Shape, float]]
     # Over several octaves even an ordinary material bends more than a parabola.
     kinds, order = len(set(used) - {S12}), 4 if spans_octaves(sweep.setup.wave.frequency) else 2
     shapes = (Shape(False, order), Shape(True, order), Shape(False, None), Shape(True, None))
-    penalties = zip(shapes, (0.0, _UNUSUAL, _UNUSUAL, _LAST_RESORT), strict=True)
+    penalties = zip(shapes, (0.0, UNUSUAL, UNUSUAL, _LAST_RESORT), strict=True)
     return [(shape, penalty) for shape, penalty in penalties if kinds > shape.magnetic + (not shape.order)]
 
 
@@ -110,7 +108,7 @@ def _objectives(
     sweep: Sweep, fit: Fit, hint: dict[str, float], used: tuple[int, ...]
 ) -> Callable[[TwoPort, Settings], Objective | None]:
     """For any other reading of the captures, on the same points and with the same weights."""
-    rough = {place: Made(each.eps) for place, each in fit.made.items()}
+    rough = rough_sheets(sweep, fit.made)
     settings, whole = sweep.setup.settings, Objective.of(sweep, model_of(sweep, rough, centred=True))
     points = np.arange(0, whole.size, whole.stride(_POINTS))
     own = whole.at(points)

@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 
 from nrw.calibration import gating
 from nrw.captures.preparation import Sweep
+from nrw.model.effects import LENGTHS
 from nrw.model.parameters import Parameters
 from nrw.values.settings import Layer, Settings
 from nrw.values.twoport import TwoPort
 
 MISTAKE = 12.0
 """What a mistake must gain in χ² to be believed: 3.5 sigma, or one false alarm in 2,000 for each."""
+UNUSUAL = 2 * MISTAKE + 1
+"""Most layers are smooth and not magnetic. A resonance or a μ is about as likely as two mistakes."""
 # A gate always takes some noise away. It is advised only when the echoes are twice what was allowed for.
 _ECHOES = 48.0
 _OFTEN_TOGETHER = (
@@ -29,12 +32,15 @@ class Suspect:
     """The parameters that may be far from what was stated."""
     absent: str = ""
     """For a layer left out, its label."""
+    rare: bool = False
+    """Less likely than a wrong length, and even than a layer that is magnetic."""
 
     @property
     def penalty(self) -> float:
         # The holder's length frees two lengths, and must not outrank the offset, which frees one of them.
         either_side = MISTAKE / 3 * ({"path", "offset"} <= set(self.loose))
-        return either_side + sum(_ECHOES if cause == "echoes" else MISTAKE for cause in self.causes)
+        usual = UNUSUAL + 1 if self.rare else MISTAKE
+        return either_side + sum(_ECHOES if cause == "echoes" else usual for cause in self.causes)
 
 
 def suspects(sweep: Sweep, table: Parameters, fitted: set[str], *, reflection: bool) -> Iterator[Suspect]:
@@ -47,9 +53,10 @@ def suspects(sweep: Sweep, table: Parameters, fitted: set[str], *, reflection: b
         for each in table.each
         if each.mistake and (each.name in gaps or each.name not in fitted)
     )
+    lengths = {each.name for each in table.each if each.kind in LENGTHS}
     for cause, loose in singles:
         if cause != "extra-path" or settings.convention == "bench":
-            yield Suspect((cause,), stack, settings, loose)
+            yield Suspect((cause,), stack, settings, loose, rare=not lengths.issuperset(loose))
         elif reflection:  # A holder that is not as long as stated may have the difference on either side.
             yield Suspect((cause,), stack, settings, (*loose, "offset"))
     if settings.neighbours:

@@ -35,7 +35,9 @@ def test_a_warning_gives_the_size_of_the_mistake():
 
 def test_causes_that_look_the_same_are_both_named():
     scene = Scene(E_BAND)
-    result = nrw.extract(scene.capture(PVC, PAD, gaps=(120e-6,)), PAD.thickness, front=scene.measured(PVC))
+    result = nrw.extract(
+        scene.capture(PVC, PAD, gaps=(120e-6,)), PAD.thickness, front=scene.measured(PVC), waist="none"
+    )
     assert result.findings[0].codes == ("air-gaps", "wrong-thickness")
     assert "120 µm" in result.warnings[0]
 
