@@ -117,7 +117,7 @@ class Model:
         steps |= {
             term: _step(term, terms) for each in moved if (term := parameters.terms[each]) not in self._gains
         }
-        batches, by_term = defaultdict(list), {}
+        batches, by_term = defaultdict(list), dict[Term, ComplexArray]()
         for term in steps:
             # All in one go saves calls. With many points it is quicker to step one kind at a time.
             batches["" if material.shape[1] < _MANY_POINTS or term[0] in GAINS else term[0]].append(term)
