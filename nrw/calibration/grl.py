@@ -27,7 +27,7 @@ _MOST_ERROR = 2e-3
 _SIGMAS = 2.0  # Of the gate's uncertainty, which has to stay within that.
 _ABOVE_NOISE = 3.0  # In a noisy sweep, what the noise itself explains is no fault of the gate.
 # Between the thru and the plate each cable turns its antenna's reflection a little, which ripples the plate.
-_HANDLING = 0.01  # Radians at the centre of the band, there and back: three times what is usual.
+_HANDLING = 0.014  # Radians at the centre of the band, there and back: four times what is usual.
 _NEIGHBOURHOOD = 0.01  # Of the band, each way. A point is judged with its neighbours, to average the noise.
 _SMOOTH_DEGREE = 4  # Follows what tilt, the beam and the plate's thickness do to its reflection.
 _MOST_WEAK = 0.2  # More of the band than this is no matter of its edges.

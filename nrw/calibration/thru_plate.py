@@ -1,5 +1,7 @@
 """Thru and plate alone, for antennas that cannot move."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from nrw.calibration import gating
@@ -63,9 +65,12 @@ def _weak_edges(frequency: RealArray, echoes: ComplexArray) -> Mask | None:
     ):
         return None
     gate = Gate(_GATE_SPAN / float(np.ptp(frequency)))
-    whole, errors = gating.Filter.of(gate, frequency).apply(1 + echoes), []
+    usual, errors = gating.Filter.of(gate, frequency), []
+    time = np.fft.fftfreq(usual.window.size, np.ptp(frequency) / (size - 1))
     for cut in (round(each * size) for each in _CUTS):
         part = gating.Filter.of(gate, frequency[cut:-cut]).apply(1 + echoes[:, cut:-cut])
+        # A narrower band has a gate with softer sides, which must not count as an error.
+        whole = replace(usual, window=gating.gate_window(frequency[cut:-cut], gate, time)).apply(1 + echoes)
         errors.append(np.abs(part - whole[:, cut:-cut])[:, [0, -1]])
     low, high = np.sqrt(np.mean(np.square(errors), axis=(0, 1)))
     falling = np.exp(-np.linspace(0, 1 / _EDGE_REACH, size))

@@ -1,6 +1,7 @@
 """The calibrations on the real bench: python -m tests.studies.calibrations [TRIALS [FIRST_SEED]]"""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,7 @@ WIDE = np.linspace(2e9, 18e9, 801)
 HORNS = {"reflection": 0.2, "horns": True, "cable_ends": True}
 PLANE_WAVE = {"beam": False, "tilt": 0.0}
 STILL = PLANE_WAVE | NO_DRIFT | NO_SCATTER
-ABSORBER = Slab(3e-3, 7 - 0.3j, 1.8 - 0.7j)
+ABSORBER = Slab(5e-3, 7 - 0.3j, 1.8 - 0.7j)
 THIN = Slab(2e-3, 6 - 0.2j, 0.8 - 0.3j)
 
 
@@ -39,20 +40,22 @@ def beam_errors(lab, *, plate=False, with_empty=True):
 
 
 def fixed_horns(seeds):
-    print("calibration | bench | gate | worst unflagged: median, most | within 1 % | most flagged | worst")
-    for solve, name, effects, gate in (
-        (nrw.grl, "still cables, plane wave", STILL, None),
-        (nrw.grl, "drifting cables, plane wave", PLANE_WAVE, None),
-        (nrw.grl, "drifting cables, plane wave", PLANE_WAVE, "auto"),
-        (nrw.thru_plate, "still cables, plane wave", STILL, "auto"),
+    print("calibration | bench | sheet | gate | worst unflagged: median, most | within 1 % | flagged | worst")
+    thinner = replace(ABSORBER, thickness=3e-3)
+    for solve, name, effects, cases in (
+        (nrw.grl, "still cables, plane wave", STILL, [(ABSORBER, None), (thinner, None)]),
+        (nrw.grl, "drift, plane wave", PLANE_WAVE, [(ABSORBER, None), (ABSORBER, "auto"), (thinner, "auto")]),
+        (nrw.grl, "drift, tilt, beam not stated", {}, [(ABSORBER, "auto")]),
+        (nrw.thru_plate, "still cables, plane wave", STILL, [(THIN, "auto")]),
     ):
-        sample = ABSORBER if solve is nrw.grl else THIN
-        labs = (Lab(WIDE, seed, solve, **HORNS, **effects) for seed in seeds)
-        worst, flagged, anywhere = np.array([worst_and_flagged(lab, sample, gate=gate) for lab in labs]).T
-        print(
-            f"{solve.__name__} | {name} | {gate} | {np.median(worst):.2%}, {worst.max():.2%} | "
-            f"{np.sum(worst < 0.01)} of {worst.size} | {flagged.max():.1%} | {anywhere.max():.1%}"
-        )
+        labs = [Lab(WIDE, seed, solve, **HORNS, **effects) for seed in seeds]
+        for sample, gate in cases:
+            worst, flagged, anywhere = np.array([worst_and_flagged(lab, sample, gate=gate) for lab in labs]).T
+            print(
+                f"{solve.__name__} | {name} | {sample.thickness * 1e3:g} mm | {gate} | "
+                f"{np.median(worst):.2%}, {worst.max():.2%} | {np.sum(worst < 0.01)} of {worst.size} | "
+                f"{flagged.max():.1%} | {anywhere.max():.1%}"
+            )
 
 
 def beam_and_drift(seeds):
@@ -84,6 +87,6 @@ def beam_and_drift(seeds):
 
 
 if __name__ == "__main__":
-    trials, first = (*map(int, sys.argv[1:]), *(40, 1000)[len(sys.argv) - 1 :])
+    trials, first = (*map(int, sys.argv[1:]), *(40, 2000)[len(sys.argv) - 1 :])
     fixed_horns(range(first, first + trials))
     beam_and_drift(range(first, first + trials))

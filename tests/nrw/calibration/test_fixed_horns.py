@@ -95,5 +95,6 @@ def test_thru_and_plate_flag_the_band_edge_where_the_gate_fails():
     assert anywhere > 0.05 and worst < 0.015 and flagged < 0.2
 
 
-def test_thru_and_plate_flag_nothing_where_the_gate_does_well():
-    assert not Lab(K_BAND, 1, nrw.thru_plate).empty().weak_points.any()
+@pytest.mark.parametrize("delay", [0.65e-9, 1.5e-9], ids=["echo on the gate's side", "usual"])
+def test_thru_and_plate_flag_nothing_where_the_gate_does_well(delay):
+    assert not Lab(K_BAND, 1, nrw.thru_plate, antenna_delay=delay).empty().weak_points.any()
