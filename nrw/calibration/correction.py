@@ -28,11 +28,17 @@ class Calibration:
     _switch: SwitchTerms | None = None
     _weak: Mask | None = None
     _plate: float = 0.0
+    _gated: bool = True
 
     @cached_property
     def _history(self) -> History:
         # Only thru and plate alone take the plate to reflect all; the others need just equal faces.
-        return History(error_terms=self._terms.rows(), plate=self._plate, against_plate=self.needs_gate)
+        return History(
+            error_terms=self._terms.rows(),
+            plate=self._plate,
+            against_plate=self.needs_gate,
+            gated=self._gated,
+        )
 
     def correct(self, raw: Measured) -> TwoPort:
         """The S-parameters at the plane of the plate's front face."""

@@ -71,7 +71,7 @@ def trl(
     if fixture == FREE_SPACE and not findings and not weak.all():
         trusted = np.flatnonzero(~weak)
         findings += check_plate_thickness(seen[trusted], wave.at(trusted), plate_thickness)
-    return Calibration(empty.frequency, findings, False, terms, switch, weak, plate_thickness)
+    return Calibration(empty.frequency, findings, False, terms, switch, weak, plate_thickness, _gated=False)
 
 
 def line_lengths_for(start: float, stop: float) -> tuple[float, ...]:

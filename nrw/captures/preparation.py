@@ -22,6 +22,7 @@ from nrw.waves.scattering import S11, S12, S21, S22, Scattering, traces_of
 from nrw.waves.short_record import ShortRecord
 from nrw.waves.slab import Wave
 
+_SMEARED = 0.25  # Of the width of a gate's kernel, to each side.
 _RIPPLE_PER_RADIAN = 0.12  # Rms over the four parameters, with antennas that reflect 0.05 and pass 0.8.
 
 
@@ -162,6 +163,10 @@ def prepare_sweep(stack: TwoPort, setup: Setup) -> Sweep:
         gated = ungated.with_s(Scattering(*traces).matrices())
     noise = noise_of(ungated, settings.tolerances.noise)
     weak = np.any([ungated.weak_points, *(each.weak for each in setup.neighbours)], axis=0)
+    if setup.filter is not None and weak.any() and not stack.history.against_plate:
+        # A gate smears a weak point over its neighbours. Thru and plate has allowed for that already.
+        reach = round(_SMEARED / setup.kept_noise**2)
+        weak = np.convolve(weak, np.ones(2 * reach + 1))[reach : reach + weak.size] > 0
     used = [each for each, trace in enumerate(traces) if trace.any()]
     if len(used) < 4:
         used = [S11, S21] if S11 in used else [each for each in used if each in (S21, S12)]

@@ -13,6 +13,7 @@ from nrw.values.beam import TYPICAL_SPREAD
 from nrw.waves.scattering import S21, Scattering
 
 WEAK_LINE = "TRL line near 0° or 180°"
+WEAK_GATE = "calibration weak here"
 IN_THE_NOISE = "transmission in the noise"
 RESONANCE = "half-wave resonance"
 GAIN = "gain"
@@ -37,7 +38,10 @@ def flag_points(
 ) -> NDArray[np.str_]:
     """The first reason that holds, the most basic first."""
     settings = sweep.setup.settings
-    reasons = {WEAK_LINE: sweep.weak, IN_THE_NOISE: in_the_noise(sweep)}
+    reasons = {
+        WEAK_GATE if sweep.captured.history.gated else WEAK_LINE: sweep.weak,
+        IN_THE_NOISE: in_the_noise(sweep),
+    }
     if settings.method == "nrw" and sweep.record is None:
         length = sweep.setup.wave.beta(solution.eps * solution.mu) * thickness
         reasons[RESONANCE] = (np.abs(1 - np.exp(-2j * length)) < _NEAR_RESONANCE) & (length.real > np.pi / 2)

@@ -16,6 +16,7 @@ _MOST_FLAGGED = 0.5  # Beyond this, the median stands for the lesser part of the
 
 _REMEDIES = {
     reasons.WEAK_LINE: "Calibrate again with a line of a quarter wave, or with several lines.",
+    reasons.WEAK_GATE: "Sweep more points over a wider band, and calibrate again.",
     reasons.IN_THE_NOISE: "Lower the IF bandwidth, average more, or measure a thinner sample.",
     reasons.RESONANCE: "Use the nonmagnetic method if μ = 1, or measure another thickness.",
     reasons.GAIN: "Check the calibration, the thickness and the placement.",

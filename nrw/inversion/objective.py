@@ -33,8 +33,8 @@ class Objective:
     prior: RealArray
     least_scatter: float | None = None
     """Where the fit itself is to find the scatter of a cell's mean: the least that is believed, in S."""
-    raw_scatter: float | None = None
-    """After condensing: the rms in S by which single points of the stack missed the model."""
+    missed: tuple[RealArray, RealArray] | None = None
+    """After condensing: the frequencies, and the square of what each point of the stack missed the model by."""
 
     @classmethod
     def of(cls, sweep: Sweep, model: Model) -> "Objective":
@@ -86,7 +86,7 @@ class Objective:
         predicted = self.model.predict(self.model.parameters.terms_at(values), shape, material)
         missed = np.nan_to_num(self.observed - predicted)
         squares = np.mean(np.abs(missed[: len(self.model.used)]) ** 2, axis=0)
-        raw = float(np.sqrt(np.average(squares, weights=self.weight > 0)))
+        raw = (self.model.wave.frequency[self.weight > 0], squares[self.weight > 0])
         if evenly_spaced(self.model.wave.frequency) and self.weight.all():
             missed -= late_echoes(missed)
         stride = self.stride(independent_cells(self.size))
@@ -94,7 +94,7 @@ class Objective:
         shares = sliding_window_view(self.weight**2, width)[::stride]
         mean = (sliding_window_view(missed, width, axis=1)[:, ::stride] * shares).sum(axis=2)
         few, observed = self.at(points), predicted[:, points] + mean / (shares.sum(axis=1) + 1e-300)
-        return replace(few, observed=observed, weight=few.averaged_weight, raw_scatter=raw), points
+        return replace(few, observed=observed, weight=few.averaged_weight, missed=raw), points
 
     def embedded(self, values: RealArray) -> Embedded:
         rows, used = np.zeros((4, self.size), dtype=complex), self.model.used

@@ -54,10 +54,10 @@ def seeming_offset(setup: Setup) -> float:
 
 def real_bench(setup: Setup, captures: Mapping[int, tuple[str, History]]) -> Iterator[Parameter]:
     """`captures` gives the label and the history of each, by its place."""
-    yield from _beam(setup, list(captures))
+    yield from _beam(setup)
     calibrations, drifts = defaultdict(list), defaultdict(list)
     for place, (label, history) in captures.items():
-        yield _tilt(setup, f"tilt of the {label}", [place], 1, mistake="tilted")
+        yield from _tilt(setup, f"tilt of the {label}", [place], 1, mistake="tilted")
         tolerances = setup.settings.tolerances
         # The stated error in level is that of a reflection, which passes its cable twice.
         yield from _cables(
@@ -72,42 +72,29 @@ def real_bench(setup: Setup, captures: Mapping[int, tuple[str, History]]) -> Ite
             yield from effects(setup, whose, places, *how)
 
 
-def _beam(setup: Setup, places: Sequence[int]) -> Iterator[Parameter]:
-    spread, beam, across = spread_on(setup), setup.beam, _across(setup)
-    slope = partial(_bench, "slope of the beam's spread", {(BEAM, 0): 1})
-    if beam is None:
-        yield _bench(SPREAD, {(BEAM, 0): 1}, 1.0, NO_WAIST, along=spread, bounds=(0, math.inf), reach=10.0)
-        yield slope(_ANY_POWER, NO_WAIST, along=spread * np.minimum(across**-2 - 1, _MOST_GROWTH))
-        # Without the waist, nor is it known how the loss to tilt goes with frequency.
-        moves, loss = gain(places, _REFLECTIONS), setup.settings.tolerances.tilt**2 / TYPICAL_SPREAD
-        yield _bench("slope of the loss to tilt", moves, loss, NO_WAIST, along=across - 1)
-        yield _bend(setup, 1.0, NO_WAIST)
-        return
-    doubt, (low, high) = _doubt_of_spread(setup), beam.frequencies
-    yield _bench(SPREAD, {(BEAM, 0): 1}, doubt, "beam", value=1.0, along=spread, reach=10.0, mistake="waist")
-    # A single waist says nothing of how it goes with frequency.
-    known = beam.waists[0] != beam.waists[1] and high > low
-    prior = min(doubt / math.log(high / low) / 2, _ANY_POWER) if known else _ANY_POWER
-    yield slope(prior, "beam", along=spread * np.minimum(across**2 - 1, _MOST_GROWTH))
-    yield _bend(setup, prior / _ANY_POWER, "beam")
+def _beam(setup: Setup) -> Iterator[Parameter]:
+    """Its spread goes as f^(2p − 2) where its waist goes as f^−p."""
+    spread, across, power = spread_on(setup), _across(setup), _doubt_of_power(setup)
+    beam = partial(_bench, moves={(BEAM, 0): 1}, budget="beam" if setup.beam else NO_WAIST, reach=10.0)
+    if setup.beam:
+        yield beam(SPREAD, prior=_doubt_of_spread(setup), value=1.0, along=spread, mistake="waist")
+    else:
+        yield beam(SPREAD, prior=1.0, along=spread, bounds=(0, math.inf))
+    # A single waist is taken as p = 0, and a typical beam as p = 1. Each slope leads to the other.
+    slope, bend = np.minimum([across ** (2 if setup.beam else -2) - 1, np.log(across) ** 2], _MOST_GROWTH)
+    yield beam("slope of the beam's spread", prior=power, along=spread * slope)
+    yield beam("bend of the beam's spread", prior=power, along=spread * bend)
 
 
-def _bend(setup: Setup, share: float, budget: str) -> Parameter:
-    """Between the powers 0 and 1 the slope alone misses the spread by up to half the square of ln(f/fc)."""
-    along = spread_on(setup) * np.minimum(np.log(_across(setup)) ** 2, _MOST_GROWTH)
-    return _bench("bend of the beam's spread", {(BEAM, 0): 1}, share / 2, budget, along=along)
-
-
-def _tilt(setup: Setup, of: str, places: Sequence[int], sign: int, mistake: str = "") -> Parameter:
+def _tilt(setup: Setup, of: str, places: Sequence[int], sign: int, mistake: str = "") -> Iterator[Parameter]:
     """A tilt θ takes (θ·k0·w0)²/2 from the reflections alone. Its square scatters by as much as its mean."""
-    spread = spread_on(setup)
-    usual, moves = float(np.median(spread)), gain(places, _REFLECTIONS, -sign)
+    spread, tilt = spread_on(setup), partial(_bench, moves=gain(places, _REFLECTIONS, -sign), budget="tilt")
+    usual, name = float(np.median(spread)), f"reflection lost to the {of}"
     mean = setup.settings.tolerances.tilt**2 / usual
     value, prior = (mean, mean) if setup.beam else (0.0, math.sqrt(2) * mean)
-    name, bounds = f"reflection lost to the {of}", (0, math.inf)
-    return _bench(
-        name, moves, prior, "tilt", value=value, along=usual / spread, bounds=bounds, mistake=mistake
-    )
+    yield tilt(name, prior=prior, value=value, along=usual / spread, bounds=(0, math.inf), mistake=mistake)
+    slope = 2 * math.sqrt(2) * mean * _doubt_of_power(setup)
+    yield tilt(f"slope of the {name}", prior=slope, along=_across(setup) - 1)
 
 
 def _cables(
@@ -158,7 +145,7 @@ def _calibration(
         yield _bench(f"phase {at}", gain(places, rows, 1j), share * lag, budget, along=along, unit="rad")
         yield _bench(f"level {at}", gain(places, rows), share * lag**2, budget, along=along**2)
     if against_plate:
-        yield _tilt(setup, f"tilt of the plate{whose}", places, -1)
+        yield from _tilt(setup, f"tilt of the plate{whose}", places, -1)
         stated, moves = setup.settings.tolerances, gain(places, _REFLECTIONS, 1j)
         name = f"phase of the cables in the plate's capture{whose}"
         yield _bench(name, moves, 2 * stated.phase, "calibration", along=across, unit="rad")
@@ -171,6 +158,14 @@ def _distance(cable_phase: float) -> float:
 def _doubt_of_spread(setup: Setup) -> float:
     own = setup.beam.uncertainty if setup.beam else None
     return 2 * (setup.settings.tolerances.waist if own is None else own)
+
+
+def _doubt_of_power(setup: Setup) -> float:
+    """One waist says nothing of how it goes with frequency. Two are mostly wrong by the same share."""
+    beam = setup.beam
+    if beam is None or beam.waists[0] == beam.waists[1] or beam.frequencies[0] == beam.frequencies[1]:
+        return _ANY_POWER
+    return min(_doubt_of_spread(setup) / 2 / math.log(beam.frequencies[1] / beam.frequencies[0]), _ANY_POWER)
 
 
 def _across(setup: Setup) -> RealArray:

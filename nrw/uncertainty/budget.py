@@ -21,6 +21,8 @@ from nrw.uncertainty.quantities import Curve
 from nrw.values.arrays import ComplexArray, Mask, RealArray
 from nrw.waves.scattering import S11, S22
 
+_STRETCHES, _SHORTEST_STRETCH = 100, 5
+
 
 @dataclass(frozen=True, eq=False)
 class Misfit:
@@ -129,13 +131,18 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) ->
     return Spread(names, changes, thicker, list(_pointwise(sweep, model, slopes, inverse, ripple)))
 
 
-def _ripple(sweep: Sweep, fit: Fit) -> float:
+def _ripple(sweep: Sweep, fit: Fit) -> RealArray | float:
     """As stated or, where the bench was fitted, what the data show beyond their noise."""
-    objective = fit.trial.objective if fit.trial else None
-    if objective is None or objective.least_scatter is None or objective.raw_scatter is None:
-        return sweep.setup.ripple
-    beyond = objective.raw_scatter**2 - np.mean(sweep.noise**2) * sweep.setup.kept_noise**2
-    return float(np.sqrt(max(beyond, (LEAST_RIPPLE * sweep.setup.settings.tolerances.ripple) ** 2)))
+    setup, objective = sweep.setup, fit.trial.objective if fit.trial else None
+    if objective is None or objective.least_scatter is None or objective.missed is None:
+        return setup.ripple
+    frequency, squares = objective.missed
+    window = np.ones(min(max(squares.size // _STRETCHES, _SHORTEST_STRETCH), squares.size))
+    nearby = np.convolve(squares, window, "same") / np.convolve(np.ones_like(squares), window, "same")
+    # Chance alone seldom doubles the power of a stretch. The edge of a gate, or a bad band, does.
+    power = np.maximum(squares.mean(), np.interp(setup.wave.frequency, frequency, nearby) / 2)
+    beyond = power - np.mean(sweep.noise**2) * setup.kept_noise**2
+    return np.sqrt(np.maximum(beyond, (LEAST_RIPPLE * setup.settings.tolerances.ripple) ** 2))
 
 
 def _pointwise(

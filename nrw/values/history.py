@@ -32,6 +32,8 @@ class History:
     """
     against_plate: bool = False
     """Whether reflections are ratios to those of the plate, and so hold its tilt. In TRL that cancels."""
+    gated: bool = False
+    """Whether the calibration leans on a time gate, which is then why any of its points are weak."""
     emptied: Emptied | None = None
     other_day: bool = False
     """From the library or another calibration, so that it shares no drift with the other captures."""

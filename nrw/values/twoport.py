@@ -25,7 +25,7 @@ class TwoPort:
     noise: float | RealArray | None = None
     """Rms scatter of one complex value, for the sweep or for each point, where the source knows it."""
     weak_calibration: Mask | None = None
-    """Points at which every TRL line was near 0° or 180°."""
+    """Points at which the calibration is weak, as where every TRL line was near 0° or 180°."""
     history: History = field(default_factory=History, repr=False)
     """Not public."""
 

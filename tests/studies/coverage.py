@@ -18,10 +18,12 @@ TRUTH = {
 }
 
 
-def as_really_made(scene, *sheets, gaps=()):
+def as_really_made(scene, *sheets, gaps=(), offset=None):
     """A capture with a placement and tracking errors drawn from the stated inputs."""
     random = scene.random
-    capture = scene.capture(*sheets, gaps=gaps, offset=random.normal(0, STATED.placement))
+    capture = scene.capture(
+        *sheets, gaps=gaps, offset=random.normal(0, STATED.placement) if offset is None else offset
+    )
     first, through, second = np.exp(
         random.normal(0, STATED.magnitude, 3) + 1j * random.normal(0, STATED.phase, 3)
     )

@@ -1,25 +1,35 @@
-"""How often each mistake draws its warning. Run: python -m tests.studies.mistakes [TRIALS]
+"""How often each mistake draws its warning.
+
+Run: python -m tests.studies.mistakes [TRIALS [FIRST_SEED [BENCH ...]]], with a bench of: ideal, told, untold.
 
 Each trial draws a band, three sheets, a method and whether to fit, and has every error that the default
 tolerances allow for. A mistake is a function that makes one in such a trial, and returns the findings.
 """
 
 import sys
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 import nrw
+from nrw.calibration.drift import without_drift
 from nrw.calibration.standard_checks import check_line
 from nrw.calibration.trl import line_lengths_for
+from nrw.waves.planes import to_faces
 from simulated_instrument.bench import Bench
 from simulated_instrument.holder import Plate
 from simulated_instrument.physics import Slab, Stack
+from tests.real_bench import Lab
 from tests.scenes import BANDS, Scene, forward_only
 from tests.studies.coverage import STATED, as_really_made
 
 
 class Trial:
+    """On an ideal bench."""
+
+    waist = "none"
+
     def __init__(self, seed):
         self.frequency = list(BANDS.values())[seed % 3][::2]
         self.scene = Scene(self.frequency, seed)
@@ -37,9 +47,9 @@ class Trial:
         )
         self.alone = random.random() < 0.4
 
-    def capture(self, *sheets, gaps=None):
+    def capture(self, *sheets, gaps=None, offset=None):
         gaps = self.random.normal(0, STATED.gap, len(sheets) - 1) if gaps is None else gaps
-        return as_really_made(self.scene, *sheets, gaps=gaps)
+        return as_really_made(self.scene, *sheets, gaps=gaps, offset=offset)
 
     def sheets(self):
         return [self.layer] if self.alone else [self.front, self.layer, self.back]
@@ -74,12 +84,48 @@ class Trial:
             "thickness": self.stated[1].thickness,
             "method": self.method,
             "fit": self.fit,
+            "waist": self.waist,
             **self.neighbours(),
         }
         return nrw.extract(stack or self.capture(*self.sheets()), **usual | options).findings
 
     def either_way(self, least, most):
         return self.random.choice([-1, 1]) * self.random.uniform(least, most)
+
+
+class UntoldTrial(Trial):
+    """On the standard real bench, with no waist and no empty holder given."""
+
+    waist = None
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.lab = Lab(self.frequency, seed)
+
+    def capture(self, *sheets, gaps=None, offset=None, **shape):
+        gaps = np.abs(self.random.normal(0, STATED.gap, len(sheets) - 1)) if gaps is None else gaps
+        offset = self.random.uniform(-40e-6, 40e-6) if offset is None else offset
+        return self.corrected(Stack(sheets, gaps, offset, **shape))
+
+    def raw(self, content, travel=0.0):
+        return self.lab.raw(content, travel)
+
+    def corrected(self, content, travel=0.0):
+        return self.lab.calibration.correct(self.raw(content, travel))
+
+
+class ToldTrial(UntoldTrial):
+    """The same, with both."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.waist, self.empty = self.lab.waist, self.lab.empty()
+
+    def corrected(self, content, travel=0.0):
+        return without_drift(super().corrected(content, travel), [self.empty])
+
+
+BENCHES = {"ideal": Trial, "told": ToldTrial, "untold": UntoldTrial}
 
 
 def good(trial):
@@ -132,14 +178,23 @@ def gaps_of_80_to_200_um(trial):
 
 
 def off_the_plane_by_150_to_1000_um(trial):
-    return trial.findings(trial.scene.capture(*trial.sheets(), offset=trial.either_way(150e-6, 1e-3)), fit=())
+    return trial.findings(trial.capture(*trial.sheets(), offset=trial.either_way(150e-6, 1e-3)), fit=())
 
 
 def other_planes(trial):
     if trial.random.random() < 0.5:
         return trial.findings(planes="faces")
-    trial.scene.planes = "faces"
-    return trial.findings()
+
+    def at_faces(*sheets):
+        return to_faces(
+            trial.capture(*sheets), nrw.FREE_SPACE, "bench", sum(each.thickness for each in sheets)
+        )
+
+    sides = {"front": (trial.front, trial.stated[0]), "back": (trial.back, trial.stated[2])}
+    layers = {
+        side: nrw.Layer.measured(at_faces(true), stated.thickness) for side, (true, stated) in sides.items()
+    }
+    return trial.findings(at_faces(*trial.sheets()), **{} if trial.alone else layers)
 
 
 def other_time_convention(trial):
@@ -178,10 +233,9 @@ def uncalibrated(trial):
 def too_few_points(trial):
     thick, trial.alone = Slab(trial.random.uniform(20e-3, 40e-3), trial.layer.eps.real - 0.002j), True
     turns = np.ptp(trial.frequency) * thick.thickness * np.sqrt(thick.eps.real) / 299_792_458.0
-    trial.scene.frequency = np.linspace(
-        *trial.frequency[[0, -1]], max(int(turns * trial.random.uniform(0.5, 2)), 2)
-    )
-    return trial.findings(trial.capture(thick), thickness=thick.thickness, fit=())
+    count = max(int(turns * trial.random.uniform(0.5, 2)), 2)
+    few = np.arange(0, trial.frequency.size, max((trial.frequency.size - 1) // (count - 1), 1))
+    return trial.findings(trial.capture(thick).at(few), thickness=thick.thickness, fit=())
 
 
 def poor_reflection(trial):
@@ -199,6 +253,8 @@ def magnetic_under_nonmagnetic(trial):
     return trial.findings(method="nonmagnetic")
 
 
+# These say that something is wrong, and do not claim to know what.
+NO_CAUSE = {"flagged", "not-fitted", "ambiguous-branch"}
 GOOD = (good, good_forward_only, good_magnetic, good_known_neighbours)
 MISTAKES = {
     swapped: "swapped",
@@ -222,21 +278,33 @@ MISTAKES = {
 }
 
 
-def causes(case, seed):
-    return [code for finding in case(Trial(seed)) for code in finding.codes]
+def causes(case, seed, bench="ideal"):
+    return [code for finding in case(BENCHES[bench](seed)) for code in finding.codes]
+
+
+def report(bench, seeds):
+    print(f"\n{bench}, {len(seeds)} trials of each mistake")
+    for case in GOOD:
+        found = [causes(case, seeds.start + count, bench) for count in range(3 * len(seeds))]
+        warned = Counter(each[0] for each in found if each)
+        print(
+            f"{case.__name__:34} warned {warned.total() / len(found):6.1%} of {len(found)} {dict(warned)}",
+            flush=True,
+        )
+    for case, code in MISTAKES.items():
+        found = [causes(case, seed, bench) for seed in seeds]
+        warned, named, first = np.mean([(bool(e), code in e, e[:1] == [code]) for e in found], axis=0)
+        wrong = Counter(
+            each[0] for each in found if set(each) - NO_CAUSE and code not in each and each[0] != "misfit"
+        )
+        print(
+            f"{case.__name__:34} warned {warned:6.1%}  named {named:6.1%}  first {first:6.1%}  "
+            f"only wrong causes {wrong.total()} {dict(wrong)}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
-    trials = int(sys.argv[1]) if sys.argv[1:] else 60
-    for case in GOOD:
-        warned = [bool(causes(case, seed)) for seed in range(8 * trials)]
-        print(f"{case.__name__:34} any warning {np.mean(warned):6.1%} of {len(warned)}", flush=True)
-    for case, code in MISTAKES.items():
-        found = [causes(case, seed) for seed in range(trials)]
-        named, first, warned = np.mean(
-            [(code in each, each[:1] == [code], bool(each)) for each in found], axis=0
-        )
-        print(
-            f"{case.__name__:34} named {named:6.1%}  first {first:6.1%}  any warning {warned:6.1%}",
-            flush=True,
-        )
+    trials, first = (*map(int, sys.argv[1:3]), *(60, 1200)[len(sys.argv[1:3]) :])
+    for name in sys.argv[3:] or BENCHES:
+        report(name, range(first, first + trials))
