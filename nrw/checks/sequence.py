@@ -58,7 +58,7 @@ def review(sweep: Sweep, fit: Fit) -> Review:
         return Review(findings + found)
     note = (
         f"The data scatter about the model by {scatter:.2g} in S, more than the ripple of "
-        f"{sweep.setup.ripple:.2g} that was allowed for. The uncertainty uses the larger figure."
+        f"{sweep.setup.ripple:.2g} that was allowed for. The uncertainty includes the larger figure."
     )
     # Between the stated geometry and one that fits about as well, the standard deviation is half the way.
     rival = None if found else next((each for each in ranking.contenders if each.suspect.loose), None)
@@ -66,8 +66,8 @@ def review(sweep: Sweep, fit: Fit) -> Review:
     if rival is not None:
         hinted = table.stated + [rival.moved.get(each.name, 0.0) for each in table.each]
         lengths = (hinted - fit.values) / 2 * np.isin(table.column("kind"), LENGTHS)
-    ripple = ranking.found[0].scatter_at(sweep.setup.wave.frequency)
-    return Review(findings + found, (note,), Misfit(ripple, lengths))
+    missed = ranking.found[0].covariance_at(sweep.setup.wave.frequency)
+    return Review(findings + found, (note,), Misfit(missed, lengths))
 
 
 def review_again(

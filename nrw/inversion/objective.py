@@ -34,7 +34,7 @@ class Objective:
     least_scatter: float | None = None
     """Where the fit itself is to find the scatter of a cell's mean: the least that is believed, in S."""
     missed: tuple[RealArray, RealArray] | None = None
-    """After condensing: the frequencies, and the square of what each point of the stack missed the model by."""
+    """After condensing: the frequencies, and the square of each point's miss in the stack's capture."""
 
     @classmethod
     def of(cls, sweep: Sweep, model: Model) -> "Objective":

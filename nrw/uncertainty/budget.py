@@ -28,8 +28,8 @@ _STRETCHES, _SHORTEST_STRETCH = 100, 5
 class Misfit:
     """What the data showed beyond the stated tolerances, where that was too little to call a fault."""
 
-    ripple: RealArray | float = 0.0
-    """The rms in S by which they miss the model, around each frequency."""
+    covariance: ComplexArray | None = None
+    """Of what the four parameters miss the model by, around each frequency, as [4, 4, n]."""
     hint: RealArray | None = None
     """A change of the parameters that they hint at, as a standard uncertainty."""
 
@@ -127,8 +127,12 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) ->
         error = slopes.predicted[:rows] * second * np.isin(model.used, (S11, S22))[:, None]
         names, thicker = [*names, "placement"], np.append(thicker, 0.0)
         changes = np.concatenate([changes, (inverse * error).sum(axis=1)[None]])
-    ripple = np.maximum(_ripple(sweep, fit), misfit.ripple)
-    return Spread(names, changes, thicker, list(_pointwise(sweep, model, slopes, inverse, ripple)))
+    pointwise = list(_pointwise(sweep, model, slopes, inverse, _ripple(sweep, fit)))
+    if misfit.covariance is not None:
+        missed = misfit.covariance[np.ix_(model.used, model.used)]
+        covariance = np.einsum("pjn,jkn,qkn->pqn", inverse, missed, inverse.conj(), optimize=True)
+        pointwise.append(_Pointwise(MISFIT, covariance, 1.0, independent_cells(sweep.weak.size)))
+    return Spread(names, changes, thicker, pointwise)
 
 
 def _ripple(sweep: Sweep, fit: Fit) -> RealArray | float:
@@ -146,7 +150,7 @@ def _ripple(sweep: Sweep, fit: Fit) -> RealArray | float:
 
 
 def _pointwise(
-    sweep: Sweep, model: Model, slopes: Slopes, inverse: ComplexArray, ripple: RealArray
+    sweep: Sweep, model: Model, slopes: Slopes, inverse: ComplexArray, ripple: RealArray | float
 ) -> Iterator[_Pointwise]:
     """The noise and the ripple of the stack's capture, and of each capture that is de-embedded from it."""
     captures, size = [("noise", "calibration", inverse, sweep.noise[list(model.used)])], sweep.weak.size

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -11,11 +12,12 @@ from nrw.inversion.objective import Objective, Trial
 from nrw.inversion.solver import refine
 from nrw.inversion.starts import best_start
 from nrw.model.material import Shape
-from nrw.values.arrays import RealArray
+from nrw.values.arrays import ComplexArray, RealArray
 from nrw.waves.scattering import transmissions
 
 SAMPLES = 16.0
 """Ripple and drift are smooth, so a band counts as eight complex samples, however many points it has."""
+_STRETCHES = 10  # Of the band, each with a misfit of its own.
 _OVERLAP = 3.0  # Priors of a gap. Sheets cannot overlap by more than their thicknesses are in doubt.
 _AS_STATED = 2.0  # Priors. A parameter that ends as near as this to its stated value is no mistake.
 _LEAST_PRIOR = 5e-6  # Of the reach, for what is stated as exact.
@@ -36,14 +38,18 @@ class Scored:
         """The misfit as an rms of S."""
         return float(np.sqrt(self.misfit / np.mean(self.trial.objective.weight**2)))
 
-    def scatter_at(self, frequency: RealArray) -> RealArray:
-        """The same around each frequency, since a bench is seldom equally good over its band."""
-        own, weight = self.trial.objective.model.wave.frequency, self.trial.objective.weight
-        near = np.exp(-(((own - own[:, None]) / (np.ptp(own) / 10)) ** 2))
-        squares = (
-            np.mean(np.abs(self.trial.residual) ** 2, axis=0) * self.misfit / (self.trial.misfit + 1e-300)
-        )
-        return np.interp(frequency, own, np.sqrt(near @ squares / (near @ weight**2 + 1e-300)))
+    def covariance_at(self, frequency: RealArray) -> ComplexArray:
+        """Of what the four parameters miss the model by, as [4, 4, n].
+
+        A bench is seldom equally good over its band, and a poor connector spoils S11 and S22 alike.
+        """
+        objective, found = self.trial.objective, np.zeros((4, 4, frequency.size), dtype=complex)
+        own, residual, used = objective.model.wave.frequency, self.trial.residual, objective.model.used
+        near = np.exp(-(((own - own[:, None]) / (np.ptp(own) / _STRETCHES)) ** 2))
+        products = (residual[:, None] * residual.conj()) @ near / (objective.weight**2 @ near + 1e-300)
+        for (row, one), (column, other) in product(enumerate(used), repeat=2):
+            found[one, other] = np.interp(frequency, own, products[row, column])
+        return found * (self.misfit / (self.trial.misfit + 1e-300))
 
     @property
     def moved(self) -> dict[str, float]:
@@ -78,9 +84,9 @@ def scored(
     )
     loose = np.union1d(table.where(lambda each: each.name in fitted.union(suspect.loose)), gaps)
     hints = [table.values_from(hint)] if hint else []
-    trial = best_start(
-        objective.loosened(loose), settings.method, BranchRule.of(settings), shape, loose, hints
-    )
+    # A rare mistake leaves the lengths where the fit found them, and needs no search for them.
+    roaming, rule = suspected if suspect.rare else loose, BranchRule.of(settings)
+    trial = best_start(objective.loosened(loose), settings.method, rule, shape, roaming, hints)
     if (overlapping := gaps[trial.moved[gaps] < -_OVERLAP * tight[gaps]]).size:
         prior = trial.objective.prior.copy()
         prior[overlapping] = tight[overlapping]

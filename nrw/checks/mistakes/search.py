@@ -61,7 +61,12 @@ def search(sweep: Sweep, fit: Fit, used: tuple[int, ...]) -> Ranking:
         fitted.add("offset")  # Where the stack stands does not touch the result.
     every = [Suspect((), sweep.captured, settings), *suspects(sweep, table, fitted, reflection=S11 in used)]
     materials = _materials(sweep, used)
-    trials = [(each.penalty + extra, each, shape) for each in every for shape, extra in materials]
+    trials = [
+        (each.penalty + extra, each, shape)
+        for each in every
+        for shape, extra in materials
+        if not (each.rare and extra)
+    ]
     objective_for, found = _objectives(sweep, fit, hint, used), list[Scored]()
     for penalty, suspect, shape in sorted(trials, key=lambda trial: trial[0]):
         best = min(found, key=Scored.score, default=None)
