@@ -112,6 +112,9 @@ def _fitted(sweep: Sweep, fit: Fit) -> tuple[tuple[FittedValue, ...], tuple[Fitt
                 lengths.append(found)
             elif each.name == SPREAD:
                 others += _waist(sweep, found)
+            elif each.unit == "rad²":
+                angle = math.sqrt(max(found.value, found.uncertainty))
+                others.append(FittedValue("wedge of the gaps", angle, found.uncertainty / angle / 2, "rad"))
             elif each.kind != "sheet" or each.reach == each.prior:
                 others.append(found)
     return tuple(lengths), tuple(others)

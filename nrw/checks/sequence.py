@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nrw.captures.preparation import Sweep
+from nrw.checks.bench import check_outliers, check_strain
 from nrw.checks.captures import obvious_fault, same_object
 from nrw.checks.mistakes.blame import FAIR_BENCH, blame, unexpected_scatter
 from nrw.checks.mistakes.search import search
@@ -52,7 +53,7 @@ def review(sweep: Sweep, fit: Fit) -> Review:
         # The fault may lie in the reflection alone, which this method does not use.
         ranking = search(sweep, fit, transmission)
         found = blame(ranking, settings)
-    found = found or _overlap(fit)
+    found = (check_outliers(fit) + found) or _overlap(fit) or check_strain(fit)
     scatter = unexpected_scatter(ranking)
     if scatter is None or scatter > FAIR_BENCH:
         return Review(findings + found)

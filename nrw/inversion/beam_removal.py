@@ -8,7 +8,7 @@ from nrw.inversion.branch import BranchRule
 from nrw.inversion.pointwise import Embedded, Solution, solve, solve_near
 from nrw.model.forward import Model
 from nrw.model.material import AS_IT_IS
-from nrw.model.parameters import BEAM
+from nrw.model.parameters import BEAM, SPILL, WEDGE
 from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.settings import Method
 from nrw.waves.scattering import Scattering
@@ -29,7 +29,7 @@ def solve_in_beam(
     """The layer as a plane wave would have seen it, and its material at each point."""
     terms, layer = model.parameters.terms_at(values), Embedded.of(model, values, stack, used)
     solution, model, rows = solve(layer, method, rule), replace(model, used=used), list(used)
-    for count in range(_MOST_ROUNDS if (BEAM, 0) in terms else 0):
+    for count in range(_MOST_ROUNDS if any(kind in (BEAM, SPILL, WEDGE) for kind, _ in terms) else 0):
         material, excess = _without_spikes(solution, layer), np.zeros((4, stack.s21.size), dtype=complex)
         in_beam = model.predict(terms, AS_IT_IS, material)[: len(rows)] * layer.gain[rows]
         excess[rows] = np.nan_to_num(in_beam - layer.predict(material), posinf=0.0, neginf=0.0)

@@ -25,13 +25,16 @@ class Errors(NamedTuple):
         return np.linalg.norm(self.shifts if without is None else np.delete(self.shifts, without, 0), axis=0)
 
 
-def errors_of(objective: Objective, trial: Trial | None = None) -> Errors:
+def errors_of(found: Trial | Objective) -> Errors:
+    """Of a fit, or of an objective whose parameters all stay as stated."""
+    objective = found.objective if isinstance(found, Trial) else found
     table, free, prior = objective.model.parameters, objective.free, objective.prior
-    names = [each.budget if own == each.prior else "" for each, own in zip(table.each, prior, strict=True)]
+    names = [each.budget for each in table.each]
     shifts = -np.diag(prior)
-    if trial is None:
+    if not isinstance(found, Trial):
         return Errors(names, shifts)
-    leverage = np.nan_to_num(linearised(trial, np.arange(prior.size))[1][1:])
+    doubted, leverage = np.flatnonzero(prior), np.zeros((prior.size, 2 * found.residual.size))
+    leverage[doubted] = np.nan_to_num(linearised(found, doubted)[1][1:])
     inverse = np.linalg.inv(leverage[free] @ leverage[free].T + np.eye(free.size)) * prior[free]
     gain = leverage[free].T @ inverse
     # The fit answers an error of a fixed parameter with the free ones, and leaves part of a free one's.
@@ -39,6 +42,6 @@ def errors_of(objective: Objective, trial: Trial | None = None) -> Errors:
     shifts[np.ix_(free, free)] = -inverse
     scatter = np.zeros((min(gain.shape), prior.size))
     scatter[:, free] = np.linalg.qr(gain, mode="r")
-    excess = np.sqrt(max(trial.misfit - PLAIN_FIT, 0.0) * trial.objective.samples / _MISFIT_SAMPLES)
+    excess = np.sqrt(max(found.misfit - PLAIN_FIT, 0.0) * objective.samples / _MISFIT_SAMPLES)
     names += [name for name in (SCATTER, MISFIT) for _ in scatter]
     return Errors(names, np.concatenate([shifts, scatter, excess * scatter]))

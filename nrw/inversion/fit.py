@@ -38,6 +38,13 @@ class Fit:
     made: Mapping[int, Made] = field(default_factory=dict)
     """What the neighbours were found to be, which the next live sweep need not find again."""
 
+    @property
+    def outliers(self) -> Indices:
+        """The parameters whose priors the data have overruled."""
+        table = self.model.parameters
+        prior = self.trial.objective.prior if self.trial else table.column("prior")
+        return np.setdiff1d(np.flatnonzero(prior != table.column("prior")), self.asked)
+
     def of_kind(self, kind: str) -> list[float]:
         return self.values[self.model.parameters.of_kind(kind)].tolist()
 
@@ -48,7 +55,7 @@ def fit_of(whole: Objective, settings: Settings, previous: Fit | None) -> Fit:
     while asked.size or (whole.free.size and whole.size >= FEWEST_POINTS):
         objective = whole.thinned(_MOST_POINTS).loosened(asked)
         trial = _best(objective, settings, asked, previous)
-        errors = errors_of(objective, trial)
+        errors = errors_of(trial)
         # What is stated of the sheets is the user's own to judge, and is left to the budget.
         doubt = errors.uncertainty(np.setdiff1d(table.where(lambda e: e.kind != "tracking"), asked))
         doubt = (doubt / _useful_limits(trial, settings))[asked]

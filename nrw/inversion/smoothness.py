@@ -1,11 +1,13 @@
-"""How smooth the layer's material is taken to be: the simplest kind that the data allow."""
+"""The simplest model that the data allow: how smooth the material is, and which rare effects are let in."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from nrw.inversion.branch import BranchRule
 from nrw.inversion.objective import Objective, Trial
+from nrw.inversion.outliers import likeliest_outlier
 from nrw.inversion.pointwise import solve
 from nrw.inversion.solver import refine
 from nrw.inversion.starts import best_start, started
@@ -21,6 +23,7 @@ _SEARCH_POINTS = 100
 _FREE_POINTS = 400  # A free material cannot be condensed. Beyond this, ripple and not noise limits its fit.
 _LEAST_SCATTER = 0.2  # Of that of single points. What averaging leaves of an echo is smooth, yet no material.
 _MOST_WEIGHINGS, _SAME_SAY = 4, 0.2
+_MOST_ADDITIONS = 7
 _POLISH = 1 / 100  # Of a wave. A length that moves further has gone to another valley.
 
 
@@ -46,16 +49,29 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
     if magnetic and plain and _ran_off(found, best):
         # A free μ lets the lengths run along a flat valley. They are judged where μ = 1 put them instead.
         return replace(polished(_ORDERS[0], replace(data, free=loose[:0])), objective=data)
-    best = _weighed(best)
-    for order in (each for each in _ORDERS[1:] if each < whole.size // 4):
-        afresh = [polished(order, best.objective)] if best.misfit > 1 else []
-        richer = min(refine(replace(best, shape=Shape(magnetic, order))), *afresh, best, key=_cost)
-        added = 2 * len(best.material) * (order - (best.shape.order or 0))
-        gained = (best.cost - richer.cost) * data.samples / best.objective.samples
-        scatter = max(richer.misfit, least) * best.kinds / len(best.residual)
-        if gained < np.log(data.samples * best.kinds) * added * scatter:  # Schwarz's criterion
+
+    def rivals(best: Trial) -> Iterator[tuple[Trial, int]]:
+        """Each with one thing more, and the number of unknowns that this adds."""
+        now = best.shape.order or 0
+        for order in [each for each in _ORDERS if now < each < whole.size // 4][:1]:
+            afresh = [polished(order, best.objective)] if best.misfit > 1 else []
+            richer = min(refine(replace(best, shape=Shape(magnetic, order))), *afresh, best, key=_cost)
+            yield richer, 2 * len(best.material) * (order - now)
+        if (outlier := likeliest_outlier(best)) is not None:
+            yield refine(replace(best, objective=best.objective.loosened(outlier))), outlier.size
+
+    def worth(rival: Trial, added: int) -> float:
+        """By Schwarz's criterion, with the scatter that the rival leaves."""
+        scatter = max(rival.misfit, least) * best.kinds / len(best.residual)
+        gained = (best.cost - rival.cost) * data.samples / best.objective.samples / scatter
+        return gained - np.log(data.samples * best.kinds) * added
+
+    for _ in range(_MOST_ADDITIONS):
+        best = _weighed(best)
+        rival = max(rivals(best), key=lambda each: worth(*each), default=None)
+        if rival is None or worth(*rival) <= 0:
             break
-        best = _weighed(richer)
+        best = rival[0]
     # A free material takes its share of the noise with it; only a gain well beyond that counts.
     if spare and best.misfit > max(2 * least, 1e-6):
         free = polished(None, best.objective)
@@ -65,7 +81,10 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
 
 def resumed(whole: Objective, last: Trial, method: Method, rule: BranchRule) -> Trial | None:
     """An answer that is nearly right, refined. None if it proves not to be."""
-    trial = _on_all_points(replace(whole, samples=last.objective.samples), last, method, rule)
+    like = last.objective
+    trial = _on_all_points(
+        replace(whole, samples=like.samples, free=like.free, prior=like.prior), last, method, rule
+    )
     trial = _weighed(refine(trial))
     return None if _ran_off(last, trial) else trial
 

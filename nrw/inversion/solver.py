@@ -56,14 +56,18 @@ def refine(trial: Trial, precision: float = 1e-4, steps: int = 30) -> Trial:
     return trial
 
 
-def linearised(trial: Trial, which: Indices) -> tuple[ComplexArray, RealArray]:
+def linearised(trial: Trial, which: Indices, unit: RealArray | None = None) -> tuple[ComplexArray, RealArray]:
     """The change of material that takes up the most, and what is left, in units of χ.
 
-    First for the residual, then for one prior's standard deviation of each chosen parameter.
+    First for the residual, then for one `unit` of each chosen parameter, which is else its prior.
     """
     objective, model = trial.objective, trial.objective.model
     slopes = model.slopes(trial.values, trial.shape, trial.material, which)
-    by_parameter = slopes.by_parameter * objective.prior[which, None, None] * objective.weight
+    by_parameter = (
+        slopes.by_parameter
+        * (objective.prior if unit is None else unit)[which, None, None]
+        * objective.weight
+    )
     changes, by_material = (
         np.concatenate([trial.residual[None], by_parameter]),
         slopes.by_material * objective.weight,

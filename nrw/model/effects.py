@@ -34,6 +34,7 @@ _NEAR_ITS_OWN_FIT = (
     1e-3,
     0.3,
 )  # A plain sheet's offset and relative ε, far wider than its own fit leaves them.
+_WRONG_LEVEL = 0.01
 _LOSS_IS_KNOWN = 0.1  # ε″ of a layer that is given by its ε, against the doubt of its ε′.
 
 
@@ -62,7 +63,8 @@ def model_of(
         parameters += _of_a_neighbour(each, setup, sheets[each.place], made.get(each.place))
         if each.layer.capture is not None:
             captures[each.place] = (each.label, each.layer.capture.history)
-    parameters += real_bench(setup, captures) if settings.real_bench else ()
+    predicted = [place for place, each in enumerate(sheets) if each.plain or place == tested]
+    parameters += real_bench(setup, captures, predicted) if settings.real_bench else ()
     if fits_bench:
         # The cables hold what the path could, and a film's thickness does not show.
         held = ("path", "thickness") if settings.method == "sheet" else ("path",)
@@ -155,7 +157,9 @@ def _of_a_capture(label: str, place: int, budget: str, settings: Settings) -> _E
     level, phase = settings.tolerances.magnitude, settings.tolerances.phase
     name, whole = f"level of the {label}'s capture", gain([place], (1, 1, 1, 1))
     mistake = "" if settings.record else "level"
-    yield Parameter(name, whole, _SOURCE_LEVEL * level, budget, "tracking", mistake=mistake)
+    yield Parameter(
+        name, whole, _SOURCE_LEVEL * level, budget, "tracking", mistake=mistake, alarm=_WRONG_LEVEL
+    )
     if settings.real_bench:
         return  # There the cables make these errors.
     for part, rows in (("S11", (1, 0, 0, 0)), ("S22", (0, 0, 0, 1)), ("transmission", (0, 1, 1, 0))):

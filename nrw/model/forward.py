@@ -11,7 +11,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nrw.model.material import Shape
-from nrw.model.parameters import BEAM, EPS, GAINS, GAP, OFFSET, PATH, THICKNESS, Parameters, Term, Terms
+from nrw.model.parameters import (
+    BEAM,
+    EPS,
+    GAINS,
+    GAP,
+    OFFSET,
+    PATH,
+    SPILL,
+    THICKNESS,
+    WEDGE,
+    Parameters,
+    Term,
+    Terms,
+)
 from nrw.model.surroundings import Surroundings
 from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.waves.beam import Rays
@@ -21,6 +34,7 @@ from nrw.waves.slab import Wave, slab
 
 RELATIVE_STEP = 1e-7
 _LENGTH_STEP = 1e-10  # Metres: a microradian at 500 GHz, yet far above rounding at 1 GHz.
+_VARIANCE_STEP = 1e-13  # Square metres, which likewise move a reflection by about a millionth.
 _MANY_POINTS = 300
 _MATERIAL = "material"
 
@@ -80,6 +94,8 @@ class Model:
         """For a plane wave, unless the `rays` of a beam are given."""
         rays, places = rays or Rays(self.wave, self.wave), range(len(self.sheets))
         gaps, offset = [terms[GAP, k] for k in places[:-1]], terms[OFFSET, self.tested]
+        if np.ndim(rays.across):
+            gaps = [each + rays.across * np.sqrt(np.real(terms[WEDGE, 0])) for each in gaps]
         thicker = sum(terms[THICKNESS, k] - self.sheets[k].thickness for k in places) + sum(gaps)
         behind = terms[PATH, self.tested] - offset - (thicker if self.fixed_antennas else 0.0)
         airs = [
@@ -94,7 +110,7 @@ class Model:
         self, terms: Terms, shape: Shape, material: ComplexArray, trials: tuple[int, ...] = ()
     ) -> ComplexArray:
         """The used parameters of the stack, and then all four of each plain sheet's capture."""
-        rays = Rays.of(self.wave, terms[BEAM, 0], self.rays)
+        rays = Rays.of(self.wave, terms[BEAM, 0], self.rays, wide=(WEDGE, 0) in terms)
         around = self.surroundings(terms, rays)
         rows = [
             *map(rays.mean, around.response(shape.layer(around.wave, around.thickness, material), self.used))
@@ -104,7 +120,7 @@ class Model:
             rows += rays.means(sheet.extended(*self._airs_alone(place, terms, rays)))
         predicted = np.empty((len(rows), *trials, material.shape[-1]), dtype=complex)
         for index, (row, gain) in enumerate(zip(rows, self._gains, strict=True)):
-            predicted[index] = row * np.exp(terms[gain])
+            predicted[index] = self._with_spill(row, gain, terms) * np.exp(terms[gain])
         return predicted
 
     def slopes(self, values: RealArray, shape: Shape, material: ComplexArray, which: Indices) -> Slopes:
@@ -120,7 +136,9 @@ class Model:
         batches, by_term = defaultdict(list), dict[Term, ComplexArray]()
         for term in steps:
             # All in one go saves calls. With many points it is quicker to step one kind at a time.
-            batches["" if material.shape[1] < _MANY_POINTS or term[0] in GAINS else term[0]].append(term)
+            # So is it for a wedge, which takes three times the rays.
+            apart = term[0] == WEDGE or (material.shape[1] >= _MANY_POINTS and term[0] not in GAINS)
+            batches[term[0] if apart else ""].append(term)
         for batch in batches.values():
             stepped = Terms(terms)
             for term, nudge in zip(batch, np.eye(1 + len(batch))[1:, :, None], strict=True):
@@ -147,6 +165,15 @@ class Model:
         return [(GAINS[each], self.tested) for each in self.used] + [
             (g, k) for k in self.plain for g in GAINS
         ]
+
+    def _with_spill(self, row: ComplexArray, gain: Term, terms: Terms) -> ComplexArray:
+        """What misses the sample crosses as through the empty holder."""
+        name, place = gain
+        if (SPILL, place) not in terms:
+            return row
+        held = self.sheets if place == self.tested else self.sheets[place : place + 1]
+        empty = self.wave.air(sum(each.thickness for each in held)) if name in GAINS[1:3] else 0.0
+        return row + terms[SPILL, place] * (empty - row)
 
     def _neighbour(self, place: int, terms: Terms, rays: Rays) -> Scattering:
         """At its true faces."""
@@ -189,6 +216,8 @@ class Model:
 
 
 def _step(term: Term, terms: Terms) -> Any:
+    if term[0] == WEDGE:
+        return _VARIANCE_STEP
     if term[0] == THICKNESS:
         return RELATIVE_STEP * terms[term]
     return _LENGTH_STEP if term[0] in (GAP, OFFSET, PATH, BEAM) else RELATIVE_STEP

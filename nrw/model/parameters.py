@@ -1,6 +1,7 @@
 """Named parameters, and how they add up to the terms that the forward model reads."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -12,7 +13,9 @@ from nrw.values.arrays import ComplexArray, Indices, RealArray
 Term: TypeAlias = tuple[str, int]
 """A kind, and the place of a sheet from port 1. A capture has its sheet's place; the stack, the layer's."""
 
-THICKNESS, EPS, GAP, OFFSET, PATH, BEAM = "thickness", "ε", "gap", "offset", "path", "beam"
+THICKNESS, EPS, GAP, OFFSET, PATH = "thickness", "ε", "gap", "offset", "path"
+BEAM, WEDGE, SPILL = "beam", "wedge", "spill"
+"""1/(k0·w0)²; the variance of each gap across the beam; the share of the beam that misses the sheets."""
 GAINS = ("S11", "S21", "S12", "S22")
 """The logarithm of the factor by which each parameter of a capture reads wrong."""
 
@@ -51,6 +54,8 @@ class Parameter:
     """Takes the place of the prior when the value is not known at all, or is in doubt."""
     mistake: str = ""
     """The code of the warning that it is far off."""
+    alarm: float = math.inf
+    """Where a fit finds it and allows for it, it is warned of only when it is this far off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +99,13 @@ class Parameters:
 
     def of_kind(self, *kinds: str) -> Indices:
         return self.where(lambda one: one.kind in kinds)
+
+    def mistakes(self) -> list[Indices]:
+        """The parameters of each mistake: all the gaps together, and else those that move the same terms."""
+        groups = defaultdict(list)
+        for index, one in enumerate(self.each):
+            groups[one.mistake, one.kind == "gaps" or tuple(one.moves)].append(index)
+        return [np.array(each) for (mistake, _), each in groups.items() if mistake]
 
     def named(self, values: RealArray) -> dict[str, float]:
         return {one.name: float(value) for one, value in zip(self.each, values, strict=True)}

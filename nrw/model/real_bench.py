@@ -6,13 +6,14 @@ the size that is typical of a lens bench.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from nrw.captures.preparation import Setup
-from nrw.model.parameters import BEAM, Parameter, gain
+from nrw.model.parameters import BEAM, SPILL, WEDGE, Parameter, gain
 from nrw.values.arrays import RealArray
 from nrw.values.beam import TYPICAL_SPREAD
 from nrw.values.history import Emptied, History
@@ -27,6 +28,14 @@ _PORTS = {1: (2, 1, 1, 0), 2: (0, 1, 1, 2)}
 _REFLECTIONS, _PORTS_APART = (1, 0, 0, 1), (1, 0, 0, -1)
 _ANY_POWER = 0.6  # The rms of a power of frequency that may lie anywhere from 0 to 1.
 _MOST_GROWTH = 3.0  # Of an unknown beam's spread, towards the low end of a wide sweep.
+# Beyond these the model still allows for an effect, but more roughly than its uncertainty says.
+_MUCH_TILT = 0.06  # Of the reflection: 1.3° in a typical beam, and once in 5,000 on the standard bench.
+_MUCH_SPILL = 0.005  # A real edge also diffracts.
+_MUCH_WEDGE = (
+    math.radians(0.3),
+    math.radians(2),
+)  # And the most that is tried. Real gaps open each its own way.
+_WRONG_SPREAD = 0.5
 _USUAL_PLATE = 6e-3  # Metres, for a calibration that was made elsewhere.
 _DISTANCE = 20e-6  # How far the antennas have moved apart when their cables have drifted by a degree.
 
@@ -52,12 +61,17 @@ def seeming_offset(setup: Setup) -> float:
     return math.hypot(setup.drifts * between_cables, setup.settings.real_bench * in_the_beam)
 
 
-def real_bench(setup: Setup, captures: Mapping[int, tuple[str, History]]) -> Iterator[Parameter]:
-    """`captures` gives the label and the history of each, by its place."""
+def real_bench(
+    setup: Setup, captures: Mapping[int, tuple[str, History]], predicted: Container[int]
+) -> Iterator[Parameter]:
+    """`captures` gives each one's label and history, by its place. Those not `predicted` are de-embedded."""
     yield from _beam(setup)
+    if setup.neighbours:
+        yield _wedge(setup)
     calibrations, drifts = defaultdict(list), defaultdict(list)
     for place, (label, history) in captures.items():
         yield from _tilt(setup, f"tilt of the {label}", [place], 1, mistake="tilted")
+        yield from _spill(setup, label, place) if place in predicted else ()
         tolerances = setup.settings.tolerances
         # The stated error in level is that of a reflection, which passes its cable twice.
         yield from _cables(
@@ -77,7 +91,14 @@ def _beam(setup: Setup) -> Iterator[Parameter]:
     spread, across, power = spread_on(setup), _across(setup), _doubt_of_power(setup)
     beam = partial(_bench, moves={(BEAM, 0): 1}, budget="beam" if setup.beam else NO_WAIST, reach=10.0)
     if setup.beam:
-        yield beam(SPREAD, prior=_doubt_of_spread(setup), value=1.0, along=spread, mistake="waist")
+        yield beam(
+            SPREAD,
+            prior=_doubt_of_spread(setup),
+            value=1.0,
+            along=spread,
+            mistake="waist",
+            alarm=_WRONG_SPREAD,
+        )
     else:
         yield beam(SPREAD, prior=1.0, along=spread, bounds=(0, math.inf))
     # A single waist is taken as p = 0, and a typical beam as p = 1. Each slope leads to the other.
@@ -92,9 +113,41 @@ def _tilt(setup: Setup, of: str, places: Sequence[int], sign: int, mistake: str 
     usual, name = float(np.median(spread)), f"reflection lost to the {of}"
     mean = setup.settings.tolerances.tilt**2 / usual
     value, prior = (mean, mean) if setup.beam else (0.0, math.sqrt(2) * mean)
-    yield tilt(name, prior=prior, value=value, along=usual / spread, bounds=(0, math.inf), mistake=mistake)
+    yield tilt(
+        name,
+        prior=prior,
+        value=value,
+        along=usual / spread,
+        bounds=(0, math.inf),
+        mistake=mistake,
+        alarm=_MUCH_TILT,
+    )
     slope = 2 * math.sqrt(2) * mean * _doubt_of_power(setup)
-    yield tilt(f"slope of the {name}", prior=slope, along=_across(setup) - 1)
+    yield tilt(
+        f"slope of the {name}",
+        prior=slope,
+        along=_across(setup) - 1,
+        mistake=mistake if _doubt_of_power(setup) == _ANY_POWER else "",
+    )
+
+
+def _wedge(setup: Setup) -> Parameter:
+    """The square of the angle at which the gaps open. The beam's footprint has a variance of w0²/4."""
+    along = 1 / (4 * spread_on(setup) * setup.wave.k0**2)
+    wedge = _bench("square of the gaps' wedge", {(WEDGE, 0): 1}, 0.0, "wedge", along=along, unit="rad²")
+    return replace(
+        wedge, bounds=(0, math.inf), reach=_MUCH_WEDGE[1] ** 2, mistake="wedge", alarm=_MUCH_WEDGE[0] ** 2
+    )
+
+
+def _spill(setup: Setup, label: str, place: int) -> Iterator[Parameter]:
+    """It falls steeply as the beam narrows, and so bends over the band."""
+    spill = partial(_bench, moves={(SPILL, place): 1}, prior=0.0, budget="edges", reach=0.3, mistake="narrow")
+    name = f"share of the beam that misses the {label}"
+    level, slope, bend = np.polynomial.legendre.legvander(np.linspace(-1, 1, setup.wave.k0.size), 2).T
+    yield spill(name, along=level, bounds=(0, 1), alarm=_MUCH_SPILL)
+    yield spill(f"slope of the {name}", along=slope)
+    yield spill(f"bend of the {name}", along=bend)
 
 
 def _cables(

@@ -116,9 +116,13 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) ->
         np.reshape([each for _, each in causes], (-1, len(table.each))),
     )
     rows = len(model.used)  # The captures of plain sheets reach the curves through the fit alone.
-    slopes = model.slopes(fit.values, AS_IT_IS, material, np.arange(len(table.each)))
+    # A capture's own level is always among them, and brings the slopes that its noise needs.
+    moved = np.union1d(np.flatnonzero(shifts.any(axis=0)), table.of_kind("tracking"))
+    slopes = model.slopes(fit.values, AS_IT_IS, material, moved)
     inverse = inverse_slopes(slopes.by_material[:, :rows], settings.method)
-    changes = np.tensordot(shifts, -np.einsum("pkn,gkn->gpn", inverse, slopes.by_parameter[:, :rows]), 1)
+    changes = np.tensordot(
+        shifts[:, moved], -np.einsum("pkn,gkn->gpn", inverse, slopes.by_parameter[:, :rows]), 1
+    )
     thicker, (offset,) = shifts[:, table.of_kind("thickness")[0]], table.of_kind("offset")
     stated = fit.trial is None or offset not in fit.trial.objective.free
     if stated and (settings.neighbours or settings.method != "nrw"):

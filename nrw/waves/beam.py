@@ -6,6 +6,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+from numpy.polynomial.laguerre import laggauss
 
 from nrw.values.arrays import ComplexArray, RealArray
 from nrw.waves.scattering import Scattering
@@ -33,17 +35,22 @@ class Rays:
     axial: Wave
     wave: Wave
     weights: RealArray | None = None
+    across: RealArray | float = 0.0
+    """Where each stands across the beam, in standard deviations of its footprint."""
 
     @classmethod
-    def of(cls, axial: Wave, spread: Any, count: int) -> "Rays":
-        if np.ndim(spread) == 0 and spread == 0:
+    def of(cls, axial: Wave, spread: Any, count: int, *, wide: bool = False) -> "Rays":
+        """`wide` repeats them at three places across the beam, for a stack that differs there."""
+        if np.ndim(spread) == 0 and spread == 0 and not wide:
             return cls(axial, axial)
-        nodes, weights = _laguerre(count)
+        nodes, across, weights = _quadrature(count, 3 if wide else 1)
         sine_squared = 2 * nodes * np.real(spread)
         # Waves that do not travel are left out.
         weights = weights * np.where(sine_squared < 1, 1.0, 1e-100)
         sideways = np.where(sine_squared < 1, sine_squared, 0.0) * axial.k0**2
-        return cls(axial, replace(axial, sideways=sideways), weights / weights.sum(axis=0))
+        return cls(
+            axial, replace(axial, sideways=sideways), weights / weights.sum(axis=0), across if wide else 0.0
+        )
 
     def mean(self, values: ComplexArray) -> ComplexArray:
         return values if self.weights is None else (values * self.weights).sum(axis=0)
@@ -59,6 +66,8 @@ class Rays:
 
 
 @cache
-def _laguerre(count: int) -> tuple[RealArray, RealArray]:
-    nodes, weights = np.polynomial.laguerre.laggauss(count)
-    return nodes[:, None, None], weights[:, None, None]
+def _quadrature(count: int, places: int) -> RealArray:
+    """Gauss-Laguerre nodes in u, Gauss-Hermite nodes across the beam, and the weight of each pair."""
+    (nodes, shares), (across, weights) = laggauss(count), hermegauss(places)
+    pairs = np.broadcast_arrays(nodes[:, None], across, np.outer(shares, weights))
+    return np.reshape(pairs, (3, -1, 1, 1))

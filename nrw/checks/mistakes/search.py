@@ -12,6 +12,7 @@ from functools import cache
 import numpy as np
 
 from nrw.captures.preparation import Sweep, prepare_setup, prepare_sweep
+from nrw.checks.bench import is_sound
 from nrw.checks.mistakes.score import SAMPLES, Scored, scored
 from nrw.checks.mistakes.suspects import MISTAKE, UNUSUAL, Suspect, suspects
 from nrw.inversion.branch import BranchRule
@@ -20,6 +21,7 @@ from nrw.inversion.objective import Objective
 from nrw.inversion.plain_sheets import rough_sheets
 from nrw.inversion.pointwise import solve
 from nrw.model.effects import LENGTHS, model_of
+from nrw.model.forward import Model
 from nrw.model.material import AS_IT_IS, Shape, spans_octaves
 from nrw.values.errors import InputError
 from nrw.values.settings import Settings
@@ -55,11 +57,13 @@ class Ranking:
 def search(sweep: Sweep, fit: Fit, used: tuple[int, ...]) -> Ranking:
     """`used` lists the parameters to be explained."""
     settings, table = sweep.setup.settings, fit.model.parameters
-    fitted = {table.each[each].name for each in fit.asked}
+    fitted = {table.each[each].name for each in (*fit.asked, *(fit.outliers if is_sound(fit) else ()))}
     hint = {name: value for name, value in table.named(fit.values).items() if name in fitted}
     if S11 not in used or settings.method in ("transmission", "sheet"):
         fitted.add("offset")  # Where the stack stands does not touch the result.
-    every = [Suspect((), sweep.captured, settings), *suspects(sweep, table, fitted, reflection=S11 in used)]
+    model = model_of(sweep, rough_sheets(sweep, fit.made), centred=True)
+    own = model.parameters
+    every = [Suspect((), sweep.captured, settings), *suspects(sweep, own, fitted, reflection=S11 in used)]
     materials = _materials(sweep, used)
     trials = [
         (each.penalty + extra, each, shape)
@@ -67,7 +71,7 @@ def search(sweep: Sweep, fit: Fit, used: tuple[int, ...]) -> Ranking:
         for shape, extra in materials
         if not (each.rare and extra)
     ]
-    objective_for, found = _objectives(sweep, fit, hint, used), list[Scored]()
+    objective_for, found = _objectives(sweep, model, hint, used), list[Scored]()
     for penalty, suspect, shape in sorted(trials, key=lambda trial: trial[0]):
         best = min(found, key=Scored.score, default=None)
         # No score is below its penalty. A rival to "as stated" matters only if it wins outright.
@@ -110,17 +114,17 @@ def _likeliest(found: list[Scored]) -> list[Suspect]:
 
 
 def _objectives(
-    sweep: Sweep, fit: Fit, hint: dict[str, float], used: tuple[int, ...]
+    sweep: Sweep, model: Model, hint: dict[str, float], used: tuple[int, ...]
 ) -> Callable[[TwoPort, Settings], Objective | None]:
     """For any other reading of the captures, on the same points and with the same weights."""
-    rough = rough_sheets(sweep, fit.made)
-    settings, whole = sweep.setup.settings, Objective.of(sweep, model_of(sweep, rough, centred=True))
+    settings, whole = sweep.setup.settings, Objective.of(sweep, model)
     points = np.arange(0, whole.size, whole.stride(_POINTS))
     own = whole.at(points)
     model, table, values = own.model, own.model.parameters, own.model.parameters.values_from(hint)
     material = solve(own.embedded(values), settings.method, BranchRule.of(settings), rough=True).material
-    slopes = model.slopes(values, AS_IT_IS, material, np.arange(values.size)).by_parameter
-    powers = np.nan_to_num(np.mean(np.abs(slopes * own.prior[:, None, None]) ** 2, axis=1), posinf=0.0)
+    doubted, powers = np.flatnonzero(own.prior), np.zeros((values.size, own.size))
+    changes = model.slopes(values, AS_IT_IS, material, doubted).by_parameter * own.prior[doubted, None, None]
+    powers[doubted] = np.nan_to_num(np.mean(np.abs(changes) ** 2, axis=1), posinf=0.0)
     # Each unknown costs a spectrometer's model seconds, so there the lengths are the only ones.
     small = (powers.mean(axis=1) < _NEGLIGIBLE**2) | (settings.record is not None)
     small[table.of_kind(*LENGTHS)] = False

@@ -1,5 +1,6 @@
 """The words for each mistake: its size, and its remedy."""
 
+from nrw.checks.bench import of_the_bench
 from nrw.checks.mistakes.score import Scored
 from nrw.values.settings import Settings
 from nrw.values.wording import length_text
@@ -18,6 +19,8 @@ def describe(cause: str, found: Scored, settings: Settings) -> tuple[tuple[str, 
         return _thickness(settings.thickness, size)
     if cause == "air-gaps":
         return _gaps(list(sizes.values()), settings)
+    if found.suspect.rare and name:
+        return (cause,), of_the_bench(cause, name, size)
     if cause == "extra-path":
         return _path(size, settings)
     other = (
@@ -31,12 +34,6 @@ def describe(cause: str, found: Scored, settings: Settings) -> tuple[tuple[str, 
             f"{'behind' if size > 0 else 'in front of'} its stated place. Press it against the "
             "holder, or fit the offset."
         ),
-        "level": f"The {name} is {size:+.1%} off: tighten the connectors, and capture it again.",
-        "tilted": (
-            f"The {name} is {size:.0%}: it does not stand square to the beam, or is bowed or wedge-shaped. "
-            "Turn it until the reflection peaks, and capture it again."
-        ),
-        "waist": "The beam is not as wide as stated. Measure its waist again, or leave the waist out.",
         "other-planes": (
             f"The reference planes seem to be {other}. Set the planes to "
             f"'{found.suspect.settings.convention}'."

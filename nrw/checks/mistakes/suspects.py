@@ -46,17 +46,13 @@ class Suspect:
 def suspects(sweep: Sweep, table: Parameters, fitted: set[str], *, reflection: bool) -> Iterator[Suspect]:
     """Single mistakes first, then the pairs that often come together."""
     stack, settings, count = sweep.captured, sweep.setup.settings, len(sweep.setup.settings.front)
-    # A fitted gap may be any size but not negative, so the gaps are always suspected, and all together.
-    gaps = tuple(each.name for each in table.each if each.kind == "gaps")
-    singles = dict.fromkeys(
-        (each.mistake, gaps if each.name in gaps else (each.name,))
-        for each in table.each
-        if each.mistake and (each.name in gaps or each.name not in fitted)
-    )
-    lengths = {each.name for each in table.each if each.kind in LENGTHS}
-    for cause, loose in singles:
+    groups = [(table.each[each[0]], tuple(table.column("name")[each].tolist())) for each in table.mistakes()]
+    # A fitted gap may be any size but not negative, so the gaps are always suspected.
+    groups = [(first, names) for first, names in groups if first.kind == "gaps" or first.name not in fitted]
+    for first, loose in groups:
+        cause = first.mistake
         if cause != "extra-path" or settings.convention == "bench":
-            yield Suspect((cause,), stack, settings, loose, rare=not lengths.issuperset(loose))
+            yield Suspect((cause,), stack, settings, loose, rare=first.kind not in LENGTHS)
         elif reflection:  # A holder that is not as long as stated may have the difference on either side.
             yield Suspect((cause,), stack, settings, (*loose, "offset"))
     if settings.neighbours:
@@ -71,7 +67,7 @@ def suspects(sweep: Sweep, table: Parameters, fitted: set[str], *, reflection: b
         )
     if settings.record is None:
         yield from _of_an_analyser(stack, settings)
-    by_cause = dict(iter(singles))
+    by_cause = {first.mistake: names for first, names in groups}
     for pair in (each for each in _OFTEN_TOGETHER if by_cause.keys() >= set(each)):
         yield Suspect(pair, stack, settings, by_cause[pair[0]] + by_cause[pair[1]])
 

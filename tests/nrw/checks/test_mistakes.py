@@ -9,14 +9,20 @@ from tests.studies.mistakes import GOOD, MISTAKES, causes, poor_reflection, thic
 
 
 @pytest.mark.parametrize("mistake", MISTAKES, ids=lambda mistake: mistake.__name__)
-def test_each_mistake_draws_its_warning(mistake):
-    for seed in (0, 10):
-        assert MISTAKES[mistake] in causes(mistake, seed)
+@pytest.mark.parametrize(("bench", "seed"), [("ideal", 0), ("ideal", 10), ("told", 4)])
+def test_each_mistake_draws_its_warning(mistake, bench, seed):
+    assert MISTAKES[mistake] in causes(mistake, seed, bench)
 
 
 @pytest.mark.parametrize("case", GOOD, ids=lambda case: case.__name__)
 def test_good_measurements_draw_none(case):
     assert [causes(case, seed) for seed in range(8)] == [[]] * 8
+
+
+@pytest.mark.parametrize("case", GOOD, ids=lambda case: case.__name__)
+@pytest.mark.parametrize("bench", ["told", "untold"])
+def test_an_ordinary_real_bench_draws_none(case, bench):
+    assert [causes(case, seed, bench) for seed in (3, 7, 11)] == [[]] * 3
 
 
 @pytest.mark.parametrize("seed", [44, 57])

@@ -29,6 +29,11 @@ def test_the_fit_removes_gaps_and_offsets_from_the_paper_stack_in_both_orders(ba
         assert not errors.warnings
 
 
+@pytest.mark.parametrize("band", BANDS)
+def test_an_ideal_bench_that_is_not_declared_gives_the_same_curves(band):
+    assert trial(1, BANDS[band], waist=None) == pytest.approx(trial(1, BANDS[band]), rel=0.02)
+
+
 def test_a_magnetic_layer_is_found_within_a_per_cent():
     for errors in (trial(seed, E_BAND, layer=FERRITE) for seed in range(2)):
         assert max(errors.eps, errors.mu) < 0.01

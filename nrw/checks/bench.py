@@ -1,0 +1,66 @@
+"""What the fit of a real bench says of the bench itself: effects that it found to be unusually large."""
+
+import math
+
+import numpy as np
+
+from nrw.inversion.fit import Fit
+from nrw.model.real_bench import BENCH
+from nrw.values.result import Finding
+
+_SOUND = 0.3  # Of the misfit that the stated ripple allows. The standard real bench leaves about 0.1.
+_MOST_STRAIN = 5.0  # Priors. Among fifty parameters, chance goes so far once in 30,000 fits.
+
+
+def is_sound(fit: Fit) -> bool:
+    """Whether it explains the data so well that what it found can be believed."""
+    trial = fit.trial
+    return trial is not None and trial.misfit < _SOUND and np.abs(trial.strain).max(initial=0) < _MOST_STRAIN
+
+
+def check_outliers(fit: Fit) -> tuple[Finding, ...]:
+    """The largest of each kind."""
+    table, found = fit.model.parameters, {}
+    sizes = (fit.values - table.stated)[fit.outliers]
+    for size, index in sorted(zip(sizes, fit.outliers, strict=True), key=lambda pair: abs(pair[0])):
+        each = table.each[index]
+        if abs(size) > each.alarm and is_sound(fit):
+            message = f"{of_the_bench(each.mistake, each.name, size)} The curves allow for it roughly."
+            found[each.mistake] = Finding((each.mistake,), message)
+    return tuple(found.values())
+
+
+def check_strain(fit: Fit) -> tuple[Finding, ...]:
+    """The bench's small errors can mimic much else, so no cause is named."""
+    if fit.trial is None:
+        return ()
+    of_bench = np.isin(fit.trial.objective.free, fit.model.parameters.of_kind(BENCH))
+    strain = np.abs(fit.trial.strain[of_bench]).max(initial=0)
+    if strain < _MOST_STRAIN:
+        return ()
+    message = (
+        f"The data fit only if the bench is {strain:.0f} times as far off as usual, and they do not show "
+        "why. Check each thickness, and that the sample is flat and wider than the beam. Then capture the "
+        "empty holder and the sample again."
+    )
+    return (Finding(("misfit",), message),)
+
+
+def of_the_bench(cause: str, name: str, size: float) -> str:
+    """The words for a mistake that is no length."""
+    return {
+        "level": f"The {name} is {size:+.1%} off: tighten the connectors, and capture it again.",
+        "tilted": (
+            f"The {name} is {size:.0%}: it does not stand square to the beam, or is bowed. Turn it until the "
+            "reflection peaks, and capture it again."
+        ),
+        "wedge": (
+            f"The gaps between the sheets seem to open by {math.degrees(math.sqrt(abs(size))):.1f}°, like a "
+            "wedge. Press the sheets flat together all round, and capture again."
+        ),
+        "narrow": (
+            f"The {name} seems to be {size:.1%}. Use sheets that are at least four waists wide, and set them "
+            "in the middle of the beam."
+        ),
+        "waist": "The beam is not as wide as stated. Measure its waist again, or leave the waist out.",
+    }[cause]
