@@ -13,7 +13,7 @@ from nrw.checks.captures import obvious_fault, same_object
 from nrw.checks.mistakes.blame import FAIR_BENCH, blame, unexpected_scatter
 from nrw.checks.mistakes.search import search
 from nrw.checks.results import check_branch, check_flags, check_value
-from nrw.checks.sweeps import check_gate, check_points, check_reflection
+from nrw.checks.sweeps import check_delay, check_gate, check_points, check_reflection
 from nrw.inversion.fit import Fit
 from nrw.model.effects import LENGTHS
 from nrw.model.real_bench import path_drift, seeming_offset
@@ -37,7 +37,7 @@ class Review:
 def review(sweep: Sweep, fit: Fit) -> Review:
     """A fault that spoils everything is reported alone, since all that follows from it would only mislead."""
     settings, table = sweep.setup.settings, fit.model.parameters
-    if spoiled := _obvious_faults(sweep) or _repeats(sweep) or check_points(sweep):
+    if spoiled := _obvious_faults(sweep) or _repeats(sweep) or check_points(sweep) or check_delay(sweep):
         return Review(spoiled)
     poor_reflection = check_reflection(sweep)
     by_transmission = settings.method in ("transmission", "sheet")

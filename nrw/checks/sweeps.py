@@ -6,9 +6,10 @@ from nrw.calibration import gating
 from nrw.captures.preparation import Sweep
 from nrw.checks.flags import excess_power, power_allowance
 from nrw.inversion.fit import FEWEST_POINTS
+from nrw.values.arrays import ComplexArray
 from nrw.values.fixture import SPEED_OF_LIGHT
 from nrw.values.result import Finding
-from nrw.values.twoport import TwoPort, phase_step
+from nrw.values.twoport import TwoPort, evenly_spaced, phase_step
 from nrw.values.wording import length_text, time_text
 from nrw.waves.scattering import Scattering
 
@@ -16,6 +17,9 @@ from nrw.waves.scattering import Scattering
 _LARGEST_STEP = 2.0
 # Indices this far apart give the same phase steps. Under 8, a layer of ε′ up to 16 may be taken for another.
 _LEAST_ALIAS = 8.0
+_STEADY = 0.8  # How alike neighbouring points are where the phase is that of a signal, and not of noise.
+_HIGHEST_INDEX = 12.0
+_ANY_STACK = 30e-3  # Metres of path that a wrong plane or a sheet that is not listed may add.
 # 5 % more power out than in is 0.2 dB, twice what the check of a calibration allows.
 _MOST_EXCESS_POWER = 0.05
 _SHARE_WITH_EXCESS = 0.05
@@ -35,7 +39,7 @@ def check_points(sweep: Sweep) -> tuple[Finding, ...]:
         return ()
     spacing = float(np.diff(frequency).max())
     alias = SPEED_OF_LIGHT / (spacing * settings.thickness)
-    layer = sweep.measured.s21 / np.prod([each.scattering.s21 for each in sweep.setup.neighbours], axis=0)
+    layer = _passed_by_the_layer(sweep)
     if alias >= _LEAST_ALIAS and not (abs(phase_step(layer)) > _LARGEST_STEP and alias < 4 * _LEAST_ALIAS):
         return ()
     needed = int(np.ptp(frequency) * settings.thickness * 4 * _LEAST_ALIAS / SPEED_OF_LIGHT) + 2
@@ -45,6 +49,28 @@ def check_points(sweep: Sweep) -> tuple[Finding, ...]:
         f"least {needed} evenly spaced points, or give an estimate of ε′."
     )
     return (Finding(("too-few-points",), message),)
+
+
+def check_delay(sweep: Sweep) -> tuple[Finding, ...]:
+    """Cables and antennas that no calibration has removed delay the wave as no layer can."""
+    settings, wave, passed = sweep.setup.settings, sweep.setup.wave, _passed_by_the_layer(sweep)
+    steady = abs(np.vdot(passed[:-1], passed[1:])) > _STEADY * np.vdot(passed, passed).real
+    if settings.eps_estimate or settings.record or not (steady and evenly_spaced(wave.frequency)):
+        return ()
+    path = abs(phase_step(passed)) / float(np.mean(np.diff(wave.beta0)))
+    if path < _HIGHEST_INDEX * settings.thickness + _ANY_STACK:
+        return ()
+    message = (
+        f"The wave takes as long as for at least {length_text(path)} of air, which no such layer explains. "
+        "Either the data are not calibrated, or the planes are far from where they are said to be. Switch "
+        "the analyser's correction on or give the standards, and check the offsets. If ε′ is over 100, give "
+        "an estimate of it."
+    )
+    return (Finding(("uncalibrated", "holder-length"), message),)
+
+
+def _passed_by_the_layer(sweep: Sweep) -> ComplexArray:
+    return sweep.measured.s21 / np.prod([each.scattering.s21 for each in sweep.setup.neighbours], axis=0)
 
 
 def check_reflection(sweep: Sweep) -> tuple[Finding, ...]:

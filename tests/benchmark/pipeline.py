@@ -5,6 +5,7 @@ import scipy.fft
 import skrf
 
 import nrw
+from nrw.calibration.drift import without_drift
 from nrw.calibration.gating import gate_window
 from nrw.captures.preparation import prepare_sweep
 from nrw.inversion.pointwise import solve_near
@@ -13,6 +14,7 @@ from nrw.pipeline import analyse, follow
 from nrw.waves.scattering import Scattering
 from simulated_instrument import Bench, Plate, Stack
 from tests.benchmark.timing import peak_megabytes, side_by_side
+from tests.real_bench import Lab
 from tests.scenes import PAD, POLYCARBONATE, PVC
 
 GATE = nrw.Gate(1.2e-9, 0.1e-9)
@@ -145,9 +147,36 @@ def with_the_fit(points):
     return {name: (ms, peak_megabytes(job)) for (name, job), ms in zip(jobs.items(), times, strict=True)}
 
 
+def on_the_real_bench(points):
+    """With the waist and the empty holder given. The live sweep starts from raw data."""
+    lab = Lab(np.linspace(60e9, 90e9, points), 1)
+    empty, front, back = lab.empty(), *(nrw.Layer.measured(lab.capture(e), e.thickness) for e in SHEETS[::2])
+    moved, raw = (lab.raw(Stack(SHEETS, (gap, 30e-6))) for gap in (90e-6, 50e-6))
+    options = {"front": front, "back": back, "fit": ("gaps", "offset"), "waist": lab.waist, "empty": empty}
+    first = nrw.extract(lab.calibration.correct(raw), PAD.thickness, **options)
+    again = raw.with_s(lab.bench.measure(lab.frequency).raw)
+
+    def corrected(sweep):
+        return without_drift(lab.calibration.correct(sweep), [empty])
+
+    assert not follow(corrected(again), first).provisional
+    jobs = {
+        "live sweep": lambda: follow(corrected(again), first),
+        "live sweep of a sample that moves": lambda: follow(corrected(moved), first),
+        "fit, checks and uncertainty from the last answer": lambda: analyse(
+            corrected(again), first.settings, first
+        ),
+        "all from nothing": lambda: analyse(corrected(again), first.settings),
+    }
+    print(f"On the real bench, {points} points")
+    for name, ms in zip(jobs, side_by_side(*jobs.values(), rounds=7), strict=True):
+        print(f"  {name}: {ms:.0f} ms")
+
+
 if __name__ == "__main__":
     for count in (1601, 16001):
         against_the_script(count)
+        on_the_real_bench(count)
     usual, large = with_the_fit(1601), with_the_fit(16001)
     for name, (ms, megabytes) in usual.items():
         slower, larger = np.divide(large[name], usual[name])

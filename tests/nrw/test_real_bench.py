@@ -149,7 +149,9 @@ def test_a_live_sweep_keeps_the_beam_and_the_bench_that_were_fitted():
     lab = Lab(E_BAND, 8)
     empty, front = lab.empty(), nrw.Layer.measured(lab.capture(PVC), PVC.thickness)
     stack = lab.capture(PVC, PAD, gaps=(50e-6,))
-    first = nrw.extract(stack, PAD.thickness, front=front, fit="gaps", waist=lab.waist, empty=empty)
+    first = nrw.extract(
+        stack, PAD.thickness, front=front, fit="gaps", waist=lab.waist, empty=empty, tolerances=EXACT
+    )
     sweep = without_drift(
         lab.calibration.correct(nrw.TwoPort(E_BAND, lab.bench.measure(E_BAND).raw)), [empty]
     )

@@ -26,9 +26,10 @@ CELLS = {
     "PTFE, K": (K_BAND, "nonmagnetic", False),
     "PTFE, E": (E_BAND, "nonmagnetic", False),
 }
-# The standard bench has no error in thickness. The case "micrometer" adds one.
-EXACT = nrw.Tolerances(thickness=0.0)
-CASES = ("told", "measured", "not told", "no fit", "paper", "micrometer", "default")
+# The standard bench has no error in a thickness or in the waist that is given, and the trials say so.
+# The case "default" does not say so. The case "micrometer" has such errors, of the default sizes.
+EXACT = nrw.Tolerances(thickness=0.0, waist=0.0)
+CASES = ("told", "measured", "not told", "no fit", "ideal", "micrometer", "default")
 
 
 class Outcome(NamedTuple):
@@ -42,6 +43,8 @@ class Outcome(NamedTuple):
     loss_held: float
     worst_point: float
     warned: bool
+    plain_error: float
+    """That of the paper's method, on the same captures."""
 
 
 def measurement(seed, frequency, method, buried, case="told", **effects):
@@ -57,13 +60,21 @@ def measurement(seed, frequency, method, buried, case="told", **effects):
         del options["tolerances"]
     if case == "micrometer":
         sheets = [replace(each, thickness=random.normal(each.thickness, 10e-6)) for each in stated]
+    waist = tuple(
+        np.multiply(lab.waist, random.normal(1, nrw.Tolerances().waist) if case == "micrometer" else 1)
+    )
     empty, stack = lab.empty(), lab.capture(*sheets, gaps=gaps)
     for side, place in (("front", 0), ("back", 2)) if buried else ():
         options[side] = nrw.Layer.measured(lab.capture(sheets[place]), stated[place].thickness)
-    if case in ("no fit", "paper"):
-        options |= {"fit": (), "tolerances": replace(EXACT, gap=60e-6)}
+    if case == "no fit":
+        gaps = np.abs(random.normal(0, EXACT.gap, gaps.size))
+        return nrw.extract(
+            lab.capture(*sheets, gaps=gaps), stated[buried].thickness, **options | {"fit": ()}
+        ), sheets[buried]
+    if case == "ideal":
+        options["waist"] = "none"
     elif case != "not told":
-        options |= {"empty": empty, "waist": measured_beam(lab, empty) if case == "measured" else lab.waist}
+        options |= {"empty": empty, "waist": measured_beam(lab, empty) if case == "measured" else waist}
     return nrw.extract(stack, stated[buried].thickness, **options), sheets[buried]
 
 
@@ -87,6 +98,7 @@ def outcome(seed, *cell, **options):
         np.mean((np.abs(loss.values - true_loss) <= 2 * loss.uncertainty)[good]) if good.any() else 1.0,
         sigmas.max(initial=0.0),
         bool(result.warnings),
+        np.median((result.plain or result).eps.real) / truth - 1,
     )
 
 
@@ -103,7 +115,7 @@ def report(name, seeds, **options):
         f"{found.loss_held.mean():6.1%}  rms {rms(found.sigmas):.2f} u  worst unwarned: median "
         f"{np.abs(found.sigmas[silent]).max(initial=0):.1f} u, "
         f"point {found.worst_point[silent].max(initial=0):.1f} u"
-        f"  warned {found.warned.mean():5.1%}",
+        f"  warned {found.warned.mean():5.1%}  plain {rms(found.plain_error):.2%}",
         flush=True,
     )
 
