@@ -42,9 +42,11 @@ def same_object(one: TwoPort, other: TwoPort) -> bool:
     """By transmission, which does not change when the object is taken out and put back."""
     if not same_grid(one.frequency, other.frequency):
         return False
+    level, apart = _usual(one.s[:, 1, 0]), _most(one.s[:, 1, 0] - other.s[:, 1, 0])
+    if apart > level / 2:  # More than any noise that leaves a signal, so it need not be estimated.
+        return False
     noise = np.hypot(_noise(one), _noise(other))
-    level = _usual(one.s[:, 1, 0])
-    return level > 5 * noise and _most(one.s[:, 1, 0] - other.s[:, 1, 0]) < _SAME * level + 2 * noise
+    return level > 5 * noise and apart < _SAME * level + 2 * noise
 
 
 def obvious_fault(

@@ -18,7 +18,7 @@ from nrw.waves.scattering import S22
 
 FEWEST_POINTS = 10
 """A smooth material has six unknowns, and explains fewer points whatever they hold."""
-_MOST_POINTS = 1200  # Beyond this, ripple and not noise limits the fit.
+_MOST_POINTS = 800  # Beyond this, ripple and not noise limits the fit.
 # A fitted length is kept if it is known better than a user knows it.
 _USEFUL_LENGTH, _USEFUL_WAVES = 50e-6, 1 / 300
 _USEFUL_GAP = 100e-6  # Sheets that are simply laid together may be this far apart.

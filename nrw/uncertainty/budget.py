@@ -108,7 +108,8 @@ class CurveSpread:
 
 def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) -> Spread:
     settings, table = sweep.setup.settings, fit.model.parameters
-    model = replace(fit.model, used=used_by(settings.method, sweep.used))
+    # A slope needs the beam far less exactly than a prediction does.
+    model = replace(fit.model, used=used_by(settings.method, sweep.used), rays=max(fit.model.rays // 2, 1))
     causes = [*zip(*fit.errors, strict=True), *([] if misfit.hint is None else [(MISFIT, misfit.hint)])]
     causes = [(name, shift) for name, shift in causes if name and shift.any()]
     names, shifts = (
