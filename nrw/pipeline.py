@@ -12,8 +12,8 @@ from nrw.inversion.branch import BranchRule
 from nrw.inversion.fit import Fit
 from nrw.inversion.pointwise import Embedded, solve, solve_near
 from nrw.inversion.what_to_fit import fit_sweep
-from nrw.model.effects import model_of
-from nrw.model.real_bench import BENCH
+from nrw.model.assembly import model_of
+from nrw.model.parameters import BENCH
 from nrw.summary import Groundwork, result_of
 from nrw.values.result import Result
 from nrw.values.settings import Settings

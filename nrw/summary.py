@@ -13,8 +13,8 @@ from nrw.inversion.branch import TURN, BranchRule
 from nrw.inversion.closed_form import symmetric_layer
 from nrw.inversion.fit import Fit
 from nrw.inversion.pointwise import Embedded, Solution, solve
-from nrw.model.effects import CENTRED, LENGTHS
-from nrw.model.real_bench import SPREAD, spread_on
+from nrw.model.assembly import CENTRED, LENGTHS
+from nrw.model.optics import SPREAD
 from nrw.uncertainty.budget import propagate
 from nrw.uncertainty.quantities import film_curves, material_curves
 from nrw.values.arrays import ComplexArray, Mask
@@ -125,7 +125,7 @@ def _waist(sweep: Sweep, share: FittedValue) -> list[FittedValue]:
     middle = sweep.weak.size // 2
     if not share.value > _CLEAR * share.uncertainty:
         return []
-    waist = float(1 / (sweep.setup.wave.k0[middle] * np.sqrt(share.value * spread_on(sweep.setup)[middle])))
+    waist = float(1 / (sweep.setup.wave.k0[middle] * np.sqrt(share.value * sweep.setup.spread[middle])))
     return [FittedValue("waist of the beam", waist, waist * share.uncertainty / share.value / 2)]
 
 

@@ -12,11 +12,12 @@ from nrw.calibration.plate import allow_for_beam, plate_factors
 from nrw.captures.grids import common_points, holds_grid, in_band, room_to_gate
 from nrw.captures.neighbours import Neighbour, neighbour_at_faces, neighbour_on
 from nrw.values.arrays import ComplexArray, Mask, RealArray
-from nrw.values.beam import Beam, beam_of
+from nrw.values.beam import TYPICAL_SPREAD, Beam, beam_of
 from nrw.values.errors import InputError
 from nrw.values.settings import Gate, Layer, Settings
 from nrw.values.twoport import TwoPort
 from nrw.values.wording import band_text
+from nrw.waves.beam import spread_of
 from nrw.waves.planes import face_factors
 from nrw.waves.scattering import S11, S12, S21, S22, Scattering, traces_of
 from nrw.waves.short_record import ShortRecord
@@ -52,6 +53,17 @@ class Setup:
         return math.hypot(
             stated.ripple, (self.drifts and self.gate is None) * _RIPPLE_PER_RADIAN * stated.cable_phase
         )
+
+    @cached_property
+    def spread(self) -> RealArray:
+        """1/(k0·w0)² of the stated beam, or else of a typical one."""
+        k0, frequency = self.wave.k0, self.wave.frequency
+        return spread_of(k0, self.beam.waist_at(frequency)) if self.beam else np.full_like(k0, TYPICAL_SPREAD)
+
+    @cached_property
+    def across(self) -> RealArray:
+        """Each frequency over that at the centre of the sweep."""
+        return 2 * self.wave.frequency / (self.swept[0] + self.swept[-1])
 
     @cached_property
     def filter(self) -> gating.Filter | None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from nrw.inversion.fit import Fit
-from nrw.model.real_bench import BENCH
+from nrw.model.parameters import BENCH
 from nrw.values.result import Finding
 
 _SOUND = 0.3  # Of the misfit that the stated ripple allows. The standard real bench leaves about 0.1.
@@ -62,5 +62,5 @@ def of_the_bench(cause: str, name: str, size: float) -> str:
             f"The {name} seems to be {size:.1%}. Use sheets that are at least four waists wide, and set them "
             "in the middle of the beam."
         ),
-        "waist": "The beam is not as wide as stated. Measure its waist again, or leave the waist out.",
+        "waist": "The beam is much narrower or wider than was allowed for. Measure its waist.",
     }[cause]

@@ -15,8 +15,8 @@ from nrw.checks.mistakes.search import search
 from nrw.checks.results import check_branch, check_flags, check_value
 from nrw.checks.sweeps import check_delay, check_gate, check_points, check_reflection
 from nrw.inversion.fit import Fit
-from nrw.model.effects import LENGTHS
-from nrw.model.real_bench import path_drift, seeming_offset
+from nrw.model.assembly import LENGTHS
+from nrw.model.cables import path_drift, seeming_offset
 from nrw.uncertainty.budget import Misfit
 from nrw.values.result import Branch, Finding, Quantity
 from nrw.values.wording import length_text
@@ -87,7 +87,7 @@ def _obvious_faults(sweep: Sweep) -> tuple[Finding, ...]:
     wave, settings = sweep.setup.wave, sweep.setup.settings
     total = settings.thickness + sum(layer.thickness for layer in settings.neighbours)
     label = "the stack's capture" if settings.neighbours else "this capture"
-    drift = _SIGMAS * sweep.setup.drifts * path_drift(sweep.setup)
+    drift = _SIGMAS * path_drift(sweep.setup)
     findings = obvious_fault(sweep.gated, label, wave.air(total), drift=drift)
     for each in sweep.setup.neighbours:
         if each.layer.capture is not None:

@@ -9,7 +9,7 @@ from nrw.inversion.branch import BranchRule
 from nrw.inversion.covariance import Errors, errors_of
 from nrw.inversion.objective import Objective, Trial
 from nrw.inversion.smoothness import has_spare, is_plain, resumed, simplest_fit
-from nrw.model.effects import Made
+from nrw.model.assembly import Made
 from nrw.model.forward import Model
 from nrw.values.arrays import Indices, RealArray
 from nrw.values.result import Finding

@@ -4,7 +4,7 @@ import numpy as np
 
 from nrw.inversion.objective import Trial
 from nrw.inversion.solver import linearised
-from nrw.model.effects import LENGTHS
+from nrw.model.assembly import LENGTHS
 from nrw.values.arrays import Indices
 
 _WORTH_A_FIT = 4.0  # In χ² for each parameter, as the slopes foretell it.

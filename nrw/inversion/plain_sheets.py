@@ -16,7 +16,7 @@ from nrw.inversion.objective import Objective
 from nrw.inversion.pointwise import solve
 from nrw.inversion.smoothness import is_plain, on_band, simplest_fit
 from nrw.inversion.starts import started
-from nrw.model.effects import Made, model_of
+from nrw.model.assembly import Made, model_of
 from nrw.model.material import Shape
 from nrw.waves.scattering import S11, S21
 

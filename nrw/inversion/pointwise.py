@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from nrw.inversion.branch import TURN, BranchRule, Choice, choose_branch, electrical_length, principal_length
 from nrw.inversion.closed_form import from_both_ways, from_one_way
 from nrw.inversion.projection import pseudo_inverse
-from nrw.model.forward import RELATIVE_STEP, Model
+from nrw.model.derivatives import RELATIVE_STEP
+from nrw.model.forward import Model
 from nrw.model.parameters import GAINS
 from nrw.model.surroundings import Surroundings
 from nrw.values.arrays import ComplexArray, Mask, RealArray

@@ -8,6 +8,7 @@ import numpy as np
 
 from nrw.inversion.objective import Trial
 from nrw.inversion.projection import absorbed, left_over
+from nrw.model.derivatives import slopes_of
 from nrw.values.arrays import ComplexArray, Indices, RealArray
 
 _LONGEST_STEP = 1 / 8  # Of a wave. Beyond it the linear model of a length says nothing.
@@ -62,7 +63,7 @@ def linearised(trial: Trial, which: Indices, unit: RealArray | None = None) -> t
     First for the residual, then for one `unit` of each chosen parameter, which is else its prior.
     """
     objective, model = trial.objective, trial.objective.model
-    slopes = model.slopes(trial.values, trial.shape, trial.material, which)
+    slopes = slopes_of(model, trial.values, trial.shape, trial.material, which)
     by_parameter = (
         slopes.by_parameter
         * (objective.prior if unit is None else unit)[which, None, None]

@@ -10,7 +10,7 @@ from nrw.inversion.branch import BranchRule
 from nrw.inversion.objective import Objective, Trial
 from nrw.inversion.pointwise import solve
 from nrw.inversion.solver import refine
-from nrw.model.effects import LENGTHS
+from nrw.model.assembly import LENGTHS
 from nrw.model.material import Shape
 from nrw.model.parameters import GAP, OFFSET
 from nrw.values.arrays import ComplexArray, Indices, RealArray

@@ -12,8 +12,8 @@ from nrw.inversion.objective import Objective
 from nrw.inversion.plain_sheets import plain_sheets, rough_sheets
 from nrw.inversion.smoothness import PLAIN_FIT
 from nrw.inversion.solver import refine
-from nrw.model.effects import model_of
-from nrw.model.real_bench import BENCH
+from nrw.model.assembly import model_of
+from nrw.model.parameters import BENCH
 from nrw.values.settings import Settings, u_layer_thickness
 from nrw.waves.scattering import S22, transmissions
 

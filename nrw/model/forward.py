@@ -1,12 +1,10 @@
-"""The forward model: what the captures should read at their stated faces, and how that moves.
+"""The forward model: what the captures should read at their stated faces.
 
 Axes are named k for a measured parameter, p for a row of the material, g for a parameter and n for frequency.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,17 +24,11 @@ from nrw.model.parameters import (
     Terms,
 )
 from nrw.model.surroundings import Surroundings
-from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.values.arrays import ComplexArray, Indices
 from nrw.waves.beam import Rays
 from nrw.waves.scattering import S21, Scattering
 from nrw.waves.short_record import ShortRecord
 from nrw.waves.slab import Wave, slab
-
-RELATIVE_STEP = 1e-7
-_LENGTH_STEP = 1e-10  # Metres: a microradian at 500 GHz, yet far above rounding at 1 GHz.
-_VARIANCE_STEP = 1e-13  # Square metres, which likewise move a reflection by about a millionth.
-_MANY_POINTS = 300
-_MATERIAL = "material"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +52,6 @@ class Sheet:
     def at(self, points: Indices) -> "Sheet":
         material = None if self.material is None else self.material[:, points]
         return replace(self, material=material, captured=self.captured and self.captured.at(points))
-
-
-class Slopes(NamedTuple):
-    predicted: ComplexArray
-    by_material: ComplexArray
-    """As [p, k, n]. The model is analytic in ε and μ, so one complex slope holds for each."""
-    by_parameter: ComplexArray
-    by_term: dict[Term, ComplexArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,11 +82,8 @@ class Model:
             gaps = [each + rays.across * np.sqrt(np.real(terms[WEDGE, 0])) for each in gaps]
         thicker = sum(terms[THICKNESS, k] - self.sheets[k].thickness for k in places) + sum(gaps)
         behind = terms[PATH, self.tested] - offset - (thicker if self.fixed_antennas else 0.0)
-        airs = [
-            rays.air(offset, self.stated_air[0]),
-            *map(rays.air, gaps),
-            rays.air(behind, self.stated_air[1]),
-        ]
+        first, last = rays.air(offset, self.stated_air[0]), rays.air(behind, self.stated_air[1])
+        airs = [first, *map(rays.air, gaps), last]
         sheets = [self._neighbour(k, terms, rays) for k in places if k != self.tested]
         return Surroundings(rays.wave, sheets, self.tested, terms[THICKNESS, self.tested], airs, self.record)
 
@@ -119,52 +100,19 @@ class Model:
             sheet = around.sheets[place - (place > self.tested)]
             rows += rays.means(sheet.extended(*self._airs_alone(place, terms, rays)))
         predicted = np.empty((len(rows), *trials, material.shape[-1]), dtype=complex)
-        for index, (row, gain) in enumerate(zip(rows, self._gains, strict=True)):
+        for index, (row, gain) in enumerate(zip(rows, self.gains, strict=True)):
             predicted[index] = self._with_spill(row, gain, terms) * np.exp(terms[gain])
         return predicted
-
-    def slopes(self, values: RealArray, shape: Shape, material: ComplexArray, which: Indices) -> Slopes:
-        """By finite differences, with one step in each term that the chosen parameters move."""
-        parameters, terms = self.parameters, self.parameters.terms_at(values)
-        moved = np.flatnonzero(parameters.weights[which].any(axis=0))
-        steps = {(_MATERIAL, row): RELATIVE_STEP * (np.abs(each) + 1) for row, each in enumerate(material)}
-        terms.update(zip(steps, material, strict=True))
-        rows = list(steps)
-        steps |= {
-            term: _step(term, terms) for each in moved if (term := parameters.terms[each]) not in self._gains
-        }
-        batches, by_term = defaultdict(list), dict[Term, ComplexArray]()
-        for term in steps:
-            # All in one go saves calls. With many points it is quicker to step one kind at a time.
-            # So is it for a wedge, which takes three times the rays.
-            apart = term[0] == WEDGE or (material.shape[1] >= _MANY_POINTS and term[0] not in GAINS)
-            batches[term[0] if apart else ""].append(term)
-        for batch in batches.values():
-            stepped = Terms(terms)
-            for term, nudge in zip(batch, np.eye(1 + len(batch))[1:, :, None], strict=True):
-                stepped[term] = terms[term] + nudge * steps[term]
-            nudged = np.stack(np.broadcast_arrays(*(stepped[each] for each in rows)))
-            predicted, *others = self.predict(stepped, shape, nudged, (1 + len(batch),)).swapaxes(0, 1)
-            by_term |= {
-                term: (each - predicted) * (1 / steps[term]) for term, each in zip(batch, others, strict=True)
-            }
-        by_term.update(zip(self._gains, np.eye(len(predicted))[:, :, None] * predicted, strict=True))
-        nothing = np.zeros_like(predicted)
-        stacked = np.array([by_term.get(parameters.terms[each], nothing) for each in moved])
-        by_parameter = parameters.weights[np.ix_(which, moved)] @ stacked.reshape(-1, predicted.size)
-        by_parameter = by_parameter.reshape(-1, *predicted.shape) * parameters.along[which, None]
-        return Slopes(predicted, np.array([by_term[each] for each in rows]), by_parameter, by_term)
 
     @property
     def plain(self) -> list[int]:
         return [place for place, each in enumerate(self.sheets) if each.plain]
 
     @cached_property
-    def _gains(self) -> list[Term]:
+    def gains(self) -> list[Term]:
         """The term that scales each row of the prediction."""
-        return [(GAINS[each], self.tested) for each in self.used] + [
-            (g, k) for k in self.plain for g in GAINS
-        ]
+        of_sheets = [(name, place) for place in self.plain for name in GAINS]
+        return [(GAINS[each], self.tested) for each in self.used] + of_sheets
 
     def _with_spill(self, row: ComplexArray, gain: Term, terms: Terms) -> ComplexArray:
         """What misses the sample crosses as through the empty holder."""
@@ -186,12 +134,8 @@ class Model:
         if rays.weights is not None:
             # How it answers each ray is taken from a uniform sheet like it, and all else from the capture.
             like = self._slab(place, terms, rays.wave)
-            read = read.plus(
-                seen_by.means(
-                    (like if seen_by is rays else self._slab(place, terms, self.wave)).extended(*airs)
-                ),
-                -1,
-            )
+            as_seen = self._slab(place, terms, self.wave) if sheet.plane_wave else like
+            read = read.plus(seen_by.means(as_seen.extended(*airs)), -1)
         true = read.extended(*(1 / seen_by.mean(each) for each in airs))
         true = true if like is None else true.plus(like)
         return Scattering.symmetric(true.s11, true.s21) if sheet.one_way else true
@@ -213,11 +157,3 @@ class Model:
         thicker = terms[THICKNESS, place] - sheet.thickness
         offset = offset - thicker / 2 if sheet.centred else offset
         return rays.air(offset), rays.air(-offset - thicker, -sheet.thickness)
-
-
-def _step(term: Term, terms: Terms) -> Any:
-    if term[0] == WEDGE:
-        return _VARIANCE_STEP
-    if term[0] == THICKNESS:
-        return RELATIVE_STEP * terms[term]
-    return _LENGTH_STEP if term[0] in (GAP, OFFSET, PATH, BEAM) else RELATIVE_STEP

@@ -18,6 +18,8 @@ BEAM, WEDGE, SPILL = "beam", "wedge", "spill"
 """1/(k0·w0)²; the variance of each gap across the beam; the share of the beam that misses the sheets."""
 GAINS = ("S11", "S21", "S12", "S22")
 """The logarithm of the factor by which each parameter of a capture reads wrong."""
+BENCH = "bench"
+"""The kind of the parameters that only a real free-space bench has."""
 
 
 def gain(places: Iterable[int], rows: Sequence[float], times: complex = 1) -> dict[Term, complex]:

@@ -14,7 +14,8 @@ from nrw.inversion.covariance import MISFIT
 from nrw.inversion.fit import Fit
 from nrw.inversion.pointwise import inverse_slopes, used_by
 from nrw.inversion.what_to_fit import LEAST_RIPPLE
-from nrw.model.forward import Model, Slopes
+from nrw.model.derivatives import Slopes, slopes_of
+from nrw.model.forward import Model
 from nrw.model.material import AS_IT_IS
 from nrw.model.parameters import GAINS
 from nrw.uncertainty.quantities import Curve
@@ -119,7 +120,7 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) ->
     rows = len(model.used)  # The captures of plain sheets reach the curves through the fit alone.
     # A capture's own level is always among them, and brings the slopes that its noise needs.
     moved = np.union1d(np.flatnonzero(shifts.any(axis=0)), table.of_kind("tracking"))
-    slopes = model.slopes(fit.values, AS_IT_IS, material, moved)
+    slopes = slopes_of(model, fit.values, AS_IT_IS, material, moved)
     inverse = inverse_slopes(slopes.by_material[:, :rows], settings.method)
     changes = np.tensordot(
         shifts[:, moved], -np.einsum("pkn,gkn->gpn", inverse, slopes.by_parameter[:, :rows]), 1

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from nrw.inversion.solver import refine
+from nrw.model.derivatives import slopes_of
 from tests.benchmark.pipeline import Measurement
 from tests.benchmark.timing import side_by_side
 
@@ -29,7 +30,7 @@ def by_scipy(start):
 
     def jacobian(x):
         values, material = trial(x)
-        slopes = objective.model.slopes(values, shape, material, free)
+        slopes = slopes_of(objective.model, values, shape, material, free)
         smooth = [row * term * part for row in slopes.by_material for term in basis.T for part in (1, 1j)]
         columns = np.array([*(slopes.by_parameter * prior[:, None, None]), *smooth]) * objective.weight * say
         return np.vstack([columns.reshape(x.size, -1).view(float).T, np.eye(free.size, x.size)])

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import nrw
 from nrw.calibration.drift import without_drift
 from nrw.forecast import forecast
-from nrw.model.real_bench import NO_EMPTY, NO_WAIST
+from nrw.model.cables import NO_EMPTY
+from nrw.model.optics import NO_WAIST
 from nrw.pipeline import analyse, follow, groundwork_of
 from nrw.values.settings import Settings
 from nrw.waves.planes import to_faces

@@ -20,7 +20,8 @@ from nrw.inversion.fit import Fit
 from nrw.inversion.objective import Objective
 from nrw.inversion.plain_sheets import rough_sheets
 from nrw.inversion.pointwise import solve
-from nrw.model.effects import LENGTHS, model_of
+from nrw.model.assembly import LENGTHS, model_of
+from nrw.model.derivatives import slopes_of
 from nrw.model.forward import Model
 from nrw.model.material import AS_IT_IS, Shape, spans_octaves
 from nrw.values.errors import InputError
@@ -123,7 +124,9 @@ def _objectives(
     model, table, values = own.model, own.model.parameters, own.model.parameters.values_from(hint)
     material = solve(own.embedded(values), settings.method, BranchRule.of(settings), rough=True).material
     doubted, powers = np.flatnonzero(own.prior), np.zeros((values.size, own.size))
-    changes = model.slopes(values, AS_IT_IS, material, doubted).by_parameter * own.prior[doubted, None, None]
+    changes = (
+        slopes_of(model, values, AS_IT_IS, material, doubted).by_parameter * own.prior[doubted, None, None]
+    )
     powers[doubted] = np.nan_to_num(np.mean(np.abs(changes) ** 2, axis=1), posinf=0.0)
     # Each unknown costs a spectrometer's model seconds, so there the lengths are the only ones.
     small = (powers.mean(axis=1) < _NEGLIGIBLE**2) | (settings.record is not None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from nrw.calibration import gating
 from nrw.captures.preparation import Sweep
-from nrw.model.effects import LENGTHS
+from nrw.model.assembly import LENGTHS
 from nrw.model.parameters import Parameters
 from nrw.values.settings import Layer, Settings
 from nrw.values.twoport import TwoPort

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from nrw import Layer, TwoPort
 from nrw.captures.preparation import prepare_setup, prepare_sweep
-from nrw.model.effects import model_of
+from nrw.model.assembly import model_of
 from nrw.model.material import AS_IT_IS
 from nrw.values.settings import RecordEnd, Settings
 from nrw.waves.short_record import arrival, fade

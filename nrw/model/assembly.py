@@ -1,4 +1,4 @@
-"""Every way in which a measurement differs from what was stated, each as a parameter of the model."""
+"""Builds the model of a sweep: its sheets, and a parameter for each way in which it may be off."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ from nrw.captures.preparation import Setup, Sweep
 from nrw.model.forward import Model, Sheet
 from nrw.model.material import smooth_basis
 from nrw.model.parameters import EPS, GAP, OFFSET, PATH, THICKNESS, Parameter, Parameters, gain
-from nrw.model.real_bench import real_bench, spread_on
+from nrw.model.real_bench import real_bench
 from nrw.values.arrays import ComplexArray
 from nrw.values.errors import InputError
 from nrw.values.settings import Settings, u_layer_thickness, u_neighbour_thickness
@@ -30,11 +30,9 @@ _Effects = Iterator[Parameter]
 _length = partial(Parameter, unit="m", reach=0.02)
 _THINNEST = 0.01  # Of the stated thickness.
 _SOURCE_LEVEL = 0.2  # Of the error in level. An analyser measures ratios, so little of it is common to all.
-_NEAR_ITS_OWN_FIT = (
-    1e-3,
-    0.3,
-)  # A plain sheet's offset and relative ε, far wider than its own fit leaves them.
-_WRONG_LEVEL = 0.01
+# A plain sheet's offset and relative ε are tied far more loosely than its own fit leaves them.
+_LOOSE_OFFSET, _LOOSE_EPS = 1e-3, 0.3
+_WRONG_LEVEL = 0.01  # The check of a calibration allows as much.
 _LOSS_IS_KNOWN = 0.1  # ε″ of a layer that is given by its ε, against the doubt of its ε′.
 
 
@@ -72,9 +70,8 @@ def model_of(
     table = Parameters.of(_as_stated(parameters, settings), wave.frequency.size)
     total, fixed = sum(each.thickness for each in sheets), settings.convention == "bench"
     air = (settings.offset, -(settings.offset + total) if fixed else settings.back_offset)
-    rays = rays_for(
-        2 * (total + abs(air[0]) + abs(settings.back_offset)) * (spread_on(setup) * wave.k0).max()
-    )
+    farthest = 2 * (total + abs(air[0]) + abs(settings.back_offset))
+    rays = rays_for(farthest * (setup.spread * wave.k0).max())
     return Model(wave, tuple(sheets), tested, table, sweep.used, fixed, sweep.record, air, rays)
 
 
@@ -126,17 +123,14 @@ def _of_a_neighbour(each: Neighbour, setup: Setup, sheet: Sheet, made: Made | No
     offset = partial(_length, f"offset of the {label}'s capture", {(OFFSET, place): 1})
     yield _thickness(label, place, layer.thickness, u_neighbour_thickness(layer, tolerances))
     if sheet.plain and made and made.order:
-        yield offset(_NEAR_ITS_OWN_FIT[0], "placement", CENTRED, made.offset)
+        yield offset(_LOOSE_OFFSET, "placement", CENTRED, made.offset)
         for order, along in enumerate(smooth_basis(setup.wave.frequency, made.order).T):
             for part, weight in (("ε′", 1), ("ε″", -1j)):
-                name, prior = (
-                    f"term {order} of {part} of the {label}",
-                    _NEAR_ITS_OWN_FIT[1] * abs(made.eps.mean()),
-                )
+                name, prior = f"term {order} of {part} of the {label}", _LOOSE_EPS * abs(made.eps.mean())
                 yield Parameter(name, {(EPS, place): weight}, prior, budget, "sheet", along=along, reach=1e3)
     elif sheet.centred and each.stood:
         # A beam falls behind in the sheet's own thickness, which its symmetry takes for an offset.
-        lag = settings.real_bench * layer.thickness * float(np.median(spread_on(setup)))
+        lag = settings.real_bench * layer.thickness * float(np.median(setup.spread))
         yield offset(math.hypot(each.stood[1], lag), "placement", CENTRED, each.stood[0])
     elif layer.capture is not None:
         yield offset(tolerances.placement, "placement", "sheet")
