@@ -8,11 +8,12 @@ from pathlib import Path
 
 import click
 
-from app.cli.main import EXIT_BAD_INPUT
+from app.cli.status import EXIT_BAD_INPUT
 from app.cli.summary import print_summary, print_table
 from app.errors import StorageError
-from app.exports import Record, Refusal, check_target, export, export_table
+from app.exports import Record, Refusal
 from app.exports.plain_text import printable
+from app.formats import check_target, export, export_table
 from nrw import InputError
 
 _NAME = "{name}"

@@ -9,7 +9,7 @@ import click
 from app.cli import options
 from app.cli.batch import Batch
 from app.cli.options import FILE, LENGTH, Parsed, group, one_of
-from app.files.extraction import Choices, Extraction, Hints, Standards
+from app.extraction import Choices, Extraction, Hints, Standards
 from app.files.hints import DATA_FORMATS, UNIT_NAMES, parse_columns, parse_ports
 
 _SWITCH_TERMS = "--switch-terms"

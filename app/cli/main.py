@@ -8,16 +8,13 @@ import threading
 
 import click
 
+from app.cli.status import EXIT_BAD_INPUT, EXIT_FAILURE, EXIT_INTERRUPTED
 from app.errors import StorageError
 from drivers.errors import InstrumentError
 from nrw import InputError
 
 # Each is a module of this folder with a `command`. Only the one asked for is loaded, to start quickly.
 COMMANDS = ("demo", "extract", "measure", "sweep", "doctor", "simulate", "replay", "report", "tds", "paper")
-
-EXIT_FAILURE = 1
-EXIT_BAD_INPUT = 2
-EXIT_INTERRUPTED = 130
 
 
 class _Commands(click.Group):

@@ -8,8 +8,9 @@ import click
 
 from app.cli import options
 from app.cli.summary import print_summary
-from app.exports import Record, check_target, export
+from app.exports import Record
 from app.exports.plain_text import printable
+from app.formats import check_target, export
 from app.session.folder import REPORT_FILE, open_store, read_session, stored_files
 from app.session.records import Session
 from app.workflow.evaluation import Evaluation, Evaluator

@@ -16,6 +16,7 @@ from app.cli.terminal import (
     wait,
     warn_of,
 )
+from app.practice.player import player_of
 from app.workflow.workflow import Workflow
 from nrw import Result
 
@@ -53,7 +54,7 @@ def show_or_watch(
 
 def _watch(workflow: Workflow) -> None:
     """Tell each step of a measurement that plays by itself."""
-    player, told = workflow.practice, 0
+    player, told = player_of(workflow), 0
     assert player is not None
     snapshot = wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
     say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")

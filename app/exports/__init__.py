@@ -1,7 +1,6 @@
-"""A result as files. Importing this loads no heavy library: each format loads its own when asked for."""
+"""What is said of a result, and its tables and text files. Importing this loads no heavy library."""
 
-from app.exports.formats import FORMATS, check_target, export, export_table
 from app.exports.keys import json_text, summary
 from app.exports.record import Record, Refusal
 
-__all__ = ["FORMATS", "Record", "Refusal", "check_target", "export", "export_table", "json_text", "summary"]
+__all__ = ["Record", "Refusal", "json_text", "summary"]

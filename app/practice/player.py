@@ -24,6 +24,10 @@ class Player(ABC):
         self._thread.start()
 
     @property
+    def address(self) -> str:
+        return self.simulator.resource
+
+    @property
     def playing(self) -> bool:
         return self._playing
 
@@ -86,3 +90,7 @@ class Player(ABC):
             and now.current.key == snapshot.current.key
         ):
             self._workflow.capture()
+
+
+def player_of(workflow: Workflow) -> Player | None:
+    return workflow.practice if isinstance(workflow.practice, Player) else None

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from app.exports import Record, export
+from app.exports import Record
+from app.formats import export
 from app.session.datafile import DataFile
 from app.session.folder import REPORT_FILE, RESULT_FILE
 from app.session.plan import SIDES, LayerPlan, new_id

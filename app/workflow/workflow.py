@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Protocol, Self
 
 from app.errors import StorageError
 from app.exports import Record
@@ -27,8 +27,18 @@ from app.workflow.view import snapshot_of
 from drivers.connecting import USUAL_TIMEOUT
 from nrw import InputError
 
-if TYPE_CHECKING:
-    from app.practice.player import Player
+
+class Attendant(Protocol):
+    """Whoever works a simulated bench for a measurement."""
+
+    @property
+    def address(self) -> str: ...
+
+    def amended(self, answer: Answer) -> Answer: ...
+
+    def play(self, on: bool) -> None: ...
+
+    def close(self) -> None: ...
 
 
 class Workflow:
@@ -40,7 +50,7 @@ class Workflow:
         state = State(guide=Guide(session), folder=store.folder, saved=session)
         if damage:
             state = state.with_problem("damage", Problem(" ".join(damage), ("dismiss",), "disk"))
-        self.practice: Player | None = None
+        self.practice: Attendant | None = None
         """The simulated bench that belongs to this measurement, if there is one. It closes with it."""
         self._shared = SharedState(state)
         self._viewed = (state, snapshot_of(state))
@@ -143,7 +153,7 @@ class Workflow:
             session, last = state.guide.session, state.connection or Connection("", None)
             where = (session.address, session.model) if address is None else (address, model)
             if self.practice:  # Its port is another each time, and is not worth keeping.
-                where = (self.practice.simulator.resource, None)
+                where = (self.practice.address, None)
             elif where != (session.address, session.model):
                 session = replace(session, address=where[0], model=where[1])
             wanted = replace(last, address=where[0], model=where[1], attempt=next(self._attempts))

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from app.files.extraction import Choices, Extraction, Hints
+from app.extraction import Choices, Extraction, Hints
 from nrw import InputError
 from nrw.values.settings import METHODS
 from tests.app.files.formats import FORMATS, PUNCTUATIONS, Form, Network, touchstone_of_four_ports

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from app.exports import Record
-from app.files.extraction import Choices
+from app.extraction import Choices
 from app.session.plan import Analysis
 from app.terahertz import TOLERANCES, Measurement, is_trace, measurements_in
 from app.window.errands import Errands

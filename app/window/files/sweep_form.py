@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
 
 from app.exports import Record
-from app.files.extraction import Choices, Extraction, Hints, Standards
+from app.extraction import Choices, Extraction, Hints, Standards
 from app.files.hints import DATA_FORMATS, UNIT_NAMES, parse_columns, parse_ports
 from app.quantities import parse_fixture
 from app.window.setup.bench_forms import PLANES

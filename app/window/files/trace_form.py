@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from app.exports import Record
-from app.files.extraction import Choices
+from app.extraction import Choices
 from app.terahertz import REFERENCES, TIME_UNITS, Measurement, TraceChoices, record_from_traces
 from app.window.files.sweep_form import named
 from app.window.widgets.fields import Choice, optional_choice

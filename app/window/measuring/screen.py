@@ -6,6 +6,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from app.practice.player import player_of
 from app.window.errands import Errands
 from app.window.measuring.practice_panel import PracticePanel
 from app.window.measuring.problems import Problems
@@ -40,7 +41,7 @@ class MeasuringScreen(QWidget):
         self.steps, self.samples = StepList(), Choice[int]("Sample", {})
         self.step_page, self.result_page = StepPage(workflow), ResultPage(workflow, errands)
         self.problems = Problems(self._remedies(), self.setup_asked.emit)
-        self.practice = None if workflow.practice is None else PracticePanel(workflow.practice)
+        self.practice = PracticePanel(player) if (player := player_of(workflow)) else None
         self.pages = QStackedWidget()
         self.pages.addWidget(self.step_page)
         self.pages.addWidget(self.result_page)

@@ -9,7 +9,8 @@ from PySide6.QtCore import QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
-from app.exports import FORMATS, Record, export
+from app.exports import Record
+from app.formats import FORMATS, export
 from app.window.errands import Errands
 from app.window.plots.curves import CurveOptions, CurvePlots
 from app.window.plots.scattering import ScatteringPlots

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from app.cli.main import main
+from app.extraction import Choices, Extraction, Standards
 from app.files import touchstone_text
-from app.files.extraction import Choices, Extraction, Standards
 from nrw import COAX, InputError, Tolerances, TwoPort, waveguide
 from simulated_instrument import Bench, Film, Plate, Slab, Stack
 from tests.scenes import FERRITE, K_BAND, PAD, POLYCARBONATE, PVC, Scene, forward_only

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.exports import Record, Refusal, export, export_table, summary
+from app.exports import Record, Refusal, summary
 from app.files import read_file
+from app.formats import export, export_table
 from nrw.api import extract
 from simulated_instrument.physics import Stack, stack_response
 from tests.app.exports import records

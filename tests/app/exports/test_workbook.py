@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 from app.errors import StorageError
-from app.exports import Refusal, export, export_table
+from app.exports import Refusal
+from app.formats import export, export_table
 from tests.app.exports import records
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from app.errors import StorageError
-from app.exports import FORMATS, export, export_table
+from app.formats import FORMATS, export, export_table
 from nrw import InputError
 from tests.app.exports import records
 
@@ -57,7 +57,7 @@ import sys
 from tests.app.exports import records
 record = records.film()
 from app.cli.summary import print_summary
-from app.exports import export
+from app.formats import export
 print_summary(record)
 for suffix in (".csv", ".json"):
     export(record, sys.argv[1] + suffix)
