@@ -8,8 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, GetCoreSchemaHandler
-from pydantic_core import CoreSchema, core_schema
 
 from app.files import Hints, read_file, touchstone_text
 from app.files.text import MAX_BYTES
@@ -18,12 +16,6 @@ from nrw import InputError, TwoPort
 _PLAIN_NAME = re.compile(r"(captures|layers)/[a-z0-9][a-z0-9-]{0,80}\.s2p")
 # A file with the right checksum is as it was written, however odd its numbers look.
 _AS_WRITTEN = Hints(frequency_unit="Hz", data_format="ri")
-
-
-class _Reference(BaseModel):
-    file: str
-    sha256: str
-    weak_points: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -82,24 +74,6 @@ class DataFile:
         """Only what is stored is kept, so that a reopened session gives the very same result."""
         weak = np.isin(np.arange(sweep.frequency.size), self.weak_points) if self.weak_points else None
         return replace(self, sweep=TwoPort(sweep.frequency, sweep.s, self.file, None, weak), text=text)
-
-    @classmethod
-    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        """In JSON it is only a reference. The context is called with each one that is read or written."""
-
-        def read(reference: _Reference, info: Any) -> "DataFile":
-            return info.context(cls(reference.file, reference.sha256, reference.weak_points))
-
-        def write(data: "DataFile", info: Any) -> dict[str, Any]:
-            info.context(data)
-            reference = _Reference(file=data.file, sha256=data.sha256, weak_points=data.weak_points)
-            return reference.model_dump(exclude_defaults=True)
-
-        return core_schema.with_info_after_validator_function(
-            read,
-            handler.generate_schema(_Reference),
-            serialization=core_schema.plain_serializer_function_ser_schema(write, info_arg=True),
-        )
 
 
 def _content(path: Path) -> bytes:

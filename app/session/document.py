@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from app.session import stored
 from app.session.datafile import DataFile
+from app.session.packing import Keep
+from app.session.unpacking import Load
 from nrw import InputError
 
 Content = TypeVar("Content")
@@ -27,16 +30,19 @@ class Document(Generic[Content]):
     """One kind of stored file, `NAME.json`."""
 
     name: str
-    content: type[Content]
     format: int
+    record: type
+    """The class of `stored` that gives its keys."""
+    pack: Callable[[Content, Keep], Any]
+    unpack: Callable[[Any, Load], Content]
 
     @property
     def file(self) -> str:
         return f"{self.name}.json"
 
     @cached_property
-    def _adapter(self) -> TypeAdapter[Content]:
-        return TypeAdapter(self.content)
+    def _adapter(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.record)
 
     @cached_property
     def _heading(self) -> dict[str, object]:
@@ -45,7 +51,12 @@ class Document(Generic[Content]):
     def encode(self, content: Content) -> tuple[bytes, list[DataFile]]:
         """The text, and the data files that it refers to."""
         files: list[DataFile] = []
-        body = self._adapter.dump_python(content, mode="json", context=files.append)
+
+        def keep(data: DataFile) -> stored.File:
+            files.append(data)
+            return stored.File(file=data.file, sha256=data.sha256, weak_points=data.weak_points)
+
+        body = self._adapter.dump_python(self.pack(content, keep), mode="json")
         text = json.dumps(self._heading | body, indent=1, ensure_ascii=False) + "\n"
         return text.encode(errors="replace"), files
 
@@ -62,12 +73,15 @@ class Document(Generic[Content]):
             raise InputError(f"{path} is damaged: it is not whole JSON text.") from error
         self._require_format(path, body.get("format") if isinstance(body, dict) else None)
         try:
-            return self._adapter.validate_python(body, context=load)
+            record = self._adapter.validate_python(body)
         except ValidationError as error:
             first = error.errors()[0]
             where = ".".join(str(part) for part in first["loc"]) or "its content"
-            cause = first["msg"].removeprefix("Value error, ").rstrip(".")
-            raise InputError(f"{path} is damaged at {where}: {cause}.") from error
+            raise InputError(f"{path} is damaged at {where}: {first['msg'].rstrip('.')}.") from error
+        try:
+            return self.unpack(record, lambda each: load(DataFile(each.file, each.sha256, each.weak_points)))
+        except InputError as error:
+            raise InputError(f"{path} is damaged: {str(error).rstrip('.')}.") from error
 
     def _require_format(self, path: Path, stated: object) -> None:
         if type(stated) is not int or stated < 1:

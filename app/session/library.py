@@ -3,19 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
+from app.session import stored
 from app.session.document import Document
 from app.session.home import settings_folder
+from app.session.packing import Keep, packed_layer
 from app.session.plan import LayerPlan
 from app.session.store import Store
+from app.session.unpacking import Load, unpacked_layer
 from nrw import InputError
 
 _PATIENCE = 3.0  # Seconds to wait for another program, which holds the lock only while it writes.
 
 
-@dataclass(frozen=True)
-class _Stored:
-    layers: tuple[LayerPlan, ...] = ()
+_Layers: TypeAlias = tuple[LayerPlan, ...]
 
 
 @dataclass(frozen=True)
@@ -25,16 +27,24 @@ class Library:
     """A sentence for each file that could not be read."""
 
 
-_LIBRARY = Document("library", _Stored, format=1)
+def _packed(layers: _Layers, keep: Keep) -> stored.Library:
+    return stored.Library(layers=tuple(packed_layer(each, keep) for each in layers))
+
+
+def _unpacked(library: stored.Library, load: Load) -> _Layers:
+    return tuple(unpacked_layer(each, load) for each in library.layers)
+
+
+LIBRARY = Document("library", 1, stored.Library, _packed, _unpacked)
 
 
 def read_library() -> Library:
     store = _store()
     try:
-        stored, damage = store.read() if store.exists else (_Stored(), ())
+        layers, damage = store.read() if store.exists else ((), ())
     except InputError as error:
         return Library(damaged=(str(error),))
-    return Library(tuple(each for each in stored.layers if each.data and each.data.sweep is not None), damage)
+    return Library(tuple(each for each in layers if each.data and each.data.sweep is not None), damage)
 
 
 def library_path(layer: LayerPlan) -> Path:
@@ -53,14 +63,14 @@ def remove_from_library(layer_id: str) -> None:
     _change(lambda layers: tuple(each for each in layers if each.id != layer_id))
 
 
-def _change(change: Callable[[tuple[LayerPlan, ...]], tuple[LayerPlan, ...]]) -> None:
+def _change(change: Callable[[_Layers], _Layers]) -> None:
     store = _store()
     store.lock(_PATIENCE)
     try:
-        store.write(_Stored(change(store.read()[0].layers if store.exists else ())))
+        store.write(change(store.read()[0] if store.exists else ()))
     finally:
         store.unlock()
 
 
-def _store() -> Store[_Stored]:
-    return Store(settings_folder() / "library", _LIBRARY)
+def _store() -> Store[_Layers]:
+    return Store(settings_folder() / "library", LIBRARY)

@@ -1,7 +1,4 @@
-"""What the user sets up before measuring. Metres, hertz and seconds; change it with `dataclasses.replace`.
-
-Sessions store these classes field by field: renaming a field changes the stored format.
-"""
+"""What the user sets up before measuring, in metres, hertz and seconds."""
 
 import math
 import uuid

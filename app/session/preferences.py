@@ -11,10 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from app.errors import StorageError
+from app.session import stored
 from app.session.document import Document
 from app.session.home import settings_folder, usual_sessions_folder
+from app.session.packing import Keep, packed_plan
 from app.session.plan import Plan
 from app.session.store import Store
+from app.session.unpacking import Load, unpacked_plan
 from nrw import InputError
 
 _MOST_RECENT = 10
@@ -30,7 +33,29 @@ class Preferences:
     window: dict[str, str] = field(default_factory=dict)
 
 
-_PREFERENCES = Document("preferences", Preferences, format=1)
+def _packed(preferences: Preferences, keep: Keep) -> stored.Preferences:
+    return stored.Preferences(
+        address=preferences.address,
+        model=preferences.model,
+        plan=packed_plan(preferences.plan, keep) if preferences.plan else None,
+        sessions_folder=str(preferences.sessions_folder),
+        recent=tuple(map(str, preferences.recent)),
+        window=preferences.window,
+    )
+
+
+def _unpacked(preferences: stored.Preferences, load: Load) -> Preferences:
+    return Preferences(
+        address=preferences.address,
+        model=preferences.model,
+        plan=unpacked_plan(preferences.plan, load) if preferences.plan else None,
+        sessions_folder=Path(preferences.sessions_folder or usual_sessions_folder()),
+        recent=tuple(map(Path, preferences.recent)),
+        window=preferences.window,
+    )
+
+
+PREFERENCES = Document("preferences", 1, stored.Preferences, _packed, _unpacked)
 
 
 def load_preferences() -> Preferences:
@@ -77,4 +102,4 @@ def _can_be_made(folder: Path) -> bool:
 
 
 def _store() -> Store[Preferences]:
-    return Store(settings_folder(), _PREFERENCES)
+    return Store(settings_folder(), PREFERENCES)

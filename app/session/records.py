@@ -1,7 +1,4 @@
-"""A session as one immutable value: every capture ever taken, and the samples that use them.
-
-These classes are stored field by field: renaming a field changes the stored format.
-"""
+"""A session as one immutable value: every capture ever taken, and the samples that use them."""
 
 import math
 from dataclasses import dataclass, fields, replace

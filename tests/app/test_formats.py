@@ -66,7 +66,7 @@ sys.exit(", ".join(heavy & set(sys.modules)) or 0)
 """
     run = subprocess.run(
         [sys.executable, "-X", "utf8", "-c", script, str(tmp_path / "out")],
-        cwd=Path(__file__).parents[3],
+        cwd=Path(__file__).parents[2],
         capture_output=True,
         timeout=120,
     )

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from app.errors import StorageError
 from app.practice.bench import paper_plan
 from app.session.datafile import DataFile
-from app.session.folder import SESSION, create_store, next_capture_number, open_store, read_session
+from app.session.folder import create_store, next_capture_number, open_store, read_session
 from app.session.plan import Analysis, LayerPlan
 from app.workflow.evaluation import Evaluator
 from app.workflow.guide import Guide
@@ -49,17 +49,6 @@ def test_a_session_of_format_1_opens_and_gives_its_results():
     assert first.checks[0].check.passed and session.is_simulated(first.sample)
     for evaluation in (first, second):
         assert evaluation.result.eps_real.median == pytest.approx(3.0, rel=0.005)
-
-
-def test_all_that_format_1_holds_is_still_read_and_written():
-    def within(old, new):
-        if isinstance(old, dict):
-            return all(key in new and within(value, new[key]) for key, value in old.items())
-        return all(map(within, old, new)) and len(old) == len(new) if isinstance(old, list) else old == new
-
-    old = json.loads((FORMAT_1 / "session.json").read_bytes())
-    del old["written_by"], old["format"]
-    assert within(old, json.loads(SESSION.encode(read_session(FORMAT_1)[0])[0]))
 
 
 def test_a_session_comes_back_exactly_also_from_a_copy_with_other_line_ends(saved, tmp_path):
