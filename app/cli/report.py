@@ -8,14 +8,17 @@ import click
 
 from app.cli import options
 from app.cli.summary import print_summary
+from app.errors import StorageError
 from app.exports import Record
 from app.exports.plain_text import printable
 from app.formats import check_target, export
 from app.session.folder import REPORT_FILE, open_store, read_session, stored_files
 from app.session.records import Session
+from app.session.store import Store
+from app.session.superseded import SUPERSEDED_FOLDER
 from app.workflow.evaluation import Evaluation, Evaluator
 from app.workflow.guide import Guide
-from app.workflow.outputs import headline_of, record_of, write_outputs
+from app.workflow.outputs import headline_of, outdated_files, record_of, write_outputs
 from nrw import InputError
 from nrw.values.settings import METHODS
 
@@ -49,7 +52,10 @@ def command(folder: Path, outputs: tuple[Path, ...], as_json: bool, **changes: A
     try:
         saved, damage = store.read()
         session = _changed(saved, **changes)
-        evaluations, record = _computed(session, damage)
+        try:
+            evaluations, record = _computed(session, damage)
+        except InputError as error:
+            raise InputError(f"{error} {_outdated_set_aside(store, saved)}".rstrip()) from error
         if session != saved:
             store.write(session)
         write_outputs(store, session, evaluations)
@@ -74,9 +80,25 @@ def _changed(session: Session, number: int | None, thickness: float | None, **an
     return guide.with_plan(replace(plan, sample=sample, analysis=replace(plan.analysis, **given))).session
 
 
-def _computed(session: Session, damage: tuple[str, ...]) -> tuple[dict[int, Evaluation], Record]:
+def _outdated_set_aside(store: Store[Session], saved: Session) -> str:
+    """Says what became of the old files. A change that was refused costs none, since it is not saved."""
+    evaluations = _evaluations(saved)
+    if not outdated_files(store.folder, evaluations):
+        return ""
+    try:
+        write_outputs(store, saved, evaluations, already=evaluations)
+    except StorageError as error:
+        return str(error)
+    return f"The earlier result and report are now in {store.folder / SUPERSEDED_FOLDER}."
+
+
+def _evaluations(session: Session) -> dict[int, Evaluation]:
     evaluator = Evaluator()
-    evaluations = {index: evaluator.evaluate(session, index) for index in range(len(session.samples))}
+    return {index: evaluator.evaluate(session, index) for index in range(len(session.samples))}
+
+
+def _computed(session: Session, damage: tuple[str, ...]) -> tuple[dict[int, Evaluation], Record]:
+    evaluations = _evaluations(session)
     headline, current = headline_of(session, evaluations), evaluations[session.current]
     record = record_of(session, headline) if headline else None
     missing = f"'{Guide(session).current.title}' is not captured yet. Finish the measurement first."

@@ -121,12 +121,20 @@ def _as_typed(folder: Path) -> str:
 
 @contextmanager
 def closing(workflow: Workflow) -> Iterator[Workflow]:
-    """However the run ends, say where captures were saved if their own folder would not take them."""
+    """However the run ends, say what the disk refused, and where captures were saved instead."""
+    ending = ""
     try:
         yield workflow
+    except BaseException as error:
+        ending = str(error)
+        raise
     finally:
         workflow.close()
-        warn_of(each for each in workflow.snapshot.problems if each.source == "disk" and not each.remedies)
+        warn_of(
+            each
+            for each in workflow.snapshot.problems
+            if each.source == "disk" and "dismiss" not in each.remedies and each.message not in ending
+        )
 
 
 def warn_of(problems: Iterable[Problem]) -> None:

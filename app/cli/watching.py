@@ -47,7 +47,8 @@ def show_or_watch(
         return
     with closing(start(autoplay=True)) as workflow:
         open_workflow(workflow)
-    raise_if_stuck(workflow.snapshot)
+        workflow.close()
+        raise_if_stuck(workflow.snapshot)
     report = workflow.snapshot.report
     click.echo(f"The report is {report}" if report else f"The session is in {workflow.snapshot.folder}")
 

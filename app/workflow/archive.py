@@ -14,7 +14,7 @@ from app.session.preferences import new_session_folder, remember_session
 from app.session.records import Capture, Session
 from app.session.store import Store
 from app.workflow.acquisition import Answer
-from app.workflow.outputs import headline_of, write_outputs
+from app.workflow.outputs import headline_of, outdated_files, write_outputs
 from app.workflow.snapshot import Problem
 from app.workflow.state import SharedState, State, Worker
 from app.workflow.steps import group_name
@@ -119,19 +119,23 @@ class Archive:
         if state.unevaluated or state.saved is not state.guide.session or "report" in state.problems:
             return False
         headline = headline_of(state.saved, state.evaluations)
-        return headline is not None and (
-            state.evaluations != state.reported or headline is not state.report_of
-        )
+        return state.evaluations != state.reported or headline is not state.report_of
 
     def _report(self, state: State) -> None:
         session, store = state.saved, self._store
-        if session is not self._on_opening:
+        untouched = session is self._on_opening
+        if not untouched or outdated_files(store.folder, state.evaluations):
             if not self._closing and self._shared.wait(
                 lambda now: self._closing or now.guide.session is not session, _QUIET_SECONDS
             ):
                 return
             try:
-                write_outputs(store, session, state.evaluations, already=state.reported)
+                write_outputs(
+                    store,
+                    session,
+                    state.evaluations,
+                    already=state.evaluations if untouched else state.reported,
+                )
             except StorageError as error:
                 self._shared.report("report", Problem(str(error), ("save", "save_to"), "disk"))
                 return

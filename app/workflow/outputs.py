@@ -1,9 +1,11 @@
 """What an evaluated session gives out: the record of a result, its files, and layers for the library."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from app.errors import StorageError
 from app.exports import Record
 from app.formats import export
 from app.session.datafile import DataFile
@@ -11,6 +13,7 @@ from app.session.folder import REPORT_FILE, RESULT_FILE
 from app.session.plan import SIDES, LayerPlan, new_id
 from app.session.records import Session
 from app.session.store import Store
+from app.session.superseded import set_aside
 from app.workflow.evaluation import Evaluation
 from app.workflow.layers import medians, whole_layer
 from app.workflow.standards import Standards
@@ -18,6 +21,8 @@ from app.workflow.steps import layer_key
 from nrw import InputError
 from nrw.calibration import gating
 from nrw.values.wording import band_text, length_text
+
+_OUTPUTS = (RESULT_FILE, REPORT_FILE)
 
 
 def headline_of(session: Session, evaluations: Mapping[int, Evaluation]) -> Evaluation | None:
@@ -66,6 +71,16 @@ def _in_words(standards: Standards) -> str:
     return "; ".join(filter(None, [*parts, f"taken {standards.captures[0].taken:%Y-%m-%d %H:%M}"]))
 
 
+def outdated_files(folder: Path, evaluations: Mapping[int, Evaluation]) -> list[Path]:
+    """The files of each sample that has lost its result, and those without a number, which may be its too."""
+    lost = [index for index, each in evaluations.items() if not each.result]
+    numbered = [_numbered(name, index) for index in lost for name in _OUTPUTS if len(evaluations) > 1]
+    found = [folder / name for name in numbered if os.path.lexists(folder / name)]
+    if found or len(lost) == len(evaluations):
+        found += [folder / name for name in _OUTPUTS if os.path.lexists(folder / name)]
+    return found
+
+
 def write_outputs(
     store: Store[Session],
     session: Session,
@@ -73,17 +88,35 @@ def write_outputs(
     already: Mapping[int, Evaluation] | None = None,
 ) -> None:
     """result.csv and report.html; in a series, also result-N.csv and report-N.html for each sample."""
+    if outdated := outdated_files(store.folder, evaluations):
+        set_aside(store, outdated)
+    if (headline := headline_of(session, evaluations)) is None:
+        return
     store.lock()
-    headline = headline_of(session, evaluations)
+    failures: list[str] = []
     for index, evaluation in evaluations.items():
-        for name in (RESULT_FILE, REPORT_FILE):
-            numbered = store.writable(Path(name).with_stem(f"{Path(name).stem}-{index + 1}").name)
+        for name in _OUTPUTS:
+            numbered = store.writable(_numbered(name, index))
             written = (already or {}).get(index) is evaluation and numbered.exists()
             paths = [] if written or len(evaluations) == 1 else [numbered]
             paths += [store.writable(name)] if evaluation is headline else []
             if paths and (record := record_of(session, evaluation)):
-                for path in paths:
-                    export(record, path)
+                failures += filter(None, (_failure_to_write(record, path) for path in paths))
+    if failures:
+        raise StorageError(" ".join(failures[:2]))
+
+
+def _failure_to_write(record: Record, path: Path) -> str:
+    """A file that is open in a spreadsheet must not leave the others out of date too."""
+    try:
+        export(record, path)
+    except StorageError as error:
+        return f"{error} What it holds now is out of date." if os.path.lexists(path) else str(error)
+    return ""
+
+
+def _numbered(name: str, index: int) -> str:
+    return Path(name).with_stem(f"{Path(name).stem}-{index + 1}").name
 
 
 def library_layer(session: Session, evaluation: Evaluation, key: str, name: str | None) -> LayerPlan:
