@@ -6,9 +6,13 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import Literal, TypeAlias
 
 from nrw import COAX, FREE_SPACE, InputError, waveguide
+from nrw.values.beam import require_waists
 from nrw.values.fixture import Fixture
+
+StatedWaist: TypeAlias = float | tuple[float, float] | Literal["none"] | None
 
 # The factors are text, so that 790um and 0.79mm give the very same float.
 LENGTH_UNITS = {
@@ -94,6 +98,18 @@ def parse_fixture(text: str) -> Fixture:
         f"'{text}' is not a fixture. Choose free-space, coax, a waveguide's name such as WR90, "
         "or waveguide:22.86mm."
     )
+
+
+def parse_waist(text: str, default_unit: str | None = None) -> StatedWaist:
+    """`10mm`, `12mm,8mm` for the first and the last frequency, or `none`."""
+    if _tidy(text) == "none":
+        return "none"
+    parts = re.split(r";|(?<=[a-zμ]) ?,", _tidy(text))  # After a digit, a comma marks decimals.
+    if len(parts) > 2 or not all(re.search("[0-9]", part) for part in parts):
+        raise InputError(f"'{text}' is not a waist. Give one length, two as in 12mm,8mm, or none.")
+    waists = tuple(parse_length(part, default_unit) for part in parts)
+    require_waists(waists)
+    return waists[0] if len(waists) == 1 else (waists[0], waists[1])
 
 
 def _tidy(text: str) -> str:

@@ -10,8 +10,9 @@ import pytest
 from app.cli.main import main
 from app.files import touchstone_text
 from nrw import TwoPort
-from simulated_instrument import Bench, Film, Plate, Simulator, Slab, Stack
+from simulated_instrument import Bench, Film, Plate, RealBench, Simulator, Slab, Stack
 from simulated_instrument.pulses import Spectrometer
+from tests.app.session.sessions import FORMAT_1
 from tests.scenes import E_BAND, PAD, POLYCARBONATE, PVC, Scene
 
 ROOT = Path(__file__).parents[1]
@@ -52,10 +53,16 @@ def example_files(tmp_path_factory):
     for name, term in zip(("forward", "reverse"), bench.measure(FREQUENCY).switch_terms, strict=True):
         rows = (f"{hertz} {value.real} {value.imag}\n" for hertz, value in zip(FREQUENCY, term, strict=True))
         (folder / f"{name}.s1p").write_text("# Hz S RI R 50\n" + "".join(rows))
+    real = Bench(real=RealBench(75e9, waist_power=0.0))
+    real.age()
+    for name, content in {"before": None, "real": Stack([SHEET]), "after": None}.items():
+        real.place(content)
+        corrected = TwoPort(FREQUENCY, real.measure(FREQUENCY).corrected)
+        (folder / f"{name}.s2p").write_text(touchstone_text(corrected), encoding="utf-8")
     spectrometer = Spectrometer()
     spectrometer.transmission(Stack([Slab(1e-3, 3.8 - 0.02j)])).save(folder / "sample.txt")
     spectrometer.transmission().save(folder / "reference.txt")
-    shutil.copytree(next((ROOT / "tests").rglob("session.json")).parent, folder / "session")
+    shutil.copytree(FORMAT_1, folder / "session")
     return folder
 
 

@@ -21,7 +21,7 @@ def command(no_window: bool, out: Path | None, as_json: bool) -> None:
     """A whole guided measurement on the simulated bench.
 
     It measures a mouse pad between PVC and polycarbonate in E band, with air between the sheets, and shows
-    the plain result beside the one with the air found and removed.
+    the plain result beside the corrected one. The bench has a focused beam, some tilt, and cables that drift.
     """
     plan = paper_plan()
     start = partial(start_practice, out or new_session_folder("demo"), plan)

@@ -1,14 +1,23 @@
-"""The conversation with someone who measures from a terminal."""
+"""The conversation with someone who measures from a terminal.
+
+Enter captures only the numbered steps, in their order. Whatever is asked for only now and then has a letter,
+so a script of Enter presses means the same on every day and on every computer.
+"""
+
+import sys
 
 import click
 
-from app.cli.terminal import announce, ask, failure, how_to_resume, say, tell_verdict, wait
+from app.cli.meter import show_meter
+from app.cli.terminal import announce, ask, failure, how_to_resume, numbered_steps, say, tell_verdict, wait
 from app.exports.readouts import headline
 from app.files.layers import typed_path
 from app.quantities import parse_length
 from app.workflow.snapshot import Problem, Snapshot
 from app.workflow.workflow import Workflow
 from nrw import InputError
+
+_LETTERS = {"beam": "b", "check": "e"}
 
 
 def guide(workflow: Workflow) -> None:
@@ -20,6 +29,7 @@ def guide(workflow: Workflow) -> None:
         say(f"Note: {note}")
     if snapshot.simulated:
         say("This analyser is simulated, and the results will say so.", "magenta")
+    _tell_of_beam(workflow, snapshot)
     while True:
         snapshot = wait(workflow, lambda now: _is_ready(now) or _is_done(now), "Working…")
         if _resolve_problems(workflow, snapshot):
@@ -28,6 +38,16 @@ def guide(workflow: Workflow) -> None:
             _take_step(workflow, snapshot)
         elif not _go_on_from_result(workflow):
             return
+
+
+def _tell_of_beam(workflow: Workflow, snapshot: Snapshot) -> None:
+    if snapshot.remembered_beam:
+        say(f"The beam: {snapshot.remembered_beam} Type b at any step to measure it again.")
+    elif not sys.stdin.isatty() and any(
+        step.kind == "beam" and step.state == "todo" for step in snapshot.steps
+    ):
+        say("The beam's waist is not known. Give --waist, or type b after the calibration to measure it.")
+        workflow.skip("beam")
 
 
 def _is_ready(snapshot: Snapshot) -> bool:
@@ -42,14 +62,30 @@ def _take_step(workflow: Workflow, snapshot: Snapshot) -> None:
     step = snapshot.current
     announce(step, snapshot)
     say(f"  {step.detail}")
-    skip = ", s skips" if step.kind == "check" else ""
-    answer = _answer(workflow, f"Enter captures{skip}, a number goes to that step, q quits:")
-    if answer == "s" and skip:
-        workflow.skip()
-    elif answer:
-        _go_to_number(workflow, answer)
-    else:
+    key = "b" if step.kind == "beam" else ""
+    offers = [f"{key or 'Enter'} captures", *_offer_of_empty(snapshot)]
+    offers += ["s skips"] if step.can_be_skipped else []
+    offers += ["m shows the meter"] if snapshot.wants_squaring else []
+    answer = _answer(workflow, f"{', '.join(offers)}, a number goes to that step, q quits:")
+    if answer == key:
         _capture(workflow)
+    elif answer == "s" and step.can_be_skipped:
+        workflow.skip()
+    elif answer == "m" and snapshot.wants_squaring:
+        show_meter(workflow)
+    elif answer:
+        _go_to(workflow, answer)
+    else:
+        say(
+            "  Nothing was captured. Type b and Enter to capture this step, or s and Enter to skip it.",
+            "yellow",
+        )
+
+
+def _offer_of_empty(snapshot: Snapshot) -> list[str]:
+    if snapshot.empty_wanted:
+        say(f"  {snapshot.empty_wanted}", "cyan")
+    return ["e goes to the empty holder"] if snapshot.empty_wanted else []
 
 
 def _capture(workflow: Workflow) -> None:
@@ -65,12 +101,12 @@ def _capture(workflow: Workflow) -> None:
         workflow.go_to(step.key)
 
 
-def _go_to_number(workflow: Workflow, answer: str) -> None:
-    steps = {
-        str(n): step for n, step in enumerate((s for s in workflow.snapshot.steps if s.takes_capture), 1)
-    }
-    if answer in steps:
-        workflow.go_to(steps[answer].key)
+def _go_to(workflow: Workflow, answer: str) -> None:
+    snapshot = workflow.snapshot
+    steps = {str(number): step for number, step in enumerate(numbered_steps(snapshot), 1)}
+    steps |= {_LETTERS[step.kind]: step for step in snapshot.steps if step.kind in _LETTERS}
+    if chosen := steps.get(answer.lower()):
+        workflow.go_to(chosen.key)
     else:
         say(f"  The steps are: {'; '.join(f'{number} {step.title}' for number, step in steps.items())}.")
 
@@ -87,13 +123,16 @@ def _go_on_from_result(workflow: Workflow) -> bool:
             )
         )
     say(f"  {workflow.snapshot.step('result').verdict}")
-    answer = ask("Enter finishes, n begins the next sample, a number takes that step again:")
+    if workflow.snapshot.drift:
+        say(f"  Drift since the calibration: {workflow.snapshot.drift}.")
+    offers = ["Enter finishes", *_offer_of_empty(workflow.snapshot), "n begins the next sample"]
+    answer = ask(f"{', '.join(offers)}, a number takes that step again:")
     if not answer or answer.lower() == "q":
         return False
     if answer.lower() == "n":
         _next_sample(workflow)
     else:
-        _go_to_number(workflow, answer)
+        _go_to(workflow, answer)
     return True
 
 

@@ -16,6 +16,12 @@ _SWITCH_TERMS = "--switch-terms"
 _COLUMNS = Parsed("LIST", parse_columns)
 
 _calibration_options = group(
+    click.option(
+        "--calibration",
+        type=one_of("trl", "thru-plate", "grl"),
+        help="grl: gated reflect line, from --thru and --reflect of a bench that is calibrated at its cable "
+        "ends [trl with --line, else thru-plate].",
+    ),
     click.option("--thru", type=FILE, help="To calibrate raw files: the empty holder."),
     click.option("--reflect", type=FILE, help="The metal plate."),
     click.option(
@@ -78,6 +84,14 @@ class _Extract(click.Command):
 @options.branch_options
 @options.band_options
 @options.gate_option
+@options.waist_option
+@click.option(
+    "--empty",
+    "empties",
+    type=FILE,
+    multiple=True,
+    help="The empty holder, swept just before or after the samples, to take the drift out. Repeatable.",
+)
 @options.tolerance_options
 @_calibration_options
 @_reading_options

@@ -75,13 +75,20 @@ _stack_options = group(
 _calibration_options = group(
     click.option(
         "--calibration",
-        type=one_of("trl", "thru-plate", "analyser"),
+        type=one_of("trl", "thru-plate", "grl", "analyser"),
         default="trl",
-        help="TRL (the default); thru and plate, for antennas that cannot move; or the analyser's own.",
+        help="TRL (the default); thru and plate, for antennas that cannot move; gated reflect line, for the "
+        "same with the analyser calibrated at its cable ends; or the analyser's own.",
     ),
     click.option("--plate-thickness", type=LENGTH, help="With it, the antenna need not move for the plate."),
     click.option(
         "--line-length", "line_lengths", type=LENGTH, multiple=True, help="Repeatable [chosen for the band]."
+    ),
+    options.waist_option,
+    click.option(
+        "--beam-distance",
+        type=LENGTH,
+        help="How far back the antenna or the plate goes to measure the beam [chosen for the band].",
     ),
 )
 
@@ -184,7 +191,7 @@ def _calibration(given: dict[str, Any]) -> CalibrationPlan:
         raise InputError(
             "This calibration gives both ports one plane. Leave out --planes, or use --calibration analyser."
         )
-    if plate is None and kind == "thru-plate":
+    if plate is None and kind in ("thru-plate", "grl"):
         raise InputError(
             "Antennas that cannot move need the plate's thickness, as in --plate-thickness 6.35mm."
         )
@@ -193,6 +200,7 @@ def _calibration(given: dict[str, Any]) -> CalibrationPlan:
         plate_thickness=plate or 0.0,
         antenna_moves_for_plate=not plate,
         line_lengths=given["line_lengths"],
+        beam_distance=given["beam_distance"],
     )
 
 
@@ -201,5 +209,6 @@ def _analysis(given: dict[str, Any]) -> Analysis:
     return Analysis(
         band=(given["lowest"], given["highest"]),
         tolerances=options.pop_tolerances(given),
+        waist=given["waist"],
         **{name: given[name] for name in names if given[name] is not None},
     )

@@ -1,5 +1,6 @@
 """The parameter types and the groups of options that the commands share."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import fields
@@ -51,6 +52,7 @@ ANGLE = Parsed("ANGLE", quantities.parse_angle)
 NUMBER = Parsed("X", quantities.parse_number)
 FIXTURE = Parsed("FIXTURE", quantities.parse_fixture)
 LAYER = Parsed("LEN:SOURCE", parse_layer)
+WAIST = Parsed("LEN[,LEN]|none", quantities.parse_waist)
 GATE = Parsed("SPAN", _parse_gate)
 FIT = Parsed("LIST", _parse_unknowns)
 # The readers and writers say what is wrong with a path, in the same words for the window and the terminal.
@@ -118,6 +120,12 @@ band_options = group(
     click.option("--to", "highest", type=FREQUENCY, help="Use only the band below this."),
 )
 gate_option = click.option("--gate", type=GATE, help="A time gate: auto, a span such as 2ns, or 2ns@0.1ns.")
+waist_option = click.option(
+    "--waist",
+    type=WAIST,
+    help="The beam's radius at the sample, where its field is down to 1/e. With two: at the first and the "
+    "last frequency. none: an ideal bench, with no beam, tilt or drift.",
+)
 
 _DEFAULT = Tolerances()
 tolerance_options = group(
@@ -142,6 +150,22 @@ tolerance_options = group(
     ),
     click.option(
         "--u-known-eps", type=NUMBER, help=f"Of the ε′ typed for a layer [{_DEFAULT.known_eps:.0%}]."
+    ),
+    click.option("--u-waist", type=NUMBER, help=f"Of a stated waist, relative [{_DEFAULT.waist:.0%}]."),
+    click.option(
+        "--u-tilt",
+        type=ANGLE,
+        help=f"Of each thing in the holder, about each axis [{math.degrees(_DEFAULT.tilt):g}deg].",
+    ),
+    click.option(
+        "--u-cable-level",
+        type=NUMBER,
+        help=f"Of each cable's drift, where no empty holder shows it [{_DEFAULT.cable_level:.1%}].",
+    ),
+    click.option(
+        "--u-cable-phase",
+        type=ANGLE,
+        help=f"The same in phase, at the centre of the band [{math.degrees(_DEFAULT.cable_phase):g}deg].",
     ),
 )
 
@@ -169,5 +193,5 @@ output_options = group(
 
 def pop_tolerances(options: dict[str, Any]) -> Tolerances:
     """Take the values of `tolerance_options` out of a command's keyword arguments."""
-    given = {each.name: options.pop(f"u_{each.name}", None) for each in fields(Tolerances)}
+    given = {each.name: options.pop(f"u_{each.name}") for each in fields(Tolerances)}
     return Tolerances(**{name: value for name, value in given.items() if value is not None})

@@ -12,6 +12,7 @@ from app.errors import StorageError
 from app.exports import Record
 from app.exports.plain_text import printable
 from app.formats import check_target, export
+from app.quantities import parse_waist
 from app.session.folder import REPORT_FILE, open_store, read_session, stored_files
 from app.session.records import Session
 from app.session.store import Store
@@ -30,6 +31,11 @@ from nrw.values.settings import METHODS
 @click.option("--method", type=options.one_of(*METHODS), help="Use another method.")
 @options.fit_option
 @options.gate_option
+@click.option(
+    "--waist",
+    type=options.Parsed("LEN[,LEN]|none|auto", lambda text: text if text == "auto" else parse_waist(text)),
+    help="The beam's waist; none for an ideal bench; or auto, to go back to the one that was measured.",
+)
 @options.branch_options
 @options.output_options
 def command(folder: Path, outputs: tuple[Path, ...], as_json: bool, **changes: Any) -> None:
@@ -75,6 +81,8 @@ def _changed(session: Session, number: int | None, thickness: float | None, **an
         guide = guide.with_sample_selected(finished[-1])
     if given.keys() & {"branch", "eps_estimate"}:  # Either one takes over from the other.
         given = {"branch": None, "eps_estimate": None} | given
+    if given.get("waist") == "auto":
+        given["waist"] = None
     plan = guide.plan
     sample = plan.sample if thickness is None else replace(plan.sample, thickness=thickness)
     return guide.with_plan(replace(plan, sample=sample, analysis=replace(plan.analysis, **given))).session

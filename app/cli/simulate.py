@@ -16,7 +16,7 @@ from app.files import read_file
 from drivers.errors import InstrumentError
 from nrw import InputError
 from nrw.values.arrays import RealArray
-from simulated_instrument import MODELS, Bench, MeasuredSample, Scene, Simulator
+from simulated_instrument import MODELS, Bench, MeasuredSample, RealBench, Scene, Simulator
 from simulated_instrument.bench import USUAL_NOISE
 from simulated_instrument.dialects import DIALECTS
 from simulated_instrument.faults import FAULT_KINDS, FaultKind
@@ -31,6 +31,14 @@ class _Offer:
     first: str
     frequency: RealArray | None = None
     calibrated: bool = False
+    real: RealBench | None = None
+
+
+class _Ageing(Simulator):
+    def place(self, name: str) -> None:
+        """The standards find the bench new. By the time of anything else it has drifted."""
+        super().place(name)
+        self.bench.age(float(name not in ("thru", "reflect", "line")))
 
 
 def _parse_fault(text: str) -> tuple[str, int]:
@@ -47,6 +55,14 @@ def _parse_fault(text: str) -> tuple[str, int]:
 @click.option("--sample", type=FILE, help="Put this measured two-port in the holder, with the correction on.")
 @click.option("--replay", type=FILE, metavar="DIR", help="Serve the captures of this saved session.")
 @click.option("--calibrated", is_flag=True, help="Give the analyser a calibration of its own.")
+@click.option(
+    "--real", is_flag=True, help="A real bench for E band, with a beam, tilt and drift [an ideal one]."
+)
+@click.option(
+    "--cable-ends",
+    is_flag=True,
+    help="With --real: the analyser is calibrated at its cable ends, as for GRL.",
+)
 @click.option("--sweep-time", type=TIME, help="Such as 100ms [from the points and the IF bandwidth].")
 @click.option(
     "--noise", type=NUMBER, default=USUAL_NOISE, help=f"Rms, at 1 kHz IF bandwidth [{USUAL_NOISE:g}]."
@@ -69,6 +85,8 @@ def command(
     sample: Path | None,
     replay: Path | None,
     calibrated: bool,
+    real: bool,
+    cable_ends: bool,
     sweep_time: float | None,
     noise: float,
     seed: int,
@@ -81,11 +99,15 @@ def command(
     """
     if noise < 0 or (sweep_time or 0) < 0:
         raise InputError("Neither --noise nor --sweep-time can be negative.")
-    offer = _offer(sample, replay, calibrated)
+    if real and (sample or replay):
+        raise InputError("Measured data have been through a real bench already. Leave out --real.")
+    if cable_ends and not real:
+        raise InputError("--cable-ends is for the real bench. Add --real.")
+    offer = _real_offer(calibrated, cable_ends) if real else _offer(sample, replay, calibrated)
     port = DIALECTS[model].usual_port if port is None else port
     try:
-        simulator = Simulator(
-            Bench(seed=seed, noise=noise, drift=drift),
+        simulator = (_Ageing if real else Simulator)(
+            Bench(seed=seed, noise=noise, drift=drift, real=offer.real),
             model,
             sweep_time=sweep_time,
             calibrated=offer.calibrated,
@@ -125,6 +147,13 @@ def _offer(sample: Path | None, replay: Path | None, calibrated: bool) -> _Offer
     from app.practice.bench import paper_scenes  # It brings the whole workflow, which is slow to load.
 
     return _Offer(paper_scenes(), "stack", calibrated=calibrated)
+
+
+def _real_offer(calibrated: bool, cable_ends: bool) -> _Offer:
+    from app.practice.bench import E_BAND, paper_scenes  # Likewise.
+
+    real = RealBench(sum(E_BAND) / 2, cable_ends=cable_ends)
+    return _Offer(paper_scenes(with_beam=True), "stack", calibrated=calibrated or cable_ends, real=real)
 
 
 def _recorded(folder: Path) -> _Offer:

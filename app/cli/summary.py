@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import click
 
 from app.exports import Record, Refusal, json_text, summary
+from app.exports.bench_facts import bench_facts
 from app.exports.facts import (
     SIMULATED,
     basis_text,
@@ -93,6 +94,7 @@ def _details(record: Record) -> list[list[str]]:
     if shares:
         largest = ", ".join(f"{name} ({share * 100:.0f} %)" for name, share in shares if share >= 0.005)
         rows.append([f"Budget of {chief.symbol}", largest])
+    rows += [list(each) for each in bench_facts(record)]
     if record.calibration_check:
         rows.append(["Calibration", record.calibration_check.summary])
     return rows

@@ -117,7 +117,7 @@ def command(files: tuple[Path, ...], outputs: tuple[Path, ...], as_json: bool, *
 
 
 def _choices(given: dict[str, Any]) -> TraceChoices:
-    stated = {each.name: given.pop(f"u_{each.name}") for each in fields(TOLERANCES)}
+    stated = {each.name: given.pop(f"u_{each.name}", None) for each in fields(TOLERANCES)}
     tolerances = replace(TOLERANCES, **{name: value for name, value in stated.items() if value is not None})
     if (mismatch := given.pop("u_substrate")) is not None:
         if given["reference_is"] != "substrate" or mismatch < 0:

@@ -46,6 +46,12 @@ def ask(prompt: str) -> str | None:
     return line.strip() if line else None
 
 
+def read_line() -> None:
+    """Wait for Enter, with no prompt."""
+    _discard_typed_ahead()
+    sys.stdin.readline()
+
+
 def _discard_typed_ahead() -> None:
     """A key pressed twice must not capture the next step before its sample is in."""
     if not sys.stdin.isatty():
@@ -61,10 +67,16 @@ def _discard_typed_ahead() -> None:
         termios.tcflush(sys.stdin, termios.TCIFLUSH)
 
 
+def numbered_steps(snapshot: Snapshot) -> list[Step]:
+    """The beam's step comes and goes with what is remembered, so it takes no number from the others."""
+    return [each for each in snapshot.steps if each.takes_capture and each.kind != "beam"]
+
+
 def announce(step: Step, snapshot: Snapshot) -> None:
-    keys = [each.key for each in snapshot.steps if each.takes_capture]
+    keys = [each.key for each in numbered_steps(snapshot)]
+    count = f"Step {keys.index(step.key) + 1} of {len(keys)}" if step.key in keys else "Extra step"
     say()
-    say(f"Step {keys.index(step.key) + 1} of {len(keys)}. {step.title}", bold=True)
+    say(f"{count}. {step.title}", bold=True)
     say(f"  {step.instruction}")
 
 

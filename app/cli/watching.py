@@ -61,7 +61,11 @@ def _watch(workflow: Workflow) -> None:
     say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")
     warn_of(snapshot.problems)
     workflow.dismiss()
-    while (asked := workflow.snapshot.current) and player.move():
+    while (before := workflow.snapshot) and player.move():
+        asked = before.current
+        if asked.kind == "result" and before.empty_wanted:
+            say()
+            say(before.empty_wanted, "cyan")
         snapshot = wait(workflow, lambda now: not (now.capturing or now.busy), "Capturing…")
         if len(workflow.session.captures) > told and snapshot.last_captured:
             told = len(workflow.session.captures)

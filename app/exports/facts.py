@@ -11,7 +11,7 @@ from app.exports.keys import flag_counts, software_version, u_thickness
 from app.exports.readouts import COVERAGE, Readout, headline, length_plus_minus, plus_minus, rounded
 from app.exports.record import Record
 from nrw.values.result import Quantity, Result
-from nrw.values.settings import Layer, Tolerances, u_neighbour_thickness
+from nrw.values.settings import Layer, u_neighbour_thickness
 from nrw.values.wording import band_text, length_text, time_text
 
 Facts = list[tuple[str, str]]
@@ -159,9 +159,10 @@ def analysis_facts(result: Result) -> Facts:
     return [*facts, ("Branch", branch_text(result)), ("Flagged points", flags_text(result))]
 
 
-def tolerance_facts(tolerances: Tolerances) -> Facts:
+def tolerance_facts(record: Record) -> Facts:
     """The standard uncertainties of the inputs."""
-    return [
+    tolerances = record.result.settings.tolerances
+    facts = [
         ("Thickness (unless stated for a layer)", length_text(tolerances.thickness)),
         ("Placement", length_text(tolerances.placement)),
         ("Air gap (unless fitted)", length_text(tolerances.gap)),
@@ -171,6 +172,13 @@ def tolerance_facts(tolerances: Tolerances) -> Facts:
         ("Phase", f"{math.degrees(tolerances.phase):.3g}°"),
         ("ε′ of a given layer", f"{tolerances.known_eps * 100:g} %"),
     ]
+    if record.beam_source == "stated":
+        facts.append(("Waist", f"{tolerances.waist * 100:g} %"))
+    if record.beam_source not in (None, "none"):
+        facts.append(("Tilt", f"{math.degrees(tolerances.tilt):.3g}°"))
+        drift = f"{tolerances.cable_level * 100:g} % and {math.degrees(tolerances.cable_phase):.3g}°"
+        facts.append(("Drift of a cable (unless taken out)", drift))
+    return facts
 
 
 def origin_facts(record: Record) -> Facts:

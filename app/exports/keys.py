@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from app.exports.readouts import READOUTS, Readout, plain_curves, plain_medians
-from app.exports.record import Record, Refusal
+from app.exports.record import Empty, Record, Refusal
+from nrw.values.beam import Beam
 from nrw.values.result import Result
 from nrw.values.settings import Layer, Settings, u_layer_thickness, u_neighbour_thickness
 
 if TYPE_CHECKING:
+    from nrw.calibration.drift import Drift
     from nrw.checks.holder import CalibrationCheck
 
 FORMAT_VERSION = 1
@@ -47,6 +49,12 @@ def summary(record: Record | Refusal) -> dict[str, Any]:
             "plain": _plain(result),
             "calibration_check": checks[-1] if checks else None,
             "earlier_calibration_checks": checks[:-1],
+            "beam": _beam(record),
+            "drift": record.drift and {"phase_deg": record.drift[0], "level_db": record.drift[1]},
+            "empties": [_empty(each) for each in record.empties],
+            "bench": [
+                {"name": x.name, "value": x.value, "u": x.uncertainty, "unit": x.unit} for x in result.bench
+            ],
             "method": result.settings.method,
             "gate": result.gate and {"span_s": result.gate.span, "centre_s": result.gate.centre},
             "settings": _settings(result.settings),
@@ -182,7 +190,50 @@ def _check(when: datetime, check: "CalibrationCheck") -> dict[str, Any]:
         "limit_db": check.limit_db,
         "limit_deg": check.limit_deg,
         "limit_reflection_db": check.limit_reflection_db,
+        "drift": check.drift and _drift(check.drift),
     }
+
+
+def _beam(record: Record) -> dict[str, Any] | None:
+    if record.beam_source is None:
+        return None
+    settings = record.result.settings
+    waist, found = settings.waist, dict[str, Any].fromkeys(("waist_m", "frequency_hz", "u_relative"))
+    if isinstance(waist, Beam):
+        spread = settings.tolerances.waist if waist.uncertainty is None else waist.uncertainty
+        found |= {
+            "waist_m": list(waist.waists),
+            "frequency_hz": list(waist.frequencies),
+            "u_relative": spread,
+        }
+    elif waist is not None and waist != "none":
+        waists = list(waist) if isinstance(waist, tuple) else [waist, waist]
+        found |= {"waist_m": waists, "u_relative": settings.tolerances.waist}
+    return {"source": record.beam_source, **found, "date": _date(record.beam_taken)}
+
+
+def _empty(empty: Empty) -> dict[str, Any]:
+    return {
+        "name": empty.name,
+        "date": _date(empty.taken),
+        "weight": empty.weight,
+        "drift": _drift(empty.drift),
+    }
+
+
+def _drift(drift: "Drift") -> dict[str, Any]:
+    apart = drift.each_cable
+    return {
+        "phase_deg": drift.degrees,
+        "level_db": drift.decibels,
+        "cable_phases_deg": [math.degrees(each) for each in drift.phases] if apart else None,
+        "cable_levels": list(drift.levels) if apart else None,
+        "distance_m": drift.distance if apart else None,
+    }
+
+
+def _date(when: datetime | None) -> str | None:
+    return when.isoformat(timespec="seconds") if when else None
 
 
 def _settings(settings: Settings) -> dict[str, Any]:
@@ -206,6 +257,10 @@ def _settings(settings: Settings) -> dict[str, Any]:
             "magnitude": tolerances.magnitude,
             "phase_deg": math.degrees(tolerances.phase),
             "known_eps": tolerances.known_eps,
+            "waist": tolerances.waist,
+            "tilt_deg": math.degrees(tolerances.tilt),
+            "cable_level": tolerances.cable_level,
+            "cable_phase_deg": math.degrees(tolerances.cable_phase),
         },
     }
 

@@ -5,18 +5,32 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from nrw.values.fixture import FREE_SPACE
 from nrw.values.result import Finding, Result
 
 if TYPE_CHECKING:
+    from nrw.calibration.drift import Drift
     from nrw.checks.holder import CalibrationCheck
 
 Status: TypeAlias = Literal["ok", "warned", "unusable"]
+BeamSource: TypeAlias = Literal["stated", "measured", "remembered", "none", "unknown"]
 
 _PROVISIONAL = Finding(
     ("provisional",),
     "The sample moved after it was last fitted and checked, so these values are unchecked. "
     "Let the signal settle, then capture again.",
 )
+
+
+@dataclass(frozen=True)
+class Empty:
+    """A sweep of the empty holder that was used to take drift out."""
+
+    name: str
+    drift: "Drift"
+    weight: float
+    """Its share in the stack's correction. Zero if it served only a front or back layer."""
+    taken: datetime | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +54,32 @@ class Record:
     """The layer under test, where it is not called by the name of the sample."""
     terahertz: bool = False
     """From a time-domain spectrometer: the refractive index and the absorption are then headline values."""
+    beam_taken: datetime | None = None
+    """When the beam was measured, if it was."""
+    beam_remembered: bool = False
+    empties: tuple[Empty, ...] = ()
+
+    @property
+    def beam_source(self) -> BeamSource | None:
+        """None where there can be no beam to allow for."""
+        settings = self.result.settings
+        if self.terahertz or settings.fixture != FREE_SPACE:
+            return None
+        if settings.waist is None:
+            return "unknown"
+        if settings.waist == "none":
+            return "none"
+        return "remembered" if self.beam_remembered else "measured" if self.beam_taken else "stated"
+
+    @property
+    def drift(self) -> tuple[float, float] | None:
+        """Taken out of the stack: the lag in degrees at the centre of the sweep, and the gain in dB."""
+        if not any(each.weight for each in self.empties):
+            return None
+        return (
+            sum(each.weight * each.drift.degrees for each in self.empties),
+            sum(each.weight * each.drift.decibels for each in self.empties),
+        )
 
     @property
     def calibration_check(self) -> "CalibrationCheck | None":

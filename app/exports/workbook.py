@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from app.errors import StorageError
 from app.exports import facts
+from app.exports.bench_facts import bench_facts, fitted_bench_facts
 from app.exports.keys import columns, standing, table_rows
 from app.exports.plain_text import looks_like_formula, printable
 from app.exports.readouts import COVERAGE, Readout, headline, plain_medians
@@ -91,8 +92,10 @@ def _conditions(record: Record, readouts: Sequence[Readout]) -> Iterator[_Row]:
         ),
     )
     yield from _section(["Measurement", ""], record.conditions.items())
+    yield from _section(["Bench", ""], bench_facts(record))
+    yield from _section(["Fitted of the bench", f"Value ± U (k = {COVERAGE})"], fitted_bench_facts(result))
     yield from _section(["Analysis", ""], facts.analysis_facts(result))
-    yield from _section(["Inputs", "Standard uncertainty"], facts.tolerance_facts(result.settings.tolerances))
+    yield from _section(["Inputs", "Standard uncertainty"], facts.tolerance_facts(record))
 
 
 def _medians(record: Record, readouts: Sequence[Readout]) -> Iterator[list[Any]]:

@@ -7,6 +7,7 @@ from typing import Literal
 from app.files.hints import Hints
 from app.files.layers import LayerSource
 from app.files.standards import Standards
+from app.quantities import StatedWaist
 from nrw import Gate, Tolerances
 from nrw.values.fixture import Fixture, Planes
 from nrw.values.settings import Method, Unknown
@@ -31,6 +32,8 @@ class Choices:
     band: tuple[float | None, float | None] = (None, None)
     gate: Gate | Literal["auto"] | None = None
     tolerances: Tolerances = field(default_factory=Tolerances)
+    waist: StatedWaist = None
+    empties: tuple[Path, ...] = ()
     standards: Standards | None = None
     hints: Hints = field(default_factory=Hints)
     sample: str | None = None
@@ -40,4 +43,4 @@ class Choices:
     def paths(self) -> tuple[Path, ...]:
         """Every input but the sample's own file. No output may replace one."""
         layers = (layer.path for layer in self.front + self.back if layer.path)
-        return (*layers, *(self.standards.paths if self.standards else ()))
+        return (*layers, *self.empties, *(self.standards.paths if self.standards else ()))

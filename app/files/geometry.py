@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from app.files.choices import Choices
 from app.files.reading import Reading
+from app.quantities import StatedWaist
 from nrw import FREE_SPACE, InputError, TwoPort
 from nrw.values.fixture import Fixture, Planes
 from nrw.waves.planes import to_faces
@@ -68,6 +69,14 @@ def require_same_wave(name: str, stated: Fixture | None, used: Fixture) -> None:
         raise InputError(
             f"{name} was measured in the fixture {stated.name}, but the stack is in {used.name}. Measure "
             "that layer in the same fixture, or give its ε."
+        )
+
+
+def require_beam(waist: StatedWaist, fixture: Fixture) -> None:
+    if waist not in (None, "none") and fixture != FREE_SPACE:
+        raise InputError(
+            f"The fixture {fixture.name} guides its wave, so it has no beam. Leave out the waist: it is only "
+            "for free space."
         )
 
 

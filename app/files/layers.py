@@ -7,6 +7,7 @@ from pathlib import Path
 from app.files.text import names_a_file
 from app.quantities import is_permittivity, parse_length, parse_permittivity, plain_characters
 from nrw import InputError
+from nrw.values.history import History
 
 _COLON = re.compile("[:：]")
 
@@ -21,6 +22,8 @@ class LayerSource:
     mu: complex = 1.0
     name: str = ""
     u_thickness: float | None = None
+    history: History | None = None
+    """Of a layer from the library, which its file does not state."""
 
 
 def parse_layer(text: str) -> LayerSource:

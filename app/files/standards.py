@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from app.files.hints import Hints, Ports
 from app.files.reading import read_capture
 from app.files.switch_terms import read_switch_terms
-from nrw import FREE_SPACE, InputError, TwoPort
+from nrw import FREE_SPACE, InputError, TwoPort, grl, thru_plate
 from nrw.values.fixture import Fixture
 from nrw.values.result import Finding
 from nrw.values.wording import length_text
@@ -36,8 +36,18 @@ class Standards:
     """Forward and reverse, or one file with both."""
     switch_columns: tuple[Ports, ...] = ()
     """Where the forward and the reverse term stand in that one file."""
+    calibration: Literal["trl", "thru-plate", "grl"] | None = None
+    """Only gated reflect line has to be named."""
 
     def __post_init__(self) -> None:
+        if self.calibration and bool(self.lines) != (self.calibration == "trl"):
+            remedy = "has no line. Leave out --line" if self.lines else "needs a line. Give it with --line"
+            raise InputError(f"The calibration {self.calibration} {remedy}, or choose another calibration.")
+        if self.calibration == "grl" and (self.switch_terms or not self.plate_thickness):
+            raise InputError(
+                "Gated reflect line needs --plate-thickness, and takes no --switch-terms: the analyser's own "
+                "calibration has removed them."
+            )
         if len(self.lines) != len(self.line_lengths):
             raise InputError("Each --line needs its own --line-length: how far the antenna was moved back.")
         if self.switch_columns and (len(self.switch_columns) != 2 or len(set(self.switch_terms or ())) != 1):
@@ -50,7 +60,8 @@ class Standards:
     @property
     def description(self) -> str:
         lengths = ", ".join(map(length_text, self.line_lengths))
-        kind = f"TRL, line {lengths}" if self.lines else "Thru and plate"
+        without_line = "Gated reflect line" if self.calibration == "grl" else "Thru and plate"
+        kind = f"TRL, line {lengths}" if self.lines else without_line
         plate = f", plate {length_text(self.plate_thickness)}" if self.plate_thickness else ""
         return f"{kind}{plate} ({', '.join(dict.fromkeys(path.name for path in self.paths))})"
 
@@ -67,8 +78,6 @@ class Solved:
 
 
 def solve(standards: Standards, hints: Hints, fixture: Fixture | None) -> Solved:
-    from nrw.calibration.thru_plate import thru_plate  # Most runs start from calibrated files.
-
     readings = [read_capture(path, hints) for path in (standards.thru, standards.reflect, *standards.lines)]
     thru, reflect, *lines = (reading.capture for reading in readings)
     fixture = fixture or readings[0].fixture or FREE_SPACE
@@ -76,6 +85,9 @@ def solve(standards: Standards, hints: Hints, fixture: Fixture | None) -> Solved
     if lines:
         calibration, findings, more = _trl(standards, hints, fixture, thru, reflect, lines)
         notes += more
+    elif standards.calibration == "grl":
+        require_antennas(fixture)
+        calibration, findings = grl(thru, reflect, plate_thickness=standards.plate_thickness), ()
     else:
         calibration = thru_plate(thru, reflect, plate_thickness=standards.plate_thickness, fixture=fixture)
         findings = ()
@@ -111,3 +123,11 @@ def _trl(
         fixture=fixture,
     )
     return (calibration, switch.findings, switch.notes) if switch else (calibration, (_NO_SWITCH_TERMS,), ())
+
+
+def require_antennas(fixture: Fixture) -> None:
+    if fixture != FREE_SPACE:
+        raise InputError(
+            f"Gated reflect line is for antennas in free space, and not for {fixture.name}. Choose another "
+            "calibration, or leave out the fixture."
+        )

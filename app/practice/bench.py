@@ -2,16 +2,17 @@
 
 from pathlib import Path
 
-from app.practice.placements import Placement, placements_for, scene_of
+from app.practice.placements import EMPTY, Placement, placements_for, scene_of
 from app.practice.player import WATCHING_PACE, Player
+from app.practice.real_bench import CALIBRATING, Benches
 from app.session.plan import CalibrationPlan, LayerPlan, Plan, SweepPlan
-from app.workflow.steps import by_short_name, line_lengths, steps_for
+from app.workflow.steps import beam_distance, by_short_name, line_lengths, steps_for
 from app.workflow.workflow import Workflow
 from drivers.connecting import USUAL_TIMEOUT
-from simulated_instrument import Bench, Scene, Simulator
+from simulated_instrument import Bench, Plate, Scene, Simulator
 
 _LIVELY_SWEEP = 0.1
-_E_BAND = (60e9, 90e9)
+E_BAND = (60e9, 90e9)
 
 
 def paper_plan() -> Plan:
@@ -20,28 +21,44 @@ def paper_plan() -> Plan:
         front=(LayerPlan("PVC", 0.97e-3, eps=2.85 - 0.025j),),
         sample=LayerPlan("Mouse pad", 0.79e-3, eps=3.0 - 0.09j),
         back=(LayerPlan("Polycarbonate", 3.08e-3, eps=2.77 - 0.02j),),
-        sweep=SweepPlan(start=_E_BAND[0], stop=_E_BAND[1], points=401, if_bandwidth=1e3, averages=1),
+        sweep=SweepPlan(start=E_BAND[0], stop=E_BAND[1], points=401, if_bandwidth=1e3, averages=1),
         calibration=CalibrationPlan(plate_thickness=6.35e-3, antenna_moves_for_plate=False),
     )
 
 
-def paper_scenes() -> dict[str, Scene]:
-    """What belongs in the holder at each step of `paper_plan`."""
+def paper_scenes(*, with_beam: bool = False) -> dict[str, Scene]:
+    """What belongs in the holder at each step of `paper_plan`. "far-plate" is for fixed antennas."""
     plan = paper_plan()
-    steps = [step for step in steps_for(plan, line_lengths(plan.calibration, _E_BAND)) if step.takes_capture]
-    return {
+    distance = beam_distance(plan.calibration, E_BAND)
+    steps = steps_for(plan, line_lengths(plan.calibration, E_BAND), distance)
+    wanted = [step for step in steps if step.takes_capture and (with_beam or step.kind != "beam")]
+    scenes = {
         name: scene_of(placements_for(step, plan, 0.0)[0], plan)
-        for name, step in by_short_name(steps).items()
+        for name, step in by_short_name(wanted).items()
     }
+    return scenes | (
+        {"far-plate": Scene(Plate(plan.calibration.plate_thickness, distance / 2))} if with_beam else {}
+    )
 
 
 class PracticeBench(Player):
     def __init__(self, workflow: Workflow, *, sweep_time: float | None, pace: float, model: str) -> None:
-        bench = Bench(broad_wall=workflow.snapshot.plan.analysis.fixture.broad_wall)
+        self._benches = Benches(lambda: workflow.session.sample.plan) if workflow.session.real_bench else None
+        self._further_drift = 0.0
+        bench = self._benches or Bench(broad_wall=workflow.snapshot.plan.analysis.fixture.broad_wall)
         sweep_time = _LIVELY_SWEEP if sweep_time is None else sweep_time
         simulator = Simulator(bench, model, sweep_time=sweep_time, calibrated=True)
         super().__init__(workflow, simulator, pace)
+        workflow.listen(self._keep_time)
         workflow.connect()
+
+    @property
+    def bench(self) -> Bench:
+        return self._benches.current if self._benches else self.simulator.bench
+
+    @property
+    def is_real(self) -> bool:
+        return self._benches is not None and self._benches.is_real
 
     def choices(self) -> tuple[Placement, ...]:
         snapshot = self._workflow.snapshot
@@ -50,14 +67,33 @@ class PracticeBench(Player):
 
     def place(self, placement: Placement) -> None:
         scene = scene_of(placement, self._workflow.snapshot.plan)
-        self.simulator.bench.place(scene.content, scene.travel)
+        self.bench.place(scene.content, scene.travel)
         self.placed = placement
         self._workflow.refresh()
 
+    def turn(self, about_x: float, about_y: float) -> None:
+        if self.is_real:
+            self.bench.tilt = (self.bench.tilt[0] + about_x, self.bench.tilt[1] + about_y)
+
+    def let_drift(self) -> None:
+        self._further_drift += 1.0
+        self._workflow.refresh()
+
     def move(self) -> bool:
-        if left := self._workflow.snapshot.current.takes_capture:
+        snapshot = self._workflow.snapshot
+        if snapshot.current.takes_capture:
             self._capture_rightly()
-        return left
+        elif snapshot.empty_wanted:
+            self._workflow.go_to("check")
+        elif self.placed == EMPTY:  # The live curves are to be of the sample again.
+            self.place(self.choices()[0])
+        else:
+            return False
+        return True
+
+    def _keep_time(self) -> None:
+        if self.is_real:
+            self.bench.age(self._further_drift + (self._workflow.snapshot.current.kind not in CALIBRATING))
 
 
 def start_practice(
@@ -70,8 +106,14 @@ def start_practice(
     model: str = "pna",
     timeout: float = USUAL_TIMEOUT,
 ) -> Workflow:
-    """Each layer on the bench is what its plan gives as its thickness, ε and μ."""
-    workflow = Workflow.create(folder, plan or paper_plan(), practice=True, timeout=timeout)
+    """Each layer on the bench is what its plan gives as its thickness, ε and μ.
+
+    It is the standard real bench, unless the plan declares an ideal one.
+    """
+    plan = plan or paper_plan()
+    workflow = Workflow.create(
+        folder, plan, practice=True, real_bench=plan.analysis.waist != "none", timeout=timeout
+    )
     PracticeBench(workflow, sweep_time=sweep_time, pace=pace, model=model).play(autoplay)
     return workflow
 

@@ -66,6 +66,11 @@ def _in_band(band: str, start: float, stop: float) -> Iterator[Case]:
             for side in names.split("C")
         )
         result = nrw.extract(
-            captured(names), plan.sample.thickness, front=front, back=back, fit=("gaps", "offset")
+            captured(names),
+            plan.sample.thickness,
+            front=front,
+            back=back,
+            fit=("gaps", "offset"),
+            waist="none",
         )
         yield Case(band, names, plan.sample.eps, result)

@@ -37,9 +37,12 @@ def placements_for(step: Step, plan: Plan, line_length: float) -> tuple[Placemen
         return EMPTY, plate_left
     if step.kind == "reflect":
         return Placement("The metal plate", plate=True, travel=_plate_travel(plan)), forgotten
-    if step.kind == "line":
+    if step.kind == "line" or (step.kind == "beam" and step.travel):
         moved = Placement(f"Empty, antenna back {length_text(step.travel)}", travel=step.travel)
         return moved, Placement("The antenna not moved", True), replace(plate_left, travel=step.travel)
+    if step.kind == "beam" and step.setback:
+        set_back = Placement(f"The plate, {length_text(step.setback)} back", plate=True, offset=step.setback)
+        return set_back, Placement("The plate not set back", True, plate=True), forgotten
     if step.kind == "check":
         not_back = (Placement("The antenna not moved back", True, travel=line_length),) if line_length else ()
         return EMPTY, *not_back, plate_left
@@ -76,7 +79,7 @@ def _stacks(plan: Plan) -> list[Placement]:
 
 def scene_of(placement: Placement, plan: Plan) -> Scene:
     if placement.plate:
-        return Scene(Plate(_plate_thickness(plan)), placement.travel)
+        return Scene(Plate(_plate_thickness(plan), placement.offset), placement.travel)
     if not placement.holder:
         return Scene(None, placement.travel)
     sheets = [_sheet(layer, plan) for layer in placement.holder]

@@ -49,6 +49,17 @@ class Player(ABC):
         live = self._workflow.snapshot.live
         self.simulator.front_panel(points=201 if live and live.trace.frequency.size == 101 else 101)
 
+    @property
+    def is_real(self) -> bool:
+        """Whether things on this bench can tilt, and its cables drift."""
+        return False
+
+    def turn(self, about_x: float, about_y: float) -> None:  # noqa: B027
+        """Tilt what is in the holder further, in radians."""
+
+    def let_drift(self) -> None:  # noqa: B027
+        """As another hour would."""
+
     @abstractmethod
     def choices(self) -> tuple[Placement, ...]:
         """For the current step, the right one first."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from app.practice.placements import Placement
 from app.practice.player import WATCHING_PACE, Player
 from app.session.folder import read_session
-from app.session.plan import Plan, SweepPlan
+from app.session.plan import CORRECTED_KINDS, Plan, SweepPlan
 from app.session.records import Capture, Sample, Session
 from app.workflow.acquisition import Answer
 from app.workflow.guide import Guide
@@ -52,7 +52,7 @@ class Replay(Player):
     def choices(self) -> tuple[Placement, ...]:
         step = self._workflow.snapshot.current
         holder = self._workflow.snapshot.plan.layers if step.kind == "result" else step.holder
-        return (Placement(f"As recorded: {step.title}", False, holder, step.kind == "reflect", step.travel),)
+        return (Placement(f"As recorded: {step.title}", False, holder, step.holds_plate, step.travel),)
 
     def place(self, placement: Placement) -> None:
         """Only the recording of the current step can stand in the holder."""
@@ -66,8 +66,10 @@ class Replay(Player):
         original = self._serving.get(answer.request.step.key)
         if original is None:
             return answer
+        step = replace(answer.request.step, travel=original.travel, setback=original.setback)
         return replace(
             answer,
+            step=step,
             taken=original.taken,
             steady=original.steady,
             switch_terms=answer.switch_terms if original.switch_terms else None,
@@ -90,6 +92,7 @@ class Replay(Player):
             if sample is not self._samples[0]:
                 self._begin(sample, keeping=bool(shared))
                 yield True
+            workflow.use_beam(_guide_of(self._source, sample).earlier_beam)
             for capture in captures[len(shared) :]:
                 yield from self._play(capture)
             shared = [capture for capture in captures if capture.step != "stack"]
@@ -126,7 +129,7 @@ class Replay(Player):
         return Simulator(
             Bench(),
             sweep_time=self._sweep_time,
-            calibrated=capture.calibration == "analyser",
+            calibrated=capture.calibration in CORRECTED_KINDS,
             frequency=_recording(capture).frequency,
         )
 
@@ -138,15 +141,19 @@ def _finished(session: Session) -> list[Sample]:
     return [sample for index, sample in enumerate(session.samples) if is_finished(index)]
 
 
+def _guide_of(session: Session, sample: Sample) -> Guide:
+    return Guide(replace(session, samples=(sample,), current=0))
+
+
 def _to_play(session: Session, sample: Sample) -> list[Capture]:
     """In the order in which they were taken, those that were then taken again included."""
-    keys = {step.key for step in Guide(replace(session, samples=(sample,), current=0)).steps}
+    keys = {step.key for step in _guide_of(session, sample).steps}
     return [each for each in session.in_force(sample) if each.intact and each.step in keys]
 
 
 def _plan_for(session: Session, sample: Sample) -> Plan:
     """The simulator has the recorded frequencies as its own sweep, and averaging a recording adds nothing."""
-    guide = Guide(replace(session, samples=(sample,), current=0))
+    guide = _guide_of(session, sample)
     calibration = replace(sample.plan.calibration, line_lengths=guide.line_lengths)
     sweep = SweepPlan(if_bandwidth=guide.taken["stack"].conditions.if_bandwidth, averages=1)
     return replace(sample.plan, sweep=sweep, calibration=calibration)

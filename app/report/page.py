@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from app.exports import facts
+from app.exports.bench_facts import bench_facts, fitted_bench_facts
 from app.exports.keys import flag_counts, software_version
 from app.exports.plain_text import printable, shortened
 from app.exports.readouts import (
@@ -87,7 +88,9 @@ def _content(record: Record) -> dict[str, Any]:
         "budget": _budget(result, readouts),
         "totals": _totals(result, readouts),
         "analysis": facts.analysis_facts(result),
-        "tolerances": facts.tolerance_facts(result.settings.tolerances),
+        "tolerances": facts.tolerance_facts(record),
+        "bench": bench_facts(record),
+        "fitted_bench": fitted_bench_facts(result),
     }
 
 

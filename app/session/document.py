@@ -35,6 +35,8 @@ class Document(Generic[Content]):
     """The class of `stored` that gives its keys."""
     pack: Callable[[Content, Keep], Any]
     unpack: Callable[[Any, Load], Content]
+    migrate: Callable[[Any, int], Any] = lambda record, _: record
+    """Brings a record up to date from the format that its file states."""
 
     @property
     def file(self) -> str:
@@ -73,7 +75,7 @@ class Document(Generic[Content]):
             raise InputError(f"{path} is damaged: it is not whole JSON text.") from error
         self._require_format(path, body.get("format") if isinstance(body, dict) else None)
         try:
-            record = self._adapter.validate_python(body)
+            record = self.migrate(self._adapter.validate_python(body), body["format"])
         except ValidationError as error:
             first = error.errors()[0]
             where = ".".join(str(part) for part in first["loc"]) or "its content"

@@ -8,13 +8,14 @@ from app.errors import StorageError
 from app.files.atomic import storage_error
 from app.session import stored
 from app.session.document import Document
+from app.session.migration import migrated_session
 from app.session.packing import packed_session
 from app.session.records import Session
 from app.session.store import InUseError, Store
 from app.session.unpacking import unpacked_session
 from nrw import InputError
 
-SESSION = Document("session", 1, stored.Session, packed_session, unpacked_session)
+SESSION = Document("session", 2, stored.Session, packed_session, unpacked_session, migrated_session)
 RESULT_FILE = "result.csv"
 REPORT_FILE = "report.html"
 

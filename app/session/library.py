@@ -35,7 +35,7 @@ def _unpacked(library: stored.Library, load: Load) -> _Layers:
     return tuple(unpacked_layer(each, load) for each in library.layers)
 
 
-LIBRARY = Document("library", 1, stored.Library, _packed, _unpacked)
+LIBRARY = Document("library", 2, stored.Library, _packed, _unpacked)
 
 
 def read_library() -> Library:

@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 from app.session import stored
 from app.session.datafile import DataFile
-from app.session.plan import Analysis, CalibrationPlan, LayerPlan, Plan, SweepPlan
-from app.session.records import Capture, Conditions, Session
+from app.session.plan import Analysis, CalibrationPlan, LayerPlan, Plan, SweepPlan, Treatment
+from app.session.records import Capture, Conditions, MeasuredBeam, Sample, Session
 from nrw import Gate, Tolerances
 from nrw.values.fixture import Fixture
 
@@ -18,13 +18,11 @@ def packed_session(session: Session, keep: Keep) -> stored.Session:
     return stored.Session(
         created=session.created,
         practice=session.practice,
+        real_bench=session.real_bench,
         replay=session.replay,
         address=session.address,
         model=session.model,
-        samples=tuple(
-            stored.Sample(plan=packed_plan(each.plan, keep), captures=each.captures)
-            for each in session.samples
-        ),
+        samples=tuple(_sample(each, keep) for each in session.samples),
         current=session.current,
         captures=tuple(_capture(each, keep) for each in session.captures),
     )
@@ -58,8 +56,34 @@ def packed_layer(layer: LayerPlan, keep: Keep) -> stored.Layer:
         origin=layer.origin,
         simulated=layer.simulated,
         findings=tuple(stored.Finding(codes=each.codes, message=each.message) for each in layer.findings),
+        treatment=_treatment(layer.treatment),
         id=layer.id,
     )
+
+
+def packed_beam(measured: MeasuredBeam) -> stored.Beam:
+    beam = measured.beam
+    return stored.Beam(
+        waists=beam.waists,
+        frequencies=beam.frequencies,
+        uncertainty=beam.uncertainty,
+        analyser=measured.analyser,
+        measured=measured.taken,
+    )
+
+
+def _sample(sample: Sample, keep: Keep) -> stored.Sample:
+    beam = packed_beam(sample.beam) if sample.beam else None
+    return stored.Sample(plan=packed_plan(sample.plan, keep), captures=sample.captures, beam=beam)
+
+
+def _treatment(treatment: Treatment) -> stored.Treatment:
+    emptied = None
+    if left := treatment.emptied:
+        emptied = stored.Emptied(
+            sweeps=left.sweeps, phase=left.phase, level=left.level, each_cable=left.each_cable
+        )
+    return stored.Treatment(plate=treatment.plate, against_plate=treatment.against_plate, emptied=emptied)
 
 
 def _capture(capture: Capture, keep: Keep) -> stored.Capture:
@@ -73,6 +97,7 @@ def _capture(capture: Capture, keep: Keep) -> stored.Capture:
         asked=_sweep(capture.asked),
         conditions=_conditions(capture.conditions),
         travel=capture.travel,
+        setback=capture.setback,
         line_lengths=capture.line_lengths,
         steady=capture.steady,
         source=capture.source,
@@ -93,6 +118,7 @@ def _analysis(analysis: Analysis) -> stored.Analysis:
         offset=analysis.offset,
         back_offset=analysis.back_offset,
         tolerances=_tolerances(analysis.tolerances),
+        waist=analysis.waist,
     )
 
 
@@ -113,6 +139,7 @@ def _calibration(calibration: CalibrationPlan) -> stored.Calibration:
         plate_thickness=calibration.plate_thickness,
         antenna_moves_for_plate=calibration.antenna_moves_for_plate,
         line_lengths=calibration.line_lengths,
+        beam_distance=calibration.beam_distance,
     )
 
 
@@ -138,6 +165,10 @@ def _tolerances(tolerances: Tolerances) -> stored.Tolerances:
         magnitude=tolerances.magnitude,
         phase=tolerances.phase,
         known_eps=tolerances.known_eps,
+        waist=tolerances.waist,
+        tilt=tolerances.tilt,
+        cable_level=tolerances.cable_level,
+        cable_phase=tolerances.cable_phase,
     )
 
 

@@ -2,21 +2,27 @@
 
 import math
 import uuid
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
-from app.files.geometry import require_same_wave
+from app.files.geometry import require_beam, require_same_wave
+from app.files.standards import require_antennas
 from app.files.text import MAX_POINTS
+from app.quantities import StatedWaist
 from app.session.datafile import DataFile
 from nrw import FREE_SPACE, Gate, InputError, Layer, Tolerances
+from nrw.values.beam import Beam
 from nrw.values.fixture import Fixture, Planes
+from nrw.values.history import Emptied, History
 from nrw.values.result import Finding
 from nrw.values.settings import Method, Settings, Unknown
 
 Source: TypeAlias = Literal["measure", "file", "known", "library"]
-CalibrationKind: TypeAlias = Literal["trl", "thru-plate", "analyser"]
+CalibrationKind: TypeAlias = Literal["trl", "thru-plate", "grl", "analyser"]
 Side: TypeAlias = Literal["front", "back"]
 SIDES: tuple[Side, ...] = ("front", "back")
+CORRECTED_KINDS: tuple[CalibrationKind, ...] = ("grl", "analyser")
+"""Those whose sweeps are taken with the analyser's own calibration switched on."""
 
 
 def new_id() -> str:
@@ -57,12 +63,16 @@ class CalibrationPlan:
     """Whether the port 2 antenna goes back by the plate's thickness. Only under TRL can it move."""
     line_lengths: tuple[float, ...] = ()
     """The antenna's travel for each line. With none, they are chosen for the band."""
+    beam_distance: float | None = None
+    """How far back the antenna or the plate goes to measure the beam. None chooses it for the band."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.plate_thickness < 0.1:
             raise InputError(f"A plate cannot be {self.plate_thickness:g} m thick. Check the unit.")
         if not all(0 < length < 1 for length in self.line_lengths):
             raise InputError("A line needs a travel above zero and under a metre, such as 1mm.")
+        if self.beam_distance is not None and not 0 < self.beam_distance < 2:
+            raise InputError("The beam needs a distance above zero and under 2 m, such as 50mm.")
 
     @property
     def makes_room_for_plate(self) -> bool:
@@ -71,6 +81,34 @@ class CalibrationPlan:
     @property
     def plate_travel(self) -> float:
         return self.plate_thickness if self.makes_room_for_plate else 0.0
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """What was done to a stored layer's sweep: the part of its `History` that outlives its own day."""
+
+    plate: float | None = None
+    against_plate: bool = False
+    emptied: Emptied | None = None
+
+    def __post_init__(self) -> None:
+        left = self.emptied or Emptied(1.0)
+        if not (
+            left.sweeps > 0
+            and all(map(math.isfinite, (self.plate or 0, left.sweeps, left.phase, left.level)))
+        ):
+            raise InputError("What is noted of a layer's calibration is not a number. Measure it again.")
+
+    @classmethod
+    def of(cls, history: History) -> "Treatment":
+        return cls(
+            history.plate, history.against_plate, history.emptied and replace(history.emptied, source=0)
+        )
+
+    def as_history(self) -> History:
+        return History(
+            plate=self.plate, against_plate=self.against_plate, emptied=self.emptied, other_day=True
+        )
 
 
 @dataclass(frozen=True)
@@ -96,6 +134,7 @@ class LayerPlan:
     """Whether `data` came from the simulated bench."""
     findings: tuple[Finding, ...] = ()
     """The warnings that stood when `data` were measured. They go with the layer into every later result."""
+    treatment: Treatment = field(default_factory=Treatment)
     id: str = field(default_factory=new_id)
     """Ties a capture to this sheet, however it is renamed or reordered."""
 
@@ -129,6 +168,8 @@ class Analysis:
     offset: float = 0.0
     back_offset: float = 0.0
     tolerances: Tolerances = field(default_factory=Tolerances)
+    waist: StatedWaist = None
+    """With none stated, the beam is measured, or else remembered."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,6 +188,9 @@ class Plan:
     notes: str = ""
 
     def __post_init__(self) -> None:
+        require_beam(self.analysis.waist, self.analysis.fixture)
+        if self.calibration.kind == "grl":
+            require_antennas(self.analysis.fixture)
         self.settings((), ())  # The engine's own checks of the analysis.
         if len({layer.id for layer in self.layers}) < len(self.layers):
             raise InputError("One sheet stands twice in the stack. Add the second as a layer of its own.")
@@ -160,12 +204,17 @@ class Plan:
 
     @property
     def is_corrected(self) -> bool:
-        """Whether the sweeps come calibrated from the analyser."""
-        return self.calibration.kind == "analyser"
+        """Whether the sweeps are taken with the analyser's own calibration switched on."""
+        return self.calibration.kind in CORRECTED_KINDS
+
+    @property
+    def measures_beam(self) -> bool:
+        """A plane on each face belongs to a holder that is opened for the sample, and has no room for it."""
+        return self.analysis.waist is None and self.analysis.fixture == FREE_SPACE and self.planes == "bench"
 
     @property
     def planes(self) -> Planes:
-        if not self.is_corrected:
+        if self.calibration.kind != "analyser":
             return "bench"
         return self.analysis.planes or self.analysis.fixture.usual_planes
 
@@ -180,8 +229,13 @@ class Plan:
         return tuple(groups)
 
     def settings(
-        self, front: tuple[Layer, ...], back: tuple[Layer, ...], needs_gate: bool = False
+        self,
+        front: tuple[Layer, ...],
+        back: tuple[Layer, ...],
+        needs_gate: bool = False,
+        beam: Beam | None = None,
     ) -> Settings:
+        """`beam` is the measured one, for want of a stated waist."""
         analysis = self.analysis
         # A lone sheet has no gaps, and its S21 does not depend on where it stands.
         alone = {"gaps", "offset"} if analysis.method == "transmission" else {"gaps"}
@@ -202,4 +256,5 @@ class Plan:
             band=analysis.band,
             gate=analysis.gate or ("auto" if needs_gate else None),
             tolerances=analysis.tolerances,
+            waist=analysis.waist or beam,
         )

@@ -55,7 +55,7 @@ def _unpacked(preferences: stored.Preferences, load: Load) -> Preferences:
     )
 
 
-PREFERENCES = Document("preferences", 1, stored.Preferences, _packed, _unpacked)
+PREFERENCES = Document("preferences", 2, stored.Preferences, _packed, _unpacked)
 
 
 def load_preferences() -> Preferences:

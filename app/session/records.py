@@ -6,13 +6,16 @@ from datetime import datetime
 from typing import Literal, TypeAlias
 
 from app.session.datafile import DataFile
-from app.session.plan import CalibrationKind, Plan, SweepPlan
+from app.session.plan import CORRECTED_KINDS, CalibrationKind, Plan, SweepPlan
 from nrw import InputError, TwoPort
 from nrw.values.arrays import ComplexArray
+from nrw.values.beam import Beam
 from nrw.values.twoport import same_grid
 from nrw.values.wording import band_text
 
 Origin: TypeAlias = Literal["analyser", "simulator", "recording"]
+
+_BAND_MARGIN = 1.05
 
 
 def present_time() -> datetime:
@@ -57,6 +60,19 @@ def _same(wanted: float, found: float | None) -> bool:
     return found is not None and math.isclose(wanted, found, rel_tol=2e-7, abs_tol=1e-6)
 
 
+@dataclass(frozen=True)
+class MeasuredBeam:
+    beam: Beam
+    analyser: str
+    taken: datetime
+
+    def suits(self, conditions: Conditions) -> bool:
+        """Another band has other antennas, so the sweep must lie within the one that it was measured in."""
+        low, high = self.beam.frequencies
+        within = conditions.start >= low / _BAND_MARGIN and conditions.stop <= high * _BAND_MARGIN
+        return within and conditions.analyser == self.analyser
+
+
 @dataclass(frozen=True, kw_only=True)
 class Capture:
     number: int
@@ -66,11 +82,13 @@ class Capture:
     switch_terms: DataFile | None = None
     """Forward a2/b2 as S21, and reverse a1/b1 as S12."""
     calibration: CalibrationKind
-    """The kind it was taken for. Only with "analyser" are the data corrected."""
+    """The kind it was taken for. With "analyser" and "grl", the analyser had corrected the data."""
     asked: SweepPlan
     conditions: Conditions
     travel: float = 0.0
     """Where the port 2 antenna was to stand."""
+    setback: float = 0.0
+    """For the beam: how far behind its usual place the plate was to stand."""
     line_lengths: tuple[float, ...] = ()
     """For a line: the travel of all the lines that were asked for, itself included."""
     steady: bool = True
@@ -96,7 +114,8 @@ class Capture:
     def serves(self, plan: Plan) -> bool:
         kind = plan.calibration.kind
         # The plate is set up differently for TRL and for thru and plate.
-        if kind != self.calibration and ("analyser" in (kind, self.calibration) or self.step == "reflect"):
+        both_raw = {kind, self.calibration}.isdisjoint(CORRECTED_KINDS)
+        if kind != self.calibration and not (both_raw and self.step not in ("reflect", "beam")):
             return False
         as_asked = replace(self.asked, averages=None) == replace(plan.sweep, averages=None)
         return as_asked or self.conditions.meets(plan.sweep)
@@ -113,6 +132,8 @@ class Sample:
     plan: Plan
     captures: tuple[int, ...] = ()
     """The numbers of its captures, oldest first. Of those of one step, the last counts."""
+    beam: MeasuredBeam | None = None
+    """The one that was remembered when it was measured. A stated waist or its own capture goes before it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +141,8 @@ class Session:
     created: datetime
     practice: bool = False
     """Whether it belongs to the simulated bench."""
+    real_bench: bool = False
+    """Whether that bench has a beam, tilt and drift."""
     replay: bool = False
     """Whether it was made by playing another."""
     address: str = ""
@@ -138,6 +161,11 @@ class Session:
     @property
     def sample(self) -> Sample:
         return self.samples[self.current]
+
+    @property
+    def is_of_a_bench(self) -> bool:
+        """Practice and replays neither use nor change what is remembered of the user's benches."""
+        return not (self.practice or self.replay)
 
     def with_sample(self, sample: Sample) -> "Session":
         samples = (*self.samples[: self.current], sample, *self.samples[self.current + 1 :])

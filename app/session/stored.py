@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import Literal, TypeAlias
 
 Planes: TypeAlias = Literal["bench", "faces"]
-CalibrationKind: TypeAlias = Literal["trl", "thru-plate", "analyser"]
+CalibrationKind: TypeAlias = Literal["trl", "thru-plate", "grl", "analyser"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +47,34 @@ class Tolerances:
     magnitude: float = 1e-3
     phase: float = 0.0017453292519943296
     known_eps: float = 0.01
+    waist: float = 0.03
+    tilt: float = 0.005235987755982988
+    cable_level: float = 3e-3
+    cable_phase: float = 0.017453292519943295
+
+
+@dataclass(frozen=True, kw_only=True)
+class Beam:
+    waists: tuple[float, float]
+    frequencies: tuple[float, float]
+    uncertainty: float | None = None
+    analyser: str
+    measured: datetime
+
+
+@dataclass(frozen=True, kw_only=True)
+class Emptied:
+    sweeps: float
+    phase: float = 0.0
+    level: float = 0.0
+    each_cable: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Treatment:
+    plate: float | None = None
+    against_plate: bool = False
+    emptied: Emptied | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +91,7 @@ class Layer:
     origin: str = ""
     simulated: bool = False
     findings: tuple[Finding, ...] = ()
+    treatment: Treatment = field(default_factory=Treatment)
     id: str
 
 
@@ -82,6 +111,7 @@ class Calibration:
     plate_thickness: float = 0.0
     antenna_moves_for_plate: bool = True
     line_lengths: tuple[float, ...] = ()
+    beam_distance: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +127,7 @@ class Analysis:
     offset: float = 0.0
     back_offset: float = 0.0
     tolerances: Tolerances = field(default_factory=Tolerances)
+    waist: float | tuple[float, float] | Literal["none"] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +165,7 @@ class Capture:
     asked: Sweep
     conditions: Conditions
     travel: float = 0.0
+    setback: float = 0.0
     line_lengths: tuple[float, ...] = ()
     steady: bool = True
     source: Literal["analyser", "simulator", "recording"] = "analyser"
@@ -143,12 +175,14 @@ class Capture:
 class Sample:
     plan: Plan
     captures: tuple[int, ...] = ()
+    beam: Beam | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Session:
     created: datetime
     practice: bool = False
+    real_bench: bool = False
     replay: bool = False
     address: str = ""
     model: str | None = None
@@ -160,6 +194,11 @@ class Session:
 @dataclass(frozen=True, kw_only=True)
 class Library:
     layers: tuple[Layer, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Beams:
+    beams: tuple[Beam, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

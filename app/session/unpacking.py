@@ -5,10 +5,12 @@ from typing import TypeAlias
 
 from app.session import stored
 from app.session.datafile import DataFile
-from app.session.plan import Analysis, CalibrationPlan, LayerPlan, Plan, SweepPlan
-from app.session.records import Capture, Conditions, Sample, Session
+from app.session.plan import Analysis, CalibrationPlan, LayerPlan, Plan, SweepPlan, Treatment
+from app.session.records import Capture, Conditions, MeasuredBeam, Sample, Session
 from nrw import Gate, Tolerances
+from nrw.values.beam import Beam
 from nrw.values.fixture import Fixture
+from nrw.values.history import Emptied
 from nrw.values.result import Finding
 
 Load: TypeAlias = Callable[[stored.File], DataFile]
@@ -18,10 +20,11 @@ def unpacked_session(session: stored.Session, load: Load) -> Session:
     return Session(
         created=session.created,
         practice=session.practice,
+        real_bench=session.real_bench,
         replay=session.replay,
         address=session.address,
         model=session.model,
-        samples=tuple(Sample(unpacked_plan(each.plan, load), each.captures) for each in session.samples),
+        samples=tuple(_sample(each, load) for each in session.samples),
         current=session.current,
         captures=tuple(_capture(each, load) for each in session.captures),
     )
@@ -55,8 +58,24 @@ def unpacked_layer(layer: stored.Layer, load: Load) -> LayerPlan:
         origin=layer.origin,
         simulated=layer.simulated,
         findings=tuple(Finding(each.codes, each.message) for each in layer.findings),
+        treatment=_treatment(layer.treatment),
         id=layer.id,
     )
+
+
+def unpacked_beam(beam: stored.Beam) -> MeasuredBeam:
+    return MeasuredBeam(Beam(beam.waists, beam.frequencies, beam.uncertainty), beam.analyser, beam.measured)
+
+
+def _sample(sample: stored.Sample, load: Load) -> Sample:
+    beam = unpacked_beam(sample.beam) if sample.beam else None
+    return Sample(unpacked_plan(sample.plan, load), sample.captures, beam)
+
+
+def _treatment(treatment: stored.Treatment) -> Treatment:
+    left = treatment.emptied
+    emptied = Emptied(left.sweeps, left.phase, left.level, left.each_cable) if left else None
+    return Treatment(treatment.plate, treatment.against_plate, emptied)
 
 
 def _capture(capture: stored.Capture, load: Load) -> Capture:
@@ -70,6 +89,7 @@ def _capture(capture: stored.Capture, load: Load) -> Capture:
         asked=_sweep(capture.asked),
         conditions=_conditions(capture.conditions),
         travel=capture.travel,
+        setback=capture.setback,
         line_lengths=capture.line_lengths,
         steady=capture.steady,
         source=capture.source,
@@ -90,6 +110,7 @@ def _analysis(analysis: stored.Analysis) -> Analysis:
         offset=analysis.offset,
         back_offset=analysis.back_offset,
         tolerances=_tolerances(analysis.tolerances),
+        waist=analysis.waist,
     )
 
 
@@ -110,6 +131,7 @@ def _calibration(calibration: stored.Calibration) -> CalibrationPlan:
         plate_thickness=calibration.plate_thickness,
         antenna_moves_for_plate=calibration.antenna_moves_for_plate,
         line_lengths=calibration.line_lengths,
+        beam_distance=calibration.beam_distance,
     )
 
 
@@ -135,6 +157,10 @@ def _tolerances(tolerances: stored.Tolerances) -> Tolerances:
         magnitude=tolerances.magnitude,
         phase=tolerances.phase,
         known_eps=tolerances.known_eps,
+        waist=tolerances.waist,
+        tilt=tolerances.tilt,
+        cable_level=tolerances.cable_level,
+        cable_phase=tolerances.cable_phase,
     )
 
 

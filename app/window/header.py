@@ -23,6 +23,8 @@ KEYS = [
     ("Space, Page Down, F9", "Capture. Set a foot switch to send one of them."),
     ("Tab, Enter", "Go to the next control; press the button or choose the step."),
     ("Ctrl+R", "Retake the last capture."),
+    ("Ctrl+K", "Go to the empty holder, to take the drift out."),
+    ("F5", "Start the meter's peak afresh."),
     ("Ctrl+E", "Change the set-up."),
     ("Ctrl+N", "Next sample."),
     ("Ctrl+L", "Live or captured result."),

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from app.files.writing import switch_terms_as_two_port
+from app.session.beams import remembered_beam
 from app.session.plan import SweepPlan
 from app.session.records import Conditions, Origin, present_time
 from app.workflow.conditions import conditions_of, name_of, other_settings, set_up
-from app.workflow.snapshot import Link, LinkState, Problem
+from app.workflow.snapshot import Link, LinkState, Problem, Step
 from app.workflow.state import Connection, Reading, Request, SharedState, State, Worker, unexpected
 from drivers import (
     AddressError,
@@ -44,6 +45,8 @@ class Answer:
     taken: datetime
     steady: bool
     source: Origin
+    step: Step
+    """As it was carried out."""
 
 
 @dataclass(frozen=True)
@@ -139,9 +142,11 @@ class Acquisition:
         restoring = order.connection.restorations != self._restorations
         found = set_up(analyser, order.sweep, reference, corrected=order.corrected, with_power=restoring)
         self._restorations, self._before = order.connection.restorations, None
-        swept = (found.start, found.stop)
+        remembered = remembered_beam(found) if self._shared.now.guide.session.is_of_a_bench else None
         self._shared.change(
-            lambda state: replace(state, guide=replace(state.guide, swept=swept), live=None, averaged=None)
+            lambda state: replace(
+                state, guide=state.guide.at_analyser(found, remembered), live=None, averaged=None
+            )
         )
         self._show(analyser, "configuring", found)
 
@@ -168,7 +173,7 @@ class Acquisition:
             wants_terms = request.step.kind == "thru" and request.guide.plan.calibration.kind == "trl"
             terms = _switch_terms(analyser) if wants_terms else None
             source: Origin = "simulator" if is_simulated(analyser.identity) else "analyser"
-            self._keep(Answer(request, reading, terms, present_time(), reading.settled, source))
+            self._keep(Answer(request, reading, terms, present_time(), reading.settled, source, request.step))
 
     def _show_progress(self, done: int, averages: int) -> None:
         if averages > 1:

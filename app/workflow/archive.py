@@ -157,7 +157,7 @@ def _disk_problem(error: Exception) -> Problem:
 
 
 def _capture(answer: Answer, number: int) -> Capture:
-    guide, step, reading = answer.request.guide, answer.request.step, answer.reading
+    guide, step, reading = answer.request.guide, answer.step, answer.reading
     plan, simulated = guide.plan, answer.source == "simulator"
     stem = f"captures/{number:03d}-{step.kind}"
     about = [answer.taken.isoformat(), reading.conditions.analyser, reading.conditions.in_words]
@@ -169,7 +169,7 @@ def _capture(answer: Answer, number: int) -> Capture:
         thickness=sum(layer.thickness for layer in step.holder),
         fixture=plan.analysis.fixture,
         planes=plan.planes,
-        raw=not reading.corrected,
+        raw=plan.calibration.kind != "analyser",
         simulated=simulated,
     )
     terms = None
@@ -186,6 +186,7 @@ def _capture(answer: Answer, number: int) -> Capture:
         asked=plan.sweep,
         conditions=reading.conditions,
         travel=step.travel,
+        setback=step.setback,
         line_lengths=guide.line_lengths if step.kind == "line" else (),
         steady=answer.steady,
         source=answer.source,

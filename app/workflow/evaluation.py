@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from app.session.plan import SIDES, LayerPlan, Plan
-from app.session.records import Capture, Sample, Session
+from app.session.records import Capture, MeasuredBeam, Sample, Session
+from app.workflow.empties import Shares, has_moved, is_stale, less_drift, shares_for
 from app.workflow.guide import Guide
 from app.workflow.layers import stored_layer, whole_layer
 from app.workflow.snapshot import Step, TimedCheck
 from app.workflow.standards import Correction, Standards, standard_findings, standards_of
 from app.workflow.steps import group_name, layer_key
-from nrw import InputError, Layer, Result, TwoPort
+from nrw import FREE_SPACE, InputError, Layer, Result, TwoPort, measure_beam
 from nrw.checks.captures import check_neighbour, check_repeat
 from nrw.checks.holder import check_calibration
 from nrw.pipeline import analyse, sketch
@@ -25,6 +26,8 @@ class Verdict:
     trace: TwoPort
     findings: tuple[Finding, ...] = ()
     """Of the capture itself. Those of the result are not among them."""
+    empties: Shares = ()
+    """Those whose drift is taken out of `trace`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,10 @@ class Evaluation:
     verdicts: Mapping[str, Verdict] = field(default_factory=dict)
     correction: Correction | None = None
     checks: tuple[TimedCheck, ...] = ()
+    beam: MeasuredBeam | None = None
+    """The one in use, for want of a stated waist."""
+    beam_capture: Capture | None = None
+    """What that was measured from. With none, it was remembered."""
     settings: Settings | None = None
     result: Result | None = None
     obstacle: str = ""
@@ -49,7 +56,8 @@ class Evaluation:
             if layer.source == "library"
             for each in layer.findings
         ]
-        own = [each for verdict in self.verdicts.values() for each in verdict.findings]
+        # A capture of the beam that drew a warning is not used, and so does not bear on the result.
+        own = [each for key, verdict in self.verdicts.items() if key != "beam" for each in verdict.findings]
         return tuple(dict.fromkeys(own + inherited))
 
 
@@ -59,7 +67,9 @@ class Evaluator:
     def __init__(self) -> None:
         self._solve = lru_cache(maxsize=4)(Standards.solve)
         self._correct = lru_cache(maxsize=32)(_corrected)
-        self._check = lru_cache(maxsize=32)(check_calibration)
+        self._timed_check = lru_cache(maxsize=256)(self._checked)
+        self._less_drift = lru_cache(maxsize=32)(less_drift)
+        self._measure_beam = lru_cache(maxsize=8)(_beam_from)
         self._stored_layer = lru_cache(maxsize=16)(stored_layer)
         self._analyse = lru_cache(maxsize=2)(analyse)
 
@@ -68,7 +78,7 @@ class Evaluator:
         guide = Guide(replace(session, current=index))
         evaluation = Evaluation(session.samples[index])
         try:
-            for stage in (self._as_captured, self._calibrated, self._with_settings):
+            for stage in (self._as_captured, self._calibrated, self._with_beam, self._with_settings):
                 evaluation = stage(guide, evaluation)
             if evaluation.settings and (stack := evaluation.verdicts.get("stack")):
                 extract = sketch if roughly else self._analyse
@@ -93,32 +103,67 @@ class Evaluator:
             return evaluation
         correction = self._solve(standards)
         checks = tuple(
-            TimedCheck(each.taken, self._check(self._correct(correction, each), gated=correction.needs_gate))
+            self._timed_check(correction, each)
             for each in guide.session.in_force(guide.session.sample)
             if each.step == "check" and each.intact
         )
         verdicts = {}
         for step in guide.steps:
             if verdict := evaluation.verdicts.get(step.key):
-                trace = self._correct(correction, verdict.capture)
+                capture, shares = verdict.capture, Shares()
+                trace = self._correct(correction, capture)
                 if step.kind == "reflect":  # What only the solved calibration shows is of the plate.
                     more = tuple(each for each in correction.findings if each not in evaluation.findings)
                 elif step.kind == "check":
                     more = checks[-1].check.findings
+                elif step.holder:
+                    shares = shares_for(capture.number, capture.taken, checks, guide)
+                    more = self._layer_findings(step, trace, guide, correction, emptied=bool(shares))
+                    trace = self._less_drift(
+                        trace, shares, standards.fixture, is_stale(capture.taken, shares)
+                    )
                 else:
-                    more = self._layer_findings(step, trace, guide, correction)
-                verdicts[step.key] = Verdict(verdict.capture, trace, verdict.findings + more)
+                    more = ()
+                verdicts[step.key] = Verdict(capture, trace, verdict.findings + more, shares)
         return replace(evaluation, verdicts=verdicts, correction=correction, checks=checks)
 
+    def _checked(self, correction: Correction, capture: Capture) -> TimedCheck:
+        trace = self._correct(correction, capture)
+        # A message should speak of the empty holder, and not of a file that the user never named.
+        check = check_calibration(
+            replace(trace, name=""), gated=correction.needs_gate, fixture=correction.standards.fixture
+        )
+        return TimedCheck(capture.taken, check, capture.number, trace)
+
+    def _with_beam(self, guide: Guide, evaluation: Evaluation) -> Evaluation:
+        """That of the last good capture, or else the remembered one."""
+        evaluation, verdict = replace(evaluation, beam=guide.earlier_beam), evaluation.verdicts.get("beam")
+        if evaluation.correction is None or verdict is None:
+            return evaluation
+        for capture in reversed(guide.session.in_force(guide.session.sample)):
+            if capture.step != "beam" or not capture.intact:
+                continue
+            correction = evaluation.correction
+            shares = shares_for(capture.number, capture.taken, evaluation.checks, guide)
+            if not shares and (standards := standards_of(guide.before(capture))):
+                correction = self._solve(
+                    standards
+                )  # A later one would pass the drift in between off as beam.
+            found = self._measure_beam(correction, capture, shares)
+            if isinstance(found, MeasuredBeam):
+                return replace(evaluation, beam=found, beam_capture=capture)
+            if capture == verdict.capture:
+                refused = replace(verdict, findings=(found, *verdict.findings))
+                evaluation = replace(evaluation, verdicts={**evaluation.verdicts, "beam": refused})
+        return evaluation
+
     def _layer_findings(
-        self, step: Step, trace: TwoPort, guide: Guide, correction: Correction
+        self, step: Step, trace: TwoPort, guide: Guide, correction: Correction, *, emptied: bool
     ) -> tuple[Finding, ...]:
-        if not step.holder:
-            return ()
         earlier = {
             label: self._correct(correction, each) for label, each in _unlike_before(step, guide).items()
         }
-        findings = check_repeat(trace, earlier) + self._outdated(step, guide, correction)
+        findings = check_repeat(trace, earlier) + (() if emptied else self._outdated(step, guide, correction))
         return findings if step.kind == "stack" else check_neighbour(trace) or findings
 
     def _outdated(self, step: Step, guide: Guide, correction: Correction) -> tuple[Finding, ...]:
@@ -131,9 +176,10 @@ class Evaluator:
         ]
         if thru is None or not before or before[-1] == thru:
             return ()
-        check = self._check(self._correct(correction, before[-1]), gated=correction.needs_gate)
+        check = self._timed_check(correction, before[-1]).check
         # A thru that was taken again for a mistake says nothing of the bench.
-        if not any(finding.codes[0] in ("drift", "antenna-not-back") for finding in check.findings):
+        far = any(finding.codes[0] in ("drift", "antenna-not-back") for finding in check.findings)
+        if not (far or (check.drift and has_moved(check.drift))):
             return ()
         message = (
             f"'{step.title}' was captured before the thru was taken again, and the bench has drifted by "
@@ -149,7 +195,8 @@ class Evaluator:
         front, back = (
             tuple(self._layer(each, plan, evaluation) for each in plan.groups(side)) for side in SIDES
         )
-        return replace(evaluation, settings=plan.settings(front, back, correction.needs_gate))
+        beam = evaluation.beam.beam if evaluation.beam else None
+        return replace(evaluation, settings=plan.settings(front, back, correction.needs_gate, beam))
 
     def _layer(self, group: tuple[LayerPlan, ...], plan: Plan, evaluation: Evaluation) -> Layer:
         if group[0].source == "known":
@@ -163,6 +210,15 @@ class Evaluator:
 
 def _corrected(correction: Correction, capture: Capture) -> TwoPort:
     return correction.apply(capture.sweep)
+
+
+def _beam_from(correction: Correction, capture: Capture, shares: Shares) -> MeasuredBeam | Finding:
+    trace = less_drift(correction.apply(capture.sweep), shares, FREE_SPACE, is_stale(capture.taken, shares))
+    try:
+        beam = measure_beam(trace, capture.setback or capture.travel, plate=capture.setback > 0)
+    except InputError as error:
+        return Finding(("beam-not-measured",), f"{error} This capture is not used.")
+    return MeasuredBeam(beam, capture.conditions.analyser, capture.taken)
 
 
 def _unsteady(step: Step, capture: Capture) -> tuple[Finding, ...]:

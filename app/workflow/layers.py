@@ -77,7 +77,7 @@ def stored_layer(layer: LayerPlan, fixture: Fixture, planes: Planes) -> Layer:
     """A layer from a file or the library, with its planes where those of the other captures are."""
     if layer.data is None or layer.data.sweep is None:
         raise InputError(f"The data of {layer.name} are damaged. Choose its file again, or measure it now.")
-    sweep = replace(layer.data.sweep, name=layer.origin or layer.name)
+    sweep = replace(layer.data.sweep, name=layer.origin or layer.name, history=layer.treatment.as_history())
     if layer.planes not in (None, planes):
         sweep = to_faces(sweep, fixture, "bench", layer.thickness if planes == "faces" else -layer.thickness)
     return Layer.measured(sweep, layer.thickness, name=layer.name, u_thickness=layer.u_thickness)

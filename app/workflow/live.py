@@ -1,10 +1,14 @@
 """The live curves. One thread follows every sweep that it can; another does the slow fit behind it."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from app.session.records import present_time
+from app.workflow.empties import is_stale, less_drift, shares_for
 from app.workflow.evaluation import Evaluation
-from app.workflow.snapshot import Live, Problem
+from app.workflow.snapshot import Live, Problem, Squareness
+from app.workflow.squaring import PeakHold, against_thru
 from app.workflow.standards import Correction, standards_of
 from app.workflow.state import Reading, SharedState, State, Worker
 from nrw import InputError, Result, TwoPort
@@ -26,6 +30,7 @@ class LiveCurves:
         self._fitted_sweep: Live | None = None
         self._fit: _Fit | None = None
         self._refused: Evaluation | None = None
+        self._peak = PeakHold()
         self._workers = (
             Worker("live curves", shared, lambda state: state.reading not in (None, self._shown), self._show),
             Worker("live fit", shared, self._fit_is_due, self._refit),
@@ -40,13 +45,27 @@ class LiveCurves:
         if reading is None:
             return
         correction = _correction_for(reading, state)
-        trace = correction.apply(reading.sweep) if correction else reading.sweep
+        trace = _corrected(reading, correction, state) if correction else reading.sweep
         result = self._follow(trace, correction, state) if correction else None
-        live = Live(reading.number, reading.ended, trace, correction is not None, reading.settled, result)
+        squareness = self._squareness(trace, reading, correction, state)
+        live = Live(
+            reading.number, reading.ended, trace, correction is not None, reading.settled, result, squareness
+        )
         # In the meantime the link may have gone, or the user may have left the sample that this was for.
         self._shared.change(
             lambda now: replace(now, live=live) if now.reading and _same_work(now, state) else now
         )
+
+    def _squareness(
+        self, trace: TwoPort, reading: Reading, correction: Correction | None, state: State
+    ) -> Squareness | None:
+        thru = None if correction else state.guide.taken.get("thru")
+        if thru and thru.goes_with(reading.conditions, trace):
+            trace = against_thru(trace, thru.sweep)
+        elif correction is None:
+            return None
+        basis = (correction or thru, state.guide.current.key, state.peak_resets)
+        return self._peak.read(trace, basis, settled=reading.settled)
 
     def _follow(self, trace: TwoPort, correction: Correction, state: State) -> Result | None:
         index, own, evaluation = state.guide.session.current, self._fit, state.evaluation()
@@ -80,7 +99,7 @@ class LiveCurves:
         self._fitted_sweep = state.live
         if not (reading and correction and evaluation and evaluation.settings):
             return
-        trace, settings = correction.apply(reading.sweep), evaluation.settings
+        trace, settings = _corrected(reading, correction, state), evaluation.settings
         subject, earlier = (correction, state.guide.plan.sample.id), self._fit.result if self._fit else None
         captures = len(state.guide.session.captures)
         try:
@@ -95,6 +114,15 @@ class LiveCurves:
         """The newest sweep is shown again at once, since the next may be long in coming."""
         self._fit, self._fitted_sweep, self._shown = fit, self._shared.now.live, None
         self._shared.change(lambda now: now.without("live"), quietly=True)
+
+
+def _corrected(reading: Reading, correction: Correction, state: State) -> TwoPort:
+    """With the drift that the last empty holder showed taken out."""
+    guide, now = state.guide, present_time()
+    shares = shares_for(math.inf, now, state.evaluations[guide.session.current].checks, guide)
+    return less_drift(
+        correction.apply(reading.sweep), shares, correction.standards.fixture, is_stale(now, shares)
+    )
 
 
 def _wants_curves(state: State) -> bool:
@@ -116,7 +144,7 @@ def _correction_for(reading: Reading, state: State) -> Correction | None:
     correction = evaluation.correction if evaluation else None
     if correction is None or correction.standards != standards_of(guide):
         return None
-    if reading.corrected != (correction.calibration is None):
+    if reading.corrected != guide.plan.is_corrected:
         return None
     return (
         correction

@@ -6,20 +6,23 @@ from dataclasses import replace
 from pathlib import Path
 
 from app.errors import StorageError
-from app.exports import Record
+from app.exports import Empty, Record
 from app.formats import export
 from app.session.datafile import DataFile
 from app.session.folder import REPORT_FILE, RESULT_FILE
-from app.session.plan import SIDES, LayerPlan, new_id
+from app.session.plan import SIDES, LayerPlan, Treatment, new_id
 from app.session.records import Session
 from app.session.store import Store
 from app.session.superseded import set_aside
+from app.workflow.empties import is_stale
 from app.workflow.evaluation import Evaluation
 from app.workflow.layers import medians, whole_layer
 from app.workflow.standards import Standards
 from app.workflow.steps import layer_key
 from nrw import InputError
 from nrw.calibration import gating
+from nrw.calibration.plate import allow_for_beam
+from nrw.values.beam import beam_of
 from nrw.values.wording import band_text, length_text
 
 _OUTPUTS = (RESULT_FILE, REPORT_FILE)
@@ -46,6 +49,11 @@ def record_of(session: Session, evaluation: Evaluation) -> Record | None:
         notes.append("This is a replay: the captures of an earlier session were served by the simulator.")
     if not evaluation.checks:
         notes.append("The calibration was not checked on the empty holder.")
+    if any(is_stale(each.capture.taken, each.empties) for each in evaluation.verdicts.values()):
+        notes.append(
+            "The empty holder was captured too long before or after a layer to vouch for it, so the "
+            "uncertainty still allows for a usual drift. Capture the empty holder nearer in time."
+        )
     return Record(
         result,
         sample=plan.sample.name,
@@ -56,6 +64,19 @@ def record_of(session: Session, evaluation: Evaluation) -> Record | None:
         calibration_checks=tuple((each.taken, each.check) for each in evaluation.checks),
         findings=evaluation.findings,
         notes=tuple(notes),
+        beam_taken=evaluation.beam.taken if evaluation.beam else None,
+        beam_remembered=evaluation.beam is not None and evaluation.beam_capture is None,
+        empties=_empties(evaluation),
+    )
+
+
+def _empties(evaluation: Evaluation) -> tuple[Empty, ...]:
+    used = {check for verdict in evaluation.verdicts.values() for check, _ in verdict.empties}
+    of_stack = dict(evaluation.verdicts["stack"].empties)
+    return tuple(
+        Empty(Path(each.trace.name).name, each.check.drift, of_stack.get(each, 0.0), each.taken)
+        for each in evaluation.checks
+        if each in used and each.check.drift
     )
 
 
@@ -63,8 +84,8 @@ def _in_words(standards: Standards) -> str:
     if standards.kind == "analyser":
         return "The analyser's own"
     plate = f"plate {length_text(standards.plate_thickness)}" if standards.plate_thickness else ""
-    if standards.kind == "thru-plate":
-        parts = ["Thru and plate", plate]
+    if standards.kind != "trl":
+        parts = ["Gated reflect line" if standards.kind == "grl" else "Thru and plate", plate]
     else:
         lines = ", ".join(map(length_text, standards.line_lengths))
         parts = ["TRL", f"line {lines}", plate or "antenna moved back for the plate"]
@@ -127,10 +148,16 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
         sweep, (eps, mu) = result.layer, medians(result)
         layer = replace(plan.sample, thickness=result.thickness, eps=eps, mu=mu, planes="faces")
         findings = evaluation.findings + result.findings
+        # The engine has allowed for the plate in de-embedding it.
+        treatment = Treatment.of(replace(evaluation.verdicts[key].trace.history, plate=0.0))
     elif key in groups and key in evaluation.verdicts and correction:
         sweep = evaluation.verdicts[key].trace
+        measured = evaluation.beam.beam if evaluation.beam else None
+        if beam := beam_of(plan.analysis.waist or measured, sweep.frequency):
+            sweep = allow_for_beam(sweep, beam)
+        treatment = Treatment.of(sweep.history)
         layer = replace(whole_layer(groups[key], plan), planes=plan.planes)
-        others = {"stack", *groups} - {key}
+        others = {"beam", "stack", *groups} - {key}
         findings = tuple(
             each
             for step, found in evaluation.verdicts.items()
@@ -164,5 +191,6 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
         origin=origin,
         simulated=simulated,
         findings=findings,
+        treatment=treatment,
         id=new_id(),
     )

@@ -1,23 +1,28 @@
 """All that a window or a terminal shows of a measurement, as one immutable value."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from app.session.plan import LayerPlan, Plan
-from nrw import Result, TwoPort
+from nrw import FREE_SPACE, Result, TwoPort
 from nrw.values.result import Finding
 
 if TYPE_CHECKING:
     from nrw.checks.holder import CalibrationCheck
 
 StepKind: TypeAlias = Literal[
-    "connect", "setup", "thru", "reflect", "line", "check", "front", "back", "stack", "result"
+    "connect", "setup", "thru", "reflect", "line", "beam", "check", "front", "back", "stack", "result"
 ]
 StepState: TypeAlias = Literal["todo", "checking", "done", "warned", "failed", "skipped"]
 LinkState: TypeAlias = Literal["offline", "connecting", "configuring", "sweeping", "lost", "failed"]
 Remedy: TypeAlias = Literal["reconnect", "restore_sweep", "adopt_sweep", "save", "save_to", "dismiss"]
+
+# In a beam of 2.5 wavelengths, 3 dB is a tilt of 3°, and 0.02 dB one of 0.25°.
+_METER_DECIBELS = 3.0
+_AT_PEAK_DECIBELS = 0.02
 
 
 @dataclass(frozen=True)
@@ -31,9 +36,11 @@ class Step:
     detail: str = ""
     """Why, or what to take care of."""
     holder: tuple[LayerPlan, ...] = ()
-    """The sheets to put in the holder, from port 1. For the kind "reflect" it holds the plate."""
+    """The sheets to put in the holder, from port 1."""
     travel: float = 0.0
     """How far the port 2 antenna stands back from its usual place."""
+    setback: float = 0.0
+    """How far the plate stands behind its usual place, where the beam is measured with it."""
     state: StepState = "todo"
     verdict: str = ""
     """One sentence on the capture, once it has been checked."""
@@ -44,6 +51,14 @@ class Step:
     @property
     def takes_capture(self) -> bool:
         return self.kind not in ("connect", "setup", "result")
+
+    @property
+    def can_be_skipped(self) -> bool:
+        return self.kind in ("beam", "check")
+
+    @property
+    def holds_plate(self) -> bool:
+        return self.kind == "reflect" or self.setback > 0
 
 
 @dataclass(frozen=True)
@@ -67,6 +82,28 @@ class Problem:
     source: Literal["instrument", "disk", "input"] = "input"
 
 
+@dataclass(frozen=True)
+class Squareness:
+    """The band's mean reflection, and the most that this object has given. Tilt only takes from it."""
+
+    level: float
+    peak: float
+
+    @property
+    def decibels(self) -> float:
+        """Against the peak."""
+        return 20 * math.log10(self.level / self.peak)
+
+    @property
+    def share(self) -> float:
+        """Of a meter's length. The loss goes as the square of the tilt, so this goes as the tilt itself."""
+        return max(1 - math.sqrt(max(-self.decibels, 0.0) / _METER_DECIBELS), 0.0)
+
+    @property
+    def at_peak(self) -> bool:
+        return self.decibels > -_AT_PEAK_DECIBELS
+
+
 @dataclass(frozen=True, eq=False)
 class Live:
     """The newest sweep."""
@@ -79,6 +116,8 @@ class Live:
     settled: bool
     result: Result | None = None
     """At the steps "stack" and "result", once all before them is captured."""
+    squareness: Squareness | None = None
+    """While something in the holder reflects."""
 
 
 @dataclass(frozen=True)
@@ -89,8 +128,12 @@ class SampleView:
 
 @dataclass(frozen=True, eq=False)
 class TimedCheck:
+    """A capture of the empty holder."""
+
     taken: datetime
     check: "CalibrationCheck"
+    number: int
+    trace: TwoPort
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -111,6 +154,10 @@ class Snapshot:
     sample_index: int = 0
     checks: tuple[TimedCheck, ...] = ()
     """Each check of the calibration, oldest first: the later ones show its drift."""
+    empty_wanted: str = ""
+    """Why the empty holder should be captured now, if it should. The step in hand does not change for it."""
+    remembered_beam: str = ""
+    """In words, if the beam in use was measured in an earlier session."""
     last_captured: Step | None = None
     """The step whose verdict to show, since `current` has moved on by then."""
     can_capture: bool = False
@@ -125,6 +172,22 @@ class Snapshot:
     problems: tuple[Problem, ...] = ()
     report: Path | None = None
     """Set while the report on disk is that of `result`."""
+
+    @property
+    def wants_squaring(self) -> bool:
+        """Whether this step puts something in a beam."""
+        return (
+            bool(self.current.holder or self.current.holds_plate) and self.plan.analysis.fixture == FREE_SPACE
+        )
+
+    @property
+    def drift(self) -> str:
+        """How far the bench had drifted at the last check that could tell."""
+        for each in reversed(self.checks):
+            if drift := each.check.drift:
+                size = f"{drift.degrees:+z.1f}°, {drift.decibels:+z.3f} dB".replace("-", "−")
+                return f"{size} at {each.taken:%H:%M}"
+        return ""
 
     def step(self, key: str) -> Step:
         return next(step for step in self.steps if step.key == key)

@@ -7,7 +7,7 @@ from app.session.records import Capture
 from app.workflow.guide import Guide
 from app.workflow.snapshot import Step
 from drivers import NO_SWITCH_TERMS
-from nrw import TwoPort
+from nrw import TwoPort, grl
 from nrw.calibration.correction import Calibration
 from nrw.calibration.standard_checks import check_line, check_reflect, check_thru
 from nrw.calibration.thru_plate import thru_plate
@@ -35,6 +35,8 @@ class Standards:
             return Correction(self, None)
         thru, reflect, *lines = (capture.sweep for capture in self.captures)
         plate, fixture = self.plate_thickness, self.fixture
+        if self.kind == "grl":
+            return Correction(self, grl(thru, reflect, plate_thickness=plate))
         if self.kind == "thru-plate":
             return Correction(self, thru_plate(thru, reflect, plate_thickness=plate, fixture=fixture))
         terms = self.captures[0].switch_pair

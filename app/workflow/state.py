@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -88,6 +89,9 @@ class State:
     reported: Mapping[int, Evaluation] = field(default_factory=dict)
     """Those that the folder's results were written from."""
     report_of: Evaluation | None = None
+    declined: datetime | None = None
+    """When the user last chose not to capture the empty holder."""
+    peak_resets: int = 0
     problems: Mapping[Topic, Problem] = field(default_factory=dict)
 
     def evaluation(self, index: int | None = None) -> Evaluation | None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from app.session.plan import SIDES, CalibrationPlan, LayerPlan, Plan, Side
 from app.workflow.snapshot import Step
 from nrw.calibration.trl import line_lengths_for
+from nrw.calibration.waist import beam_distance_for
 from nrw.values.wording import length_text
 
 CONNECT = Step("connect", "connect", "Connect", "Switch the analyser on and connect to it.")
@@ -34,6 +35,11 @@ def line_lengths(calibration: CalibrationPlan, band: tuple[float, float]) -> tup
     )
 
 
+def beam_distance(calibration: CalibrationPlan, band: tuple[float, float]) -> float:
+    """How far back the antenna or the plate goes."""
+    return calibration.beam_distance or beam_distance_for(*band, plate=calibration.kind != "trl")
+
+
 def layer_key(group: tuple[LayerPlan, ...]) -> str:
     return "layer-" + "-".join(layer.id for layer in group)
 
@@ -42,7 +48,8 @@ def group_name(group: tuple[LayerPlan, ...]) -> str:
     return " + ".join(layer.name or "unnamed layer" for layer in group)
 
 
-def steps_for(plan: Plan, lengths: tuple[float, ...]) -> tuple[Step, ...]:
+def steps_for(plan: Plan, lengths: tuple[float, ...], distance: float = 0.0) -> tuple[Step, ...]:
+    """`lengths` are those of the lines, and `distance` is that for the beam."""
     neighbours = [
         _neighbour(side, group)
         for side in SIDES
@@ -54,6 +61,7 @@ def steps_for(plan: Plan, lengths: tuple[float, ...]) -> tuple[Step, ...]:
         CONNECT,
         SET_UP,
         *_standards(calibration, lengths),
+        *([_beam(calibration, distance)] if plan.measures_beam else []),
         _check(plan),
         *neighbours,
         _stack(plan),
@@ -74,6 +82,8 @@ def _standards(calibration: CalibrationPlan, lengths: tuple[float, ...]) -> list
     if calibration.kind == "analyser":
         return []
     note = "Note where the port 2 antenna stands: it must come back there. " if lengths else ""
+    if calibration.kind == "grl":
+        note = "The analyser must be calibrated at the ends of its cables, with that switched on. "
     thru = Step("thru", "thru", "Thru", "Leave the holder empty.", note + _STAND_CLEAR)
     lines = [
         Step(
@@ -98,8 +108,22 @@ def _reflect(calibration: CalibrationPlan) -> Step:
     return Step("reflect", "reflect", "Reflect", instruction, detail, travel=calibration.plate_travel)
 
 
+def _beam(calibration: CalibrationPlan, distance: float) -> Step:
+    far, title = length_text(distance), "Measure the beam"
+    why = "This finds the beam's waist. It is needed only once for this analyser and band."
+    if calibration.kind == "trl":
+        instruction = f"Empty the holder. Move the port 2 antenna back {far} from its thru position."
+        return Step(
+            "beam", "beam", title, instruction, f"{why} Keep the antenna on its axis.", travel=distance
+        )
+    instruction = f"Put the metal plate {far} behind its usual place, towards port 2."
+    return Step(
+        "beam", "beam", title, instruction, f"{why} Square the plate with the meter.", setback=distance
+    )
+
+
 def _check(plan: Plan) -> Step:
-    detail = "The empty holder must read 0 dB and 0°. Repeat this at any time to see the drift."
+    detail = "It shows how far the bench has drifted, and that is taken out. Repeat it at any time."
     if plan.calibration.kind == "analyser":
         detail = f"The analyser's own calibration must be switched on. {detail}"
     return Step("check", "check", "Check the calibration", "Empty the holder.", detail)

@@ -2,7 +2,11 @@
 
 from dataclasses import replace
 
+from app.exports.bench_facts import waist_text
+from app.exports.facts import date_text
 from app.session.folder import REPORT_FILE
+from app.session.records import present_time
+from app.workflow.empties import FRESH_SECONDS, why_wanted
 from app.workflow.evaluation import Evaluation
 from app.workflow.outputs import record_of
 from app.workflow.snapshot import Problem, SampleView, Snapshot, Step, StepState
@@ -44,6 +48,8 @@ def snapshot_of(state: State) -> Snapshot:
         samples=samples,
         sample_index=session.current,
         checks=latest.checks if latest else (),
+        empty_wanted=_empty_wanted(state, latest),
+        remembered_beam=_remembered(state, latest),
         last_captured=steps.get(guide.last_captured or "") if guide.last_captured in guide.taken else None,
         can_capture=state.can_capture,
         capturing=state.request is not None,
@@ -62,6 +68,21 @@ def _current(state: State) -> str:
         waiting = {"offline": "connect", "connecting": "connect", "failed": "connect", "configuring": "setup"}
         return waiting.get(state.link.state, guide.current.key)
     return guide.current.key
+
+
+def _empty_wanted(state: State, latest: Evaluation | None) -> str:
+    session, now = state.guide.session, present_time()
+    if state.declined and (now - state.declined).total_seconds() < FRESH_SECONDS:
+        return ""
+    if not (latest and latest.correction and latest.sample.captures == session.sample.captures):
+        return ""
+    can_capture = state.link.state == "sweeping" and not session.replay
+    return why_wanted(state.guide, latest.checks, now) if can_capture else ""
+
+
+def _remembered(state: State, latest: Evaluation | None) -> str:
+    beam = None if latest and latest.beam_capture else state.guide.earlier_beam
+    return f"Remembered from {date_text(beam.taken)}: waist {waist_text(beam.beam)}." if beam else ""
 
 
 def _result(state: State, index: int) -> Result | None:
@@ -83,7 +104,9 @@ def _judged(step: Step, state: State, latest: Evaluation | None) -> Step:
     if step.kind == "result":
         return _judged_result(step, state, latest)
     if step.key not in guide.taken:
-        return replace(step, state="skipped") if step.kind == "check" and guide.passes_check else step
+        if step.kind == "beam" and guide.earlier_beam:
+            return replace(step, state="done", verdict=_remembered(state, latest))
+        return replace(step, state="skipped") if step.kind in guide.passed else step
     found = latest.verdicts.get(step.key) if latest else None
     if not (latest and found and found.capture == guide.taken[step.key]):
         return replace(step, state="checking")
@@ -94,6 +117,8 @@ def _judged(step: Step, state: State, latest: Evaluation | None) -> Step:
         return replace(step, state=step.state if check.passed else "failed", verdict=check.summary)
     if findings:
         return replace(step, verdict=findings[0].message)
+    if step.kind == "beam" and latest.beam and latest.beam_capture:
+        return replace(step, verdict=f"The waist is {waist_text(latest.beam.beam)}.")
     if step.kind not in ("thru", "reflect", "line") and latest.correction is None:
         return replace(step, verdict="Captured. It is checked once the calibration is complete.")
     return replace(step, verdict="Captured, with no warning.")

@@ -13,10 +13,11 @@ from app.exports import Record
 from app.session.folder import create_store, open_store
 from app.session.library import add_to_library
 from app.session.plan import Plan
-from app.session.records import Sample, Session, present_time
+from app.session.records import MeasuredBeam, Sample, Session, present_time
 from app.session.store import Store
 from app.workflow.acquisition import Acquisition, Answer
 from app.workflow.archive import Archive
+from app.workflow.beam_memory import BeamMemory
 from app.workflow.computing import Computing
 from app.workflow.guide import Guide
 from app.workflow.live import LiveCurves
@@ -58,6 +59,7 @@ class Workflow:
         self._errands: list[threading.Thread] = []
         self._computing = Computing(self._shared)
         self._archive = Archive(self._shared, store)
+        self._memory = BeamMemory(self._shared)
         self._live = LiveCurves(self._shared)
         self._acquisition = Acquisition(self._shared, self._keep, timeout)
 
@@ -68,6 +70,7 @@ class Workflow:
         plan: Plan,
         *,
         practice: bool = False,
+        real_bench: bool = False,
         replay: bool = False,
         damage: tuple[str, ...] = (),
         timeout: float = USUAL_TIMEOUT,
@@ -76,7 +79,13 @@ class Workflow:
 
         `damage` tells of the files that the plan was read from.
         """
-        session = Session(created=present_time(), practice=practice, replay=replay, samples=(Sample(plan),))
+        session = Session(
+            created=present_time(),
+            practice=practice,
+            real_bench=real_bench,
+            replay=replay,
+            samples=(Sample(plan),),
+        )
         return cls(create_store(folder, session), session, damage, timeout)
 
     @classmethod
@@ -104,6 +113,7 @@ class Workflow:
         self._archive.finish_saving()  # Before the slow fits, which an impatient user may interrupt.
         self._live.stop()
         self._computing.finish()
+        self._memory.finish()
         for errand in self._errands:
             errand.join()
         self._archive.close()
@@ -209,8 +219,17 @@ class Workflow:
     def go_to(self, key: str) -> None:
         self._move(lambda guide: guide.gone_to(key))
 
-    def skip(self) -> None:
-        self._move(Guide.skipped)
+    def skip(self, key: str | None = None) -> None:
+        if (key or self._shared.now.guide.current.key) == "check":
+            self.decline_empty()
+        self._move(lambda guide: guide.skipped(key))
+
+    def decline_empty(self) -> None:
+        """It is not asked for again for some minutes."""
+        self._shared.set(declined=present_time())
+
+    def reset_peak(self) -> None:
+        self._shared.change(lambda state: replace(state, peak_resets=state.peak_resets + 1))
 
     def set_plan(self, plan: Plan) -> None:
         self._move(lambda guide: guide.with_plan(plan))
@@ -221,6 +240,10 @@ class Workflow:
     def start_afresh(self, plan: Plan) -> None:
         """A further sample that shares no capture with those before it."""
         self._move(lambda guide: guide.begun_afresh(plan))
+
+    def use_beam(self, beam: MeasuredBeam | None) -> None:
+        """As if this one were remembered."""
+        self._move(lambda guide: guide.with_beam(beam))
 
     def select_sample(self, index: int) -> None:
         self._move(lambda guide: guide.with_sample_selected(index))

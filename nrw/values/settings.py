@@ -10,7 +10,7 @@ import numpy as np
 from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.curves import Curves
 from nrw.values.beam import Waist
-from nrw.values.curves import Curves, interpolated
+from nrw.values.curves import Curves
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, Fixture, Planes
 from nrw.values.twoport import Measured, TwoPort, as_two_port

@@ -45,6 +45,7 @@ def run(folder, seed, tally=None):
     """One measurement, with one fault in each step."""
     tally, chance, scenes = tally or Tally(), random.Random(seed), paper_scenes()
     plan = replace(paper_plan(), sweep=replace(paper_plan().sweep, points=101))
+    plan = replace(plan, analysis=replace(plan.analysis, waist="none"))
     with Simulator(Bench(seed=seed, noise=_NOISE), MODELS[seed % len(MODELS)], sweep_time=0.01) as simulator:
         found, confirmed, by_hand = simulator.state(), [], False
         with Workflow.create(folder, plan, timeout=_TIMEOUT) as workflow:

@@ -8,6 +8,7 @@ from app.session.plan import LayerPlan, Source
 from app.window.setup.layer_row import SOURCES, LayerRow
 from app.window.setup.library import choose_from_library
 from app.window.widgets.dialogs import ask_for_file
+from nrw.values.history import History
 
 _USUAL_EPS = 3 - 0.03j
 
@@ -18,6 +19,7 @@ class SourceRow(LayerRow):
         super().__init__(sources, "from file", tested=tested)
         self._source: Source = "known"
         self._path: Path | None = None
+        self._history: History | None = None
         self._origin = "" if tested else None
         self.name.show_value(name)
         self.eps.show_value(_USUAL_EPS)
@@ -29,7 +31,13 @@ class SourceRow(LayerRow):
         with self.naming_faults():
             eps, mu = (1 + 0j, 1 + 0j) if self._path else (self.eps.value(), self.mu.value())
             return LayerSource(
-                self.thickness.value(), self._path, eps, mu, self.name.value(), self.u_thickness.value()
+                self.thickness.value(),
+                self._path,
+                eps,
+                mu,
+                self.name.value(),
+                self.u_thickness.value(),
+                self._history if self._source == "library" else None,
             )
 
     def _choose_source(self) -> None:
@@ -46,6 +54,7 @@ class SourceRow(LayerRow):
         self.name.show_value(layer.name)
         self.thickness.show_value(layer.thickness)
         self.u_thickness.show_value(layer.u_thickness)
+        self._history = layer.treatment.as_history()
         self._take("library", library_path(layer), layer.origin)
 
     def _take(self, source: Source, path: Path | None, origin: str | None) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
 
@@ -11,10 +12,10 @@ from app.extraction import Choices, Extraction, Hints, Standards
 from app.files.hints import DATA_FORMATS, UNIT_NAMES, parse_columns, parse_ports
 from app.quantities import parse_fixture
 from app.window.setup.bench_forms import PLANES
-from app.window.widgets.fields import form, optional_choice
+from app.window.widgets.fields import Choice, form, optional_choice
 from app.window.widgets.file_field import FileField
 from app.window.widgets.parts import column, panel
-from app.window.widgets.quantities import optional, optional_quantity
+from app.window.widgets.quantities import optional, optional_quantity, waist_field
 from nrw import InputError
 
 AS_STATED = "as the file states"
@@ -28,6 +29,14 @@ class SweepFileForm(QWidget):
         self.planes = optional_choice("Planes", "As stated, or as usual", PLANES)
         self.offset, self.back_offset = (
             optional_quantity(x, "mm", AS_STATED) for x in ("Offset", "Back offset")
+        )
+        self.waist = waist_field("not known; or none")
+        self.empties = (
+            FileField("Empty", "the holder: takes drift out"),
+            FileField("Empty, again", "optional"),
+        )
+        self.calibration = Choice[Literal["grl"] | None](
+            "Calibration", {None: "TRL, or thru and plate", "grl": "Gated reflect line"}
         )
         self.thru, self.reflect = FileField("Thru"), FileField("Reflect")
         self.line = FileField("Line", "none: thru and plate")
@@ -43,6 +52,7 @@ class SweepFileForm(QWidget):
             QCheckBox("Say how to read it"),
         )
         standards = (
+            self.calibration,
             self.thru,
             self.reflect,
             self.line,
@@ -53,7 +63,7 @@ class SweepFileForm(QWidget):
         )
         self.setLayout(
             column(
-                named(self.fixture, self.planes, self.offset, self.back_offset),
+                named(self.fixture, self.planes, self.offset, self.back_offset, self.waist, *self.empties),
                 self.raw,
                 _folded(self.raw, named(*standards)),
                 self.unusual,
@@ -72,6 +82,8 @@ class SweepFileForm(QWidget):
             planes=self.planes.value(),
             offset=self.offset.value(),
             back_offset=self.back_offset.value(),
+            waist=self.waist.value(),
+            empties=tuple(filter(None, (each.value() for each in self.empties))),
             standards=self._standards() if self.raw.isChecked() else None,
             hints=self._hints() if self.unusual.isChecked() else Hints(),
         )
@@ -89,7 +101,15 @@ class SweepFileForm(QWidget):
         length = self.line_length.value()
         terms = tuple(filter(None, (self.forward.value(), self.reverse.value())))
         lines, lengths = (line,) if line else (), (length,) if line and length else ()
-        return Standards(thru, reflect, lines, lengths, self.plate.value() or 0.0, terms or None)
+        return Standards(
+            thru,
+            reflect,
+            lines,
+            lengths,
+            self.plate.value() or 0.0,
+            terms or None,
+            calibration=self.calibration.value(),
+        )
 
     def _hints(self) -> Hints:
         return Hints(

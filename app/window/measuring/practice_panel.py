@@ -1,11 +1,15 @@
 """The user's hands on the simulated bench."""
 
+import math
 from functools import partial
 
-from PySide6.QtWidgets import QFrame, QMenu
+from PySide6.QtWidgets import QFrame, QMenu, QPushButton
 
 from app.practice.player import Player
-from app.window.widgets.parts import Label, button, column, menu_text, shortcut
+from app.window.widgets.parts import Label, button, column, menu_text, panel, row, shortcut
+
+_TURN = math.radians(0.25)
+_TURNS = {"←": ("Left", -1, 0), "→": ("Right", 1, 0), "↑": ("Up", 0, 1), "↓": ("Down", 0, -1)}
 
 
 class PracticePanel(QFrame):
@@ -17,11 +21,30 @@ class PracticePanel(QFrame):
         self.place, self.play = button("Place by hand… (F3)", self._offer), button("", self._toggle)
         self.right = button("Do as told (F2)", self._do_as_told)
         heading = Label("On the simulated bench now", "small")
-        self.setLayout(column(heading, self.placed, self.right, self.place, self.play, spacing=4, margin=8))
+        self._tilting = panel(row(Label("Tilt", "muted"), None, *map(self._turner, _TURNS), spacing=4))
+        self.setLayout(
+            column(
+                heading, self.placed, self._tilting, self.right, self.place, self.play, spacing=4, margin=8
+            )
+        )
         for keys, each in (("F2", self.right), ("F3", self.place), ("F4", self.play)):
             shortcut(self, keys, each.click)
 
+    @property
+    def playing(self) -> bool:
+        return self._practice.playing
+
+    def _turner(self, arrow: str) -> QPushButton:
+        key, about_x, about_y = _TURNS[arrow]
+        made = button(arrow, partial(self._practice.turn, about_x * _TURN, about_y * _TURN), "square")
+        made.setAccessibleName(f"Tilt it {key.lower()}")
+        made.setToolTip(f"Tilt it {key.lower()} by {math.degrees(_TURN):g}° (Alt+{arrow})")
+        shortcut(made, f"Alt+{key}", made.click)
+        return made
+
     def refresh(self) -> None:
+        placed = self._practice.placed
+        self._tilting.setVisible(self._practice.is_real and bool(placed.holder or placed.plate))
         self.placed.setText(self._practice.placed.label)
         self.play.setText("Stop playing (F4)" if self._practice.playing else "Let it play (F4)")
 
@@ -45,5 +68,7 @@ class PracticePanel(QFrame):
         self.menu.addAction(
             "Fault: someone changes the sweep at the analyser", self._practice.change_front_panel
         )
+        if self._practice.is_real:
+            self.menu.addAction("Time passes: the bench drifts further", self._practice.let_drift)
         self.menu.popup(self.place.mapToGlobal(self.place.rect().topRight()))
         self.menu.setActiveAction(self.menu.actions()[0])

@@ -119,8 +119,9 @@ class ResultPage(QWidget):
             bool(snapshot.result)
         )
         self.menu.addAction("Capture the stack again\tCtrl+R", partial(workflow.go_to, "stack"))
-        if any(each.key == "check" for each in snapshot.steps):
-            self.menu.addAction("Check the calibration again", partial(workflow.go_to, "check"))
+        self.menu.addAction("Check the calibration again\tCtrl+K", partial(workflow.go_to, "check"))
+        if any(each.key == "beam" for each in snapshot.steps):
+            self.menu.addAction("Measure the beam", partial(workflow.go_to, "beam"))
         self.menu.addSeparator()
         for step in snapshot.steps:
             if step.kind in ("front", "back", "stack") and step.trace is not None:

@@ -15,7 +15,8 @@ from app.window.measuring.step_list import StepList
 from app.window.measuring.step_page import StepPage
 from app.window.widgets.dialogs import ask_for_folder
 from app.window.widgets.fields import Choice
-from app.window.widgets.parts import card, column, row, shortcut
+from app.window.widgets.notice import Notice
+from app.window.widgets.parts import Label, button, card, column, row, shortcut
 from app.workflow.snapshot import Live, Remedy
 from app.workflow.workflow import Workflow
 
@@ -45,14 +46,22 @@ class MeasuringScreen(QWidget):
         self.pages = QStackedWidget()
         self.pages.addWidget(self.step_page)
         self.pages.addWidget(self.result_page)
-        side = card(self.samples, (self.steps, 1), *([self.practice] if self.practice else []), margin=6)
+        self.drift = Label(role="small", wrap=True)
+        self.empty_wanted = Notice(
+            button("Empty holder (Ctrl+K)", self._go_to_check, "primary"),
+            button("Not now", workflow.decline_empty),
+        )
+        side = card(
+            self.samples, (self.steps, 1), self.drift, *([self.practice] if self.practice else []), margin=6
+        )
         side.setFixedWidth(_SIDE_WIDTH)
-        self.setLayout(row(side, (column(self.problems, (self.pages, 1)), 1), margin=10))
+        self.setLayout(row(side, (column(self.problems, self.empty_wanted, (self.pages, 1)), 1), margin=10))
 
         self.steps.chosen.connect(self._go_to)
         self.samples.chosen.connect(self._select_sample)
         for curves in (self.step_page.curves, self.result_page.view.curves):
             curves.painted.connect(self._note_painting)
+        shortcut(self, "Ctrl+K", self._go_to_check)
         shortcut(self, "Ctrl+E", self.setup_asked.emit)
         # By a timer, since posted redraws, one upon another, would keep the keys and the mouse waiting.
         soon = QTimer(self, singleShot=True, interval=1, timerType=Qt.TimerType.PreciseTimer)
@@ -100,8 +109,16 @@ class MeasuringScreen(QWidget):
         self.samples.show_value(snapshot.sample_index)
         self.samples.setVisible(len(snapshot.samples) > 1)
         self.problems.show_problems(snapshot.problems)
+        self.empty_wanted.say(snapshot.empty_wanted, "info")
+        self.drift.setText(f"Drift: {snapshot.drift}")
+        self.drift.setVisible(bool(snapshot.drift))
         if self.practice is not None:
             self.practice.refresh()
+        playing = self.practice is not None and self.practice.playing
+        if before.current.can_be_skipped and snapshot.current.kind == "result" and not playing:
+            self.result_page.wants_live = False  # The sample has been taken out of the holder.
+        elif snapshot.current.kind == "stack":
+            self.result_page.wants_live = True
         page = self.result_page if snapshot.current.kind == "result" else self.step_page
         self.pages.setCurrentWidget(page)
         page.show_snapshot(snapshot)
@@ -111,6 +128,9 @@ class MeasuringScreen(QWidget):
         if snapshot.folder != before.folder:
             self.moved.emit()
         self.shown.emit(snapshot)
+
+    def _go_to_check(self) -> None:
+        self.workflow.go_to("check")
 
     def _select_sample(self) -> None:
         """The holder now holds another, so it is the capture that is wanted."""

@@ -4,6 +4,7 @@ import re
 
 from PySide6.QtWidgets import QWidget
 
+from app.window.measuring.meter import Meter
 from app.window.measuring.shown_record import shown_record
 from app.window.measuring.step_list import SIGNS
 from app.window.plots.curves import CurveOptions, CurvePlots
@@ -29,7 +30,7 @@ class StepPage(QWidget):
         self._count, self.instruction = Line(role="muted"), Label(role="instruction", wrap=True)
         self._detail, self.drawing = Label(role="lead", wrap=True), BenchDrawing()
         self.trace, self.readouts, self.curves = LiveTrace(), Readouts(most=3), CurvePlots()
-        self.doubt = Notice()
+        self.doubt, self.meter = Notice(), Meter(workflow.reset_peak)
         self._key = ""
         self.retake = button("Retake (Ctrl+R)", self._retake)
         self.verdict = Notice(self.retake, large=True)
@@ -44,7 +45,7 @@ class StepPage(QWidget):
         words = column(self._count, self.instruction, self._detail, spacing=2)
         words.setContentsMargins(4, 0, 4, 2)
         foot = row(self._sign, (self.signal, 1), self.skip, self.cancel, self.capture, spacing=10)
-        self.setLayout(column(words, (self._middle, 1), self.doubt, self.verdict, foot))
+        self.setLayout(column(words, (self._middle, 1), self.meter, self.doubt, self.verdict, foot))
         for keys in CAPTURE_KEYS:
             shortcut(self, keys, self.capture.click)
         shortcut(self, "Esc", workflow.cancel_capture)
@@ -72,10 +73,12 @@ class StepPage(QWidget):
         self.capture.setVisible(step.takes_capture)
         self.capture.setEnabled(snapshot.can_capture and not snapshot.capturing)
         self.cancel.setVisible(snapshot.capturing)
-        self.skip.setVisible(step.kind == "check" and not snapshot.capturing)
+        self.skip.setVisible(step.can_be_skipped and not snapshot.capturing)
 
     def _show_live(self, snapshot: Snapshot) -> None:
         live = snapshot.live
+        self.meter.setVisible(snapshot.wants_squaring)
+        self.meter.show_reading(live.squareness if live else None)
         result = live.result if live and snapshot.current.kind == "stack" else None
         self.trace.setVisible(result is None)
         self.curves.setVisible(result is not None)
@@ -116,10 +119,15 @@ def scene_of(snapshot: Snapshot) -> Scene:
         Sheet(each.name, each.thickness, "sample" if each.id == plan.sample.id else "neighbour")
         for each in step.holder
     )
-    if step.kind == "reflect":
+    if step.holds_plate:
         sheets = (Sheet("Metal plate", plan.calibration.plate_thickness, "metal"),)
     before = snapshot.last_captured
-    return Scene(sheets, step.travel, returning=bool(before and before.travel and not step.travel))
+    return Scene(
+        sheets,
+        step.travel,
+        returning=bool(before and before.travel and not step.travel),
+        setback=step.setback,
+    )
 
 
 def _state_of_signal(snapshot: Snapshot) -> tuple[Sign, str]:

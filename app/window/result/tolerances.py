@@ -10,6 +10,8 @@ from app.window.widgets.parts import Label, column
 from app.window.widgets.quantities import optional, quantity_field
 from nrw import Tolerances
 
+_OF_THE_BENCH = ("waist", "tilt", "cable_level", "cable_phase")
+
 
 class ToleranceForm(Adjuster):
     def __init__(self) -> None:
@@ -21,13 +23,18 @@ class ToleranceForm(Adjuster):
             "noise": optional("Noise, rms", parse_number, "{:g}".format, "from data"),
             "ripple": Field("Echoes left, rms", parse_number, "{:g}".format),
             "magnitude": Field("Level", _parse_percent, _percent_text),
-            "phase": Field("Phase", lambda text: parse_angle(text, "deg"), lambda x: f"{math.degrees(x):g}°"),
+            "phase": Field("Phase", _parse_degrees, _degrees_text),
             "known_eps": Field("ε′ of a given layer", _parse_percent, _percent_text),
+            "waist": Field("Waist, if stated", _parse_percent, _percent_text),
+            "tilt": Field("Tilt", _parse_degrees, _degrees_text),
+            "cable_level": Field("Cable drift, level", _parse_percent, _percent_text),
+            "cable_phase": Field("Cable drift, phase", _parse_degrees, _degrees_text),
         }
         for field in self.fields.values():
             field.setFixedWidth(100)
             field.committed.connect(lambda: self.edit_analysis(self._read))
-        rows = form(*((field.accessibleName(), field) for field in self.fields.values()))
+        self._names = {name: Label(field.accessibleName(), "muted") for name, field in self.fields.items()}
+        rows = form(*((self._names[name], field) for name, field in self.fields.items()))
         self.setLayout(column(Label("The inputs, at k = 1", "heading"), rows, None))
 
     def show_adjustments(self, shown: Adjustments) -> None:
@@ -35,8 +42,21 @@ class ToleranceForm(Adjuster):
         for name, field in self.fields.items():
             field.show_value(getattr(shown.analysis.tolerances, name))
 
+    def offer_bench(self, offered: bool) -> None:
+        for name in _OF_THE_BENCH:
+            self._names[name].setVisible(offered)
+            self.fields[name].setVisible(offered)
+
     def _read(self) -> dict[str, Tolerances]:
         return {"tolerances": Tolerances(**{name: field.value() for name, field in self.fields.items()})}
+
+
+def _parse_degrees(text: str) -> float:
+    return parse_angle(text, "deg")
+
+
+def _degrees_text(radians: float) -> str:
+    return f"{math.degrees(radians):g}°"
 
 
 def _parse_percent(text: str) -> float:

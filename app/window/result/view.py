@@ -100,6 +100,7 @@ class ResultView(QWidget):
         if record is None or (record is before and earlier == earlier_before):
             return
         self.controls.show_result(record.result)
+        self.tolerances.offer_bench(record.beam_source not in (None, "none"))
         # A spectrometer's record is a gate already.
         self.controls.gate.setEnabled(not record.terahertz)
         if self.tabs.isTabVisible(place := self.tabs.indexOf(self.time)) == record.terahertz:

@@ -8,8 +8,14 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 from app.quantities import parse_fixture, parse_length, parse_number
 from app.session.plan import Analysis, CalibrationKind, CalibrationPlan, SweepPlan
 from app.window.widgets.fields import Choice, Field, form, optional_choice, text_field
-from app.window.widgets.parts import Label, row, set_tone
-from app.window.widgets.quantities import optional, optional_count, optional_quantity, quantity_field
+from app.window.widgets.parts import Label, panel, row, set_tone
+from app.window.widgets.quantities import (
+    optional,
+    optional_count,
+    optional_quantity,
+    quantity_field,
+    waist_field,
+)
 from app.workflow.bands import BANDS
 from app.workflow.steps import line_lengths
 from drivers import MODELS
@@ -24,6 +30,7 @@ _OTHER: Span = (0.0, 0.0)
 _KINDS: dict[CalibrationKind, str] = {
     "trl": "TRL: an antenna can move",
     "thru-plate": "Thru and plate: fixed antennas",
+    "grl": "GRL: fixed, cables calibrated",
     "analyser": "The analyser's own",
 }
 PLANES: dict[Planes, str] = {
@@ -122,23 +129,35 @@ class CalibrationForm(QWidget):
         )
         self.planes = optional_choice("Reference planes", "As usual for the fixture", PLANES)
         self.offset, self.back_offset = (quantity_field(name, "mm") for name in ("Offset", "Back offset"))
+        self.waist = waist_field("measure it")
+        self.beam_distance = optional_quantity("Distance for measuring the beam", "mm", "automatic")
+        self.beam_distance.setToolTip("How far back the antenna or the plate goes to measure the beam.")
         self._rows: list[tuple[Label, QWidget, tuple[str, ...]]] = [
             (Label(name, "muted"), part, kinds)
             for name, part, kinds in (
-                ("Metal plate", self.plate, ("trl", "thru-plate")),
+                ("Metal plate", self.plate, ("trl", "thru-plate", "grl")),
                 ("", self.moves, ("trl",)),
                 ("Line travel", self.lines, ("trl",)),
                 ("Fixture", self.fixture, ("analyser",)),
                 ("Planes", self.planes, ("analyser",)),
                 ("Air before", self.offset, ("analyser",)),
                 ("Air behind", self.back_offset, ("analyser",)),
+                ("Beam waist", panel(_pair(self.waist, "Distance", self.beam_distance)), tuple(_KINDS)),
             )
         ]
         self.setLayout(form(("Kind", self.kind), *((name, part) for name, part, _ in self._rows)))
         self.kind.chosen.connect(self._show_rows)
         for signal in (self.kind.chosen, self.planes.chosen, self.moves.clicked):
             signal.connect(self.changed)
-        for field in (self.plate, self.lines, self.fixture, self.offset, self.back_offset):
+        for field in (
+            self.plate,
+            self.lines,
+            self.fixture,
+            self.offset,
+            self.back_offset,
+            self.waist,
+            self.beam_distance,
+        ):
             field.committed.connect(self.changed)
 
     def show_calibration(self, calibration: CalibrationPlan, analysis: Analysis) -> None:
@@ -146,7 +165,8 @@ class CalibrationForm(QWidget):
         self.plate.show_value(calibration.plate_thickness or None)
         self.moves.setChecked(calibration.antenna_moves_for_plate)
         self.lines.show_value(calibration.line_lengths)
-        for name in ("fixture", "planes", "offset", "back_offset"):
+        self.beam_distance.show_value(calibration.beam_distance)
+        for name in ("fixture", "planes", "offset", "back_offset", "waist"):
             getattr(self, name).show_value(getattr(analysis, name))
         self._show_rows()
 
@@ -161,6 +181,7 @@ class CalibrationForm(QWidget):
             plate_thickness=self.plate.value() or 0.0,
             antenna_moves_for_plate=self.moves.isChecked(),
             line_lengths=self.lines.value(),
+            beam_distance=self.beam_distance.value(),
         )
         if calibration.kind != "analyser" and not (
             calibration.plate_thickness or calibration.makes_room_for_plate
@@ -175,6 +196,7 @@ class CalibrationForm(QWidget):
     def applied_to(self, analysis: Analysis) -> Analysis:
         """Hidden fields have no say: our own calibrations are made in free space, on one plane."""
         names = ("fixture", "planes", "offset", "back_offset")
+        analysis = replace(analysis, waist=self.waist.value())
         if self.kind.value() != "analyser":
             return replace(analysis, **{name: getattr(Analysis(), name) for name in names})
         return replace(analysis, **{name: getattr(self, name).value() for name in names})

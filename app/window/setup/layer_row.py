@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from app.session.plan import LayerPlan, Source
+from app.session.plan import LayerPlan, Source, Treatment
 from app.window.errands import Errands
 from app.window.setup.library import choose_from_library
 from app.window.widgets.dialogs import ask_for_file
@@ -146,7 +146,13 @@ class PlannedRow(LayerRow):
             choose_from_library(self, lambda layer: self._adopt(from_library(layer)))
         else:
             self._layer = replace(
-                self._layer, source=source, data=None, planes=None, origin="", simulated=False
+                self._layer,
+                source=source,
+                data=None,
+                planes=None,
+                origin="",
+                simulated=False,
+                treatment=Treatment(),
             )
             self.changed.emit()
         self._show_source()

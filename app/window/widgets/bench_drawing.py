@@ -17,6 +17,7 @@ _HALF_SHEET = 62.0
 _HORN = 88.0
 _TRAVEL = 34.0
 _WIDEST_STACK = 120.0
+_SETBACK = 70.0
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Scene:
     """How far the port 2 antenna stands back from its usual place."""
     returning: bool = False
     """Whether the antenna has to come back to its usual place for this step."""
+    setback: float = 0.0
+    """How far the sheets stand behind the holder."""
 
 
 class BenchDrawing(QWidget):
@@ -69,18 +72,26 @@ class _Sketch:
 
     def draw(self, scene: Scene) -> None:
         widths = _widths(scene.sheets)
-        plane = -sum(widths) / 2
+        shift = _SETBACK if scene.setback else 0.0
+        plane = -(sum(widths) + shift) / 2
         mouth = self.half_width - _HORN - _TRAVEL - 6
         moved = mouth + (_TRAVEL if scene.travel else 0)
         blocked = any(each.kind == "metal" for each in scene.sheets)
-        self._beam(-mouth, plane)
+        self._beam(-mouth, plane + shift)
         self._beam(moved, -plane if blocked else plane)
         if scene.travel or scene.returning:
             self._movement(mouth, scene)
         self._horn(-mouth, -1, "Port 1")
         self._horn(moved, 1, "Port 2")
         self._holder(plane)
-        self._sheets(scene.sheets, plane, widths)
+        if shift:
+            self._arrow(plane, plane + shift, -_HALF_SHEET - 16, self.colours.fault)
+            words = f"back {length_text(scene.setback)}"
+            self._text(words, plane + 90, -_HALF_SHEET - 34, 180, self.colours.fault, bold=True, larger=4)
+        elif scene.sheets:
+            self._text("front face", plane - 66, -_HALF_SHEET - 32, 110, self.colours.muted)
+            self._arrow(plane - 26, plane - 3, -_HALF_SHEET - 20, self.colours.muted)
+        self._sheets(scene.sheets, plane + shift, widths)
 
     def _beam(self, mouth: float, waist: float) -> None:
         path, middle = QPainterPath(QPointF(mouth, -38)), (mouth + waist) / 2
@@ -118,8 +129,6 @@ class _Sketch:
         if not sheets:
             self._text("Empty holder", plane, _HALF_SHEET + 38, 220, self.colours.text, bold=True, larger=3)
             return
-        self._text("front face", plane - 66, -_HALF_SHEET - 32, 110, self.colours.muted)
-        self._arrow(plane - 26, plane - 3, -_HALF_SHEET - 20, self.colours.muted)
         fills = {
             "sample": self.colours.series[1],
             "neighbour": self.colours.accent,

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from app.quantities import (
+    StatedWaist,
     parse_frequency,
     parse_length,
     parse_number,
     parse_permittivity,
     parse_time,
+    parse_waist,
     plain_characters,
 )
 from app.window.widgets.fields import Field
@@ -62,6 +64,21 @@ def optional(
 
 def optional_count(name: str, blank: str, width: int = 0) -> Field[int | None]:
     return optional(name, _parse_count, str, blank, width)
+
+
+def waist_field(blank: str) -> Field[StatedWaist]:
+    field = optional("Waist", lambda text: parse_waist(text, "mm"), _waist_text, blank)
+    field.setToolTip(
+        "The beam's radius at the sample, where its field is down to 1/e. Give one length, or two as in "
+        "12 mm; 8 mm for the first and the last frequency. Type none for an ideal bench."
+    )
+    return field
+
+
+def _waist_text(waist: StatedWaist) -> str:
+    if waist is None or isinstance(waist, str):
+        return waist or ""
+    return "; ".join(f"{each * 1e3:g} mm" for each in (waist if isinstance(waist, tuple) else (waist,)))
 
 
 def material_field(name: str, width: int) -> Field[complex]:

@@ -1,4 +1,4 @@
-"""Sessions that need no analyser: the saved one of format 1, and others made in memory."""
+"""Sessions that need no analyser: the saved one of each format, and others made in memory."""
 
 from datetime import UTC, datetime
 from pathlib import Path
@@ -10,13 +10,15 @@ from app.session.datafile import DataFile
 from app.session.records import Capture, Conditions, Sample, Session
 from app.workflow.guide import Guide
 from nrw import TwoPort
+from tests.app.workflow.rig import ideal
 
 FORMAT_1 = Path(__file__).parent / "format-1"
+FORMAT_2 = Path(__file__).parent / "format-2"
 WHEN = datetime(2026, 1, 5, 9, 30, tzinfo=UTC)
 
 
 def new_guide(plan=None):
-    return Guide(Session(created=WHEN, samples=(Sample(plan or paper_plan()),)))
+    return Guide(Session(created=WHEN, samples=(Sample(plan or ideal(paper_plan())),)))
 
 
 def random_sweep(seed, start=60e9, stop=90e9):

@@ -45,8 +45,8 @@ def test_a_damaged_layer_is_named_and_the_others_are_offered():
 def test_a_newer_library_is_named_and_not_written_over():
     add_to_library(layer("A", 0))
     path = settings_folder() / "library" / "library.json"
-    path.write_text('{"format": 2}')
+    path.write_text('{"format": 3}')
     assert "newer slabscope" in read_library().damaged[0]
     with pytest.raises(InputError, match="newer"):
         add_to_library(layer("B", 1))
-    assert path.read_text() == '{"format": 2}'
+    assert path.read_text() == '{"format": 3}'

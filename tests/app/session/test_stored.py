@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from app.session import stored
+from app.session.beams import BEAMS
 from app.session.folder import SESSION
 from app.session.home import settings_folder
 from app.session.library import LIBRARY, read_library
@@ -22,7 +23,7 @@ from tests.app.session.sessions import FORMAT_1, new_guide
 
 HERE = Path(__file__).parent
 HOME_1 = HERE / "format-1-home"
-DOCUMENTS = (SESSION, LIBRARY, PREFERENCES)
+DOCUMENTS = (SESSION, LIBRARY, PREFERENCES, BEAMS)
 
 
 def classes_in(hint):

@@ -21,7 +21,7 @@ from app.window.widgets.fields import Field
 from tests.app.window.user import User, pause
 from tests.scenes import E_BAND, POLYCARBONATE, Scene
 
-GUIDE = ("start", "setup", "step", "mistake", "live", "gate")
+GUIDE = ("start", "setup", "step", "meter", "beam", "mistake", "live", "gate")
 IMAGES = Path(__file__).resolve().parents[3] / "docs" / "images"
 
 
@@ -43,11 +43,19 @@ def set_up(user):
 def take_steps(user):
     user.practise("thru")
     user.press("F2")
+    user.wait(lambda: user.state.live.squareness)
     yield "reflect"
+    for _ in range(4):
+        user.press("Alt+Right")
+    yield "meter"
     user.practise("reflect")
     user.press("F2")
     yield "step"
     user.practise("line")
+    user.reach("beam")
+    user.press("F2")
+    yield "beam"
+    user.practise("beam")
     user.press("F3")
     user.pick(user.screen.practice.menu, "not moved back")
     user.capture("check")
@@ -61,6 +69,10 @@ def take_steps(user):
     user.practise("stack")
     user.settled_result()
     yield "live"
+    user.click("Empty holder")
+    user.practise("check")
+    user.settled_result()
+    yield "emptied"
 
 
 def look_at_result(user):
@@ -119,6 +131,21 @@ def meet_faults(user):
     yield "start-again"
 
 
+def use_fixed_antennas(user):
+    user.press("4")
+    user.choose(user.window.setup.calibration.kind, "GRL")
+    user.sees("Largest part")
+    yield "setup-grl"
+    user.click("Start measuring")
+    user.reach("thru")
+    yield "thru-grl"
+    user.practise("thru", "reflect")
+    user.reach("beam")
+    user.press("F2")
+    yield "beam-plate"
+    user.press("Ctrl+W")
+
+
 def open_files(user):
     sweep = Scene(E_BAND, noise=5e-4, echo=1e-3).capture(POLYCARBONATE)
     text = touchstone_text(sweep, thickness=POLYCARBONATE.thickness, simulated=True)
@@ -159,7 +186,7 @@ def main():
         prepare_application()
         user = User(options.size)
         try:
-            for part in (set_up, take_steps, look_at_result, meet_faults, open_files):
+            for part in (set_up, take_steps, look_at_result, meet_faults, use_fixed_antennas, open_files):
                 for name in part(user):
                     if options.all or name in GUIDE:
                         photograph(user, folder / f"{name}.png")

@@ -11,7 +11,7 @@ from PySide6.QtGui import QDesktopServices
 from app.errors import StorageError
 from app.files import read_file
 from app.practice.bench import paper_plan, start_practice
-from app.session.plan import CalibrationPlan, LayerPlan, Plan, SweepPlan
+from app.session.plan import Analysis, CalibrationPlan, LayerPlan, Plan, SweepPlan
 from app.session.preferences import load_preferences
 from app.session.store import Store
 from app.window.measuring.result_page import following_name
@@ -26,6 +26,7 @@ ONE_SHEET = Plan(
     sample=LayerPlan("Pad", PAD.thickness, eps=PAD.eps),
     sweep=SweepPlan(start=60e9, stop=90e9, points=101),
     calibration=CalibrationPlan(kind="analyser"),
+    analysis=Analysis(waist="none"),
 )
 
 
@@ -36,6 +37,7 @@ def describe_three_layers(user, address):
     user.type(setup.sweep.points, "101")
     user.type(setup.calibration.plate, "6.35")
     user.click("Move the antenna back")
+    user.type(setup.calibration.waist, "none")
     user.type(setup.operator, "第2ベンチ")
     user.click("+ Front layer")
     user.click("+ Back layer")

@@ -7,9 +7,18 @@ from app.practice.bench import paper_plan, start_practice
 DEADLINE = 120.0
 
 
-def quick_plan(**changes):
+def ideal(plan):
+    return replace(plan, analysis=replace(plan.analysis, waist="none"))
+
+
+def real_plan(kind="trl", **changes):
     plan = paper_plan()
-    return replace(plan, **{"sweep": replace(plan.sweep, points=101)} | changes)
+    usual = {"sweep": replace(plan.sweep, points=101), "calibration": replace(plan.calibration, kind=kind)}
+    return replace(plan, **usual | changes)
+
+
+def quick_plan(**changes):
+    return ideal(real_plan(**changes))
 
 
 def sheet_plan(kind="analyser", **changes):

@@ -10,8 +10,9 @@ from app.workflow.bands import BANDS, band_named
 from app.workflow.steps import line_lengths
 from nrw import InputError
 from tests.app.session.sessions import captured, finished, new_guide
+from tests.app.workflow.rig import ideal
 
-PLAN = paper_plan()
+PLAN = ideal(paper_plan())
 GLASS, FOAM = LayerPlan("Glass", 1e-3), LayerPlan("Foam", 2e-3)
 KNOWN = LayerPlan("PTFE", 0.5e-3, source="known", eps=2.05)
 

@@ -223,26 +223,31 @@ def test_a_signal_that_never_settles_is_captured_with_a_warning(tmp_path, monkey
         assert not workflow.wait_for(lambda now: now.live, DEADLINE).live.settled
 
 
-def test_a_later_check_shows_the_drift_and_warns_in_the_result(tmp_path):
+def test_a_later_check_shows_the_drift_and_warns_when_it_is_far_beyond_the_usual(tmp_path):
     with practice(tmp_path, sheet_plan()) as workflow:
         measure(workflow)
-        workflow.practice.simulator.bench.drift_by(40e-6)
-        workflow.go_to("check")
-        early, late = capture(workflow).checks
-        assert workflow.snapshot.current.kind == "result"
-        assert workflow.record().status == "warned"
-    assert early.check.passed and not late.check.passed
-    assert late.check.transmission_deg == pytest.approx(360 * 40e-6 * 88.5e9 / 3e8, rel=0.05)
+        for path, status in ((40e-6, "ok"), (100e-6, "warned")):
+            workflow.practice.bench.drift_by(path)
+            workflow.go_to("check")
+            snapshot = capture(workflow)
+            assert (snapshot.current.kind, workflow.record().status) == ("result", status)
+    assert [each.check.passed for each in snapshot.checks] == [True, True, False]
+    assert snapshot.checks[1].check.transmission_deg == pytest.approx(360 * 40e-6 * 88.5e9 / 3e8, rel=0.05)
+    assert snapshot.drift.startswith("+12.6°")
 
 
-def test_calibrating_again_after_a_drift_warns_of_the_captures_from_before_it(tmp_path):
+@pytest.mark.parametrize("checked", [False, True])
+def test_calibrating_again_after_a_drift_warns_of_earlier_captures_unless_a_check_vouches(tmp_path, checked):
     with practice(tmp_path, sheet_plan("trl")) as workflow:
+        if not checked:
+            workflow.skip("check")
         measure(workflow)
-        workflow.practice.simulator.bench.drift_by(40e-6)
+        workflow.practice.bench.drift_by(40e-6)
         for key in ("thru", "reflect", "line-1"):
             workflow.go_to(key)
-            capture(workflow)
-        assert "drift" in codes(workflow.snapshot.step("stack"))
+            snapshot = capture(workflow)
+        assert ("drift" in codes(snapshot.step("stack"))) != checked
+        assert (error(snapshot.result) < 0.005) == checked
         for key in ("stack", "check"):
             workflow.go_to(key)
             capture(workflow)

@@ -1,0 +1,162 @@
+"""Whole measurements on the standard real bench: its beam, its drift and its tilt."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from app.exports import summary
+from app.practice.bench import open_session
+from app.session.folder import read_session
+from app.session.home import settings_folder
+from app.session.library import read_library
+from app.session.plan import Analysis, LayerPlan, SweepPlan
+from app.workflow.evaluation import Evaluator
+from app.workflow.layers import from_library
+from nrw import InputError, waveguide
+from tests.app.practice.test_replay import assert_replay_agrees
+from tests.app.workflow.rig import DEADLINE, capture, codes, idle, measure, practice, ready, real_plan
+
+PTFE = LayerPlan("PTFE", 5e-3, eps=2.05 - 0.0005j)
+ENDS = np.array([60e9, 90e9])
+
+
+def ptfe_plan(kind="trl", **analysis):
+    sweep = replace(real_plan().sweep, points=401)  # Enough to gate the antennas' echoes.
+    analysis = Analysis(method="nonmagnetic", **analysis)
+    return real_plan(kind, sample=PTFE, front=(), back=(), sweep=sweep, analysis=analysis)
+
+
+def error(result, truth):
+    return abs(result.eps_real.median / truth - 1)
+
+
+def live_result(workflow):
+    number = workflow.wait_for(lambda now: now.live, DEADLINE).live.number
+
+    def wanted(now):
+        return (
+            now.live and now.live.number > number + 2 and now.live.result and not now.live.result.provisional
+        )
+
+    return workflow.wait_for(wanted, DEADLINE).live.result
+
+
+@pytest.mark.parametrize("kind", ["trl", "grl", "thru-plate", "analyser"])
+def test_every_calibration_measures_the_beam_and_gives_the_sheet_with_no_warning(tmp_path, kind):
+    with practice(tmp_path / "source", ptfe_plan(kind)) as workflow:
+        result, truth = measure(workflow).result, workflow.practice.bench.waist_at(ENDS)
+        record = workflow.record()
+    assert result.settings.waist.waists == pytest.approx(truth, rel=0.05)
+    assert (record.all_findings, record.beam_source) == ((), "measured")
+    assert error(result, 2.05) < 5e-4
+    assert not list(settings_folder().glob("beams.json")), "practice must not pass for the user's bench"
+    if kind == "grl":
+        assert_replay_agrees(tmp_path / "source", tmp_path / "replay")
+
+
+def test_three_layers_with_the_empty_holder_on_both_sides_and_a_replay(tmp_path):
+    with practice(tmp_path / "source", real_plan()) as workflow:
+        snapshot = measure(workflow)
+        assert "drifting" in snapshot.empty_wanted and snapshot.current.kind == "result"
+        assert error(live_result(workflow), 3.0) < 0.005
+        workflow.go_to("check")
+        assert not capture(workflow).empty_wanted
+        record = workflow.record()
+    found = summary(record)
+    assert (found["warnings"], found["beam"]["source"]) == ([], "measured")
+    assert [each["name"] for each in found["empties"]] == ["005-check.s2p", "009-check.s2p"]
+    assert sum(each["weight"] for each in found["empties"]) == pytest.approx(1)
+    assert all(each.capture.history.emptied.sweeps > 1 for each in record.result.settings.neighbours)
+    assert error(record.result, 3.0) < 0.005
+    assert_replay_agrees(tmp_path / "source", tmp_path / "replay")
+
+
+def test_a_check_with_the_plate_in_changes_no_value_and_declining_silences_the_request(tmp_path):
+    with practice(tmp_path, ptfe_plan()) as workflow:
+        before = measure(workflow).result
+        assert workflow.snapshot.empty_wanted
+        workflow.decline_empty()
+        assert not workflow.snapshot.empty_wanted
+        workflow.go_to("check")
+        after = capture(workflow, "plate")
+        assert after.step("check").state == "failed" and len(workflow.record().empties) == 1
+    assert np.array_equal(after.result.eps, before.eps)
+
+
+def test_an_empty_holder_from_long_before_does_not_shrink_the_uncertainty(tmp_path):
+    with practice(tmp_path, ptfe_plan()) as workflow:
+        fresh = measure(workflow).result
+    session, _ = read_session(tmp_path)
+    stack = session.captures[-1]
+    late = replace(stack, taken=stack.taken.replace(year=stack.taken.year + 4))
+    stale = Evaluator().evaluate(replace(session, captures=(*session.captures[:-1], late)), 0).result
+    assert stale.tan_delta.u_median > fresh.tan_delta.u_median
+
+
+def test_a_beam_capture_that_went_wrong_is_named_and_not_used(tmp_path):
+    with practice(tmp_path, ptfe_plan()) as workflow:
+        measure(workflow, until="beam")
+        assert codes(capture(workflow, "not moved").last_captured) == {"beam-not-measured"}
+        assert measure(workflow).result.settings.waist is None
+        assert "beam-not-measured" not in codes(workflow.snapshot)
+        workflow.go_to("beam")
+        good = capture(workflow).result.settings.waist
+        workflow.go_to("beam")
+        assert capture(workflow, "plate").result.settings.waist == good is not None
+
+
+def test_the_beam_step_can_be_skipped_and_is_not_there_with_a_waist_or_in_a_guide(tmp_path):
+    with practice(tmp_path / "skipped", ptfe_plan("analyser")) as workflow:
+        assert ready(workflow).current.kind == "beam"
+        workflow.skip()
+        assert measure(workflow).step("beam").state == "skipped"
+        assert workflow.record().beam_source == "unknown"
+    assert not ptfe_plan(waist=0.01).measures_beam
+    assert not ptfe_plan("analyser", fixture=waveguide("WR12")).measures_beam
+    with pytest.raises(InputError, match="WR12 guides its wave, so it has no beam"):
+        ptfe_plan("analyser", fixture=waveguide("WR12"), waist=0.01)
+
+
+def test_a_library_layer_has_its_drift_and_plate_taken_out_and_is_of_another_day(tmp_path):
+    with practice(tmp_path / "first", real_plan(back=())) as workflow:
+        front = next(each for each in measure(workflow).steps if each.kind == "front")
+        workflow.add_to_library(front.key)
+    (layer,) = read_library().layers
+    assert front.trace.history.plate == 6.35e-3
+    assert 1e-3 < np.abs(layer.data.sweep.s - front.trace.s).max() < 0.2
+    with practice(tmp_path / "second", real_plan(front=(from_library(layer),), back=())) as workflow:
+        workflow.practice.let_drift()
+        result = measure(workflow).result
+        assert workflow.record().all_findings == ()
+    history = result.settings.front[0].capture.history
+    assert (history.other_day, history.plate, history.emptied.sweeps) == (True, 0.0, 1.0)
+    assert error(result, 3.0) < 0.005
+
+
+def test_the_meter_follows_a_tilt_that_is_tried_in_practice(tmp_path):
+    def reading(wanted):
+        snapshot = workflow.wait_for(
+            lambda now: now.live and now.live.squareness and wanted(now.live.squareness), DEADLINE
+        )
+        return snapshot.live.squareness
+
+    with practice(tmp_path, ptfe_plan()) as workflow:
+        assert measure(workflow, until="reflect").wants_squaring
+        workflow.practice.place(workflow.practice.choices()[0])
+        reading(lambda each: each.at_peak)
+        workflow.practice.turn(math.radians(2), 0)
+        assert reading(lambda each: not each.at_peak).decibels < -0.5
+        workflow.reset_peak()
+        reading(lambda each: each.at_peak)
+
+
+def test_practice_finds_the_same_bench_after_a_restart_and_another_in_another_band(tmp_path):
+    with practice(tmp_path, ptfe_plan()) as workflow:
+        measure(workflow, until="check")
+    with open_session(tmp_path, sweep_time=0.01) as workflow:
+        assert error(measure(workflow).result, 2.05) < 5e-4
+        workflow.start_afresh(replace(ptfe_plan(), sweep=SweepPlan(start=18e9, stop=26.5e9, points=101)))
+        assert min(measure(workflow).result.settings.waist.waists) > 25e-3
+        assert idle(workflow).findings == ()
