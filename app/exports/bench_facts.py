@@ -45,9 +45,19 @@ def _beam_text(record: Record) -> str:
     return f"waist {waist_text(waist)}; {how} {date_text(record.beam_taken)}"
 
 
-def fitted_bench_facts(result: Result) -> Facts:
-    """The waist, tilts and cable errors that the fit found."""
-    return [(capitalised(each.name), _fitted_text(each)) for each in result.bench]
+def fitted_bench_facts(result: Result, most: int | None = None) -> Facts:
+    """The waist, tilts and cable errors that the fit found.
+
+    There are dozens. With `most`, only so many are given, of those that stand clear of their uncertainty.
+    """
+    shown = result.bench
+    if most is not None:
+        clear = [each for each in shown if abs(each.value) > COVERAGE * each.uncertainty > 0]
+        shown = tuple(sorted(clear, key=lambda each: each.uncertainty / abs(each.value))[:most])
+    facts = [(capitalised(each.name), _fitted_text(each)) for each in shown]
+    if left := len(result.bench) - len(shown):
+        facts.append(("Smaller errors of the bench", f"{left}, listed in the JSON file and the workbook"))
+    return facts
 
 
 def _fitted_text(fitted: FittedValue) -> str:

@@ -37,7 +37,13 @@ def paper_scenes(*, with_beam: bool = False) -> dict[str, Scene]:
         for name, step in by_short_name(wanted).items()
     }
     return scenes | (
-        {"far-plate": Scene(Plate(plan.calibration.plate_thickness, distance / 2))} if with_beam else {}
+        {
+            "far-plate": Scene(
+                Plate(plan.calibration.plate_thickness, beam_distance(CalibrationPlan(kind="grl"), E_BAND))
+            )
+        }
+        if with_beam
+        else {}
     )
 
 

@@ -90,7 +90,7 @@ def _content(record: Record) -> dict[str, Any]:
         "analysis": facts.analysis_facts(result),
         "tolerances": facts.tolerance_facts(record),
         "bench": bench_facts(record),
-        "fitted_bench": fitted_bench_facts(result),
+        "fitted_bench": fitted_bench_facts(result, most=8),
     }
 
 

@@ -111,7 +111,10 @@ def medians(result: Result) -> tuple[complex, complex]:
 
 
 def forecast_for(plan: Plan) -> Result | None:
-    """What this stack can reach, going by each layer's guess of ε. None while the band is not known."""
+    """What this stack can reach, going by each layer's guess of ε. None while the band is not known.
+
+    It is that of an ideal bench, which a real one comes near once its beam and its drift are taken out.
+    """
     sweep = plan.sweep
     if sweep.start is None or sweep.stop is None:
         return None
@@ -121,7 +124,7 @@ def forecast_for(plan: Plan) -> Result | None:
     front, back = (
         tuple(_as_guessed(whole_layer(each, plan), plan) for each in plan.groups(side)) for side in SIDES
     )
-    settings = replace(plan.settings(front, back), branch=None, eps_estimate=None)
+    settings = replace(plan.settings(front, back), branch=None, eps_estimate=None, waist="none")
     return forecast(frequency, settings, plan.sample.eps)
 
 

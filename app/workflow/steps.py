@@ -110,7 +110,7 @@ def _reflect(calibration: CalibrationPlan) -> Step:
 
 def _beam(calibration: CalibrationPlan, distance: float) -> Step:
     far, title = length_text(distance), "Measure the beam"
-    why = "This finds the beam's waist. It is needed only once for this analyser and band."
+    why = "This finds the beam's waist, once for this analyser and band. The distance need not be exact."
     if calibration.kind == "trl":
         instruction = f"Empty the holder. Move the port 2 antenna back {far} from its thru position."
         return Step(

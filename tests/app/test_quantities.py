@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app import quantities
-from app.quantities import parse_fixture, parse_length, parse_permittivity
+from app.quantities import parse_fixture, parse_length, parse_permittivity, parse_waist
 from nrw import COAX, FREE_SPACE, InputError, waveguide
 
 PARSERS = [getattr(quantities, name) for name in dir(quantities) if name.startswith("parse_")]
@@ -89,3 +89,17 @@ def test_any_text_gives_a_finite_value_or_a_message(text):
         with contextlib.suppress(InputError):
             value = parse(text)
             assert parse is parse_fixture or math.isfinite(abs(value))
+
+
+@pytest.mark.parametrize(
+    ("text", "waist"),
+    [
+        ("10mm", 0.01),
+        ("12mm,8mm", (0.012, 0.008)),
+        ("12,5 mm ; 8 mm", (0.0125, 0.008)),
+        ("900µm、800µm", (9e-4, 8e-4)),
+        (" None", "none"),
+    ],
+)
+def test_a_comma_in_a_waist_parts_two_lengths_only_after_a_unit(text, waist):
+    assert parse_waist(text) == waist

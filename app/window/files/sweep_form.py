@@ -32,7 +32,7 @@ class SweepFileForm(QWidget):
         )
         self.waist = waist_field("not known; or none")
         self.empties = (
-            FileField("Empty", "the holder: takes drift out"),
+            FileField("Empty", "the empty holder"),
             FileField("Empty, again", "optional"),
         )
         self.calibration = Choice[Literal["grl"] | None](

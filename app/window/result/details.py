@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QWidget
 
 from app.exports import Record
-from app.exports.bench_facts import bench_facts
+from app.exports.bench_facts import bench_facts, fitted_bench_facts
 from app.exports.facts import Facts, analysis_facts, budget_shares, capitalised, date_text, fitted_facts
 from app.exports.readouts import headline
 from app.window.widgets.fields import Choice
@@ -62,7 +62,8 @@ class CheckList(QWidget):
             self._list.addWidget(self.notices[-1])
         for index, notice in enumerate(self.notices):
             notice.say(*(lines[index] if index < len(lines) else ("", "info")))
-        facts = fitted_facts(record.result) + bench_facts(record) + analysis_facts(record.result)
+        facts = fitted_facts(record.result) + bench_facts(record) + fitted_bench_facts(record.result, most=3)
+        facts += analysis_facts(record.result)
         self.facts.show_facts(facts + list(record.conditions.items()))
 
 

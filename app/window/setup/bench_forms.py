@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 from app.quantities import parse_fixture, parse_length, parse_number
 from app.session.plan import Analysis, CalibrationKind, CalibrationPlan, SweepPlan
 from app.window.widgets.fields import Choice, Field, form, optional_choice, text_field
-from app.window.widgets.parts import Label, panel, row, set_tone
+from app.window.widgets.parts import Label, row, set_tone
 from app.window.widgets.quantities import (
     optional,
     optional_count,
@@ -129,8 +129,8 @@ class CalibrationForm(QWidget):
         )
         self.planes = optional_choice("Reference planes", "As usual for the fixture", PLANES)
         self.offset, self.back_offset = (quantity_field(name, "mm") for name in ("Offset", "Back offset"))
-        self.waist = waist_field("measure it")
-        self.beam_distance = optional_quantity("Distance for measuring the beam", "mm", "automatic")
+        self.waist = waist_field("measured once; or type it")
+        self.beam_distance = optional_quantity("Travel for measuring the beam", "mm", "automatic")
         self.beam_distance.setToolTip("How far back the antenna or the plate goes to measure the beam.")
         self._rows: list[tuple[Label, QWidget, tuple[str, ...]]] = [
             (Label(name, "muted"), part, kinds)
@@ -142,7 +142,8 @@ class CalibrationForm(QWidget):
                 ("Planes", self.planes, ("analyser",)),
                 ("Air before", self.offset, ("analyser",)),
                 ("Air behind", self.back_offset, ("analyser",)),
-                ("Beam waist", panel(_pair(self.waist, "Distance", self.beam_distance)), tuple(_KINDS)),
+                ("Beam waist", self.waist, tuple(_KINDS)),
+                ("Beam travel", self.beam_distance, tuple(_KINDS)),
             )
         ]
         self.setLayout(form(("Kind", self.kind), *((name, part) for name, part, _ in self._rows)))

@@ -47,7 +47,7 @@ class Forecast(QFrame):
         facts[0] = (facts[0][0], f"{facts[0][1]}  ({share:.2g} %)")
         self.figures.show_facts(facts)
         self.figures.setEnabled(True)
-        remarks = [f"Before any capture, at k = {COVERAGE}."]
+        remarks = [f"Before any capture, at k = {COVERAGE}, with the beam and the drift taken out."]
         remarks += [f"Largest part: {name}." for name in list(budget_shares(chief))[:1]]
         if not result.good.all():
             remarks.append(

@@ -87,7 +87,7 @@ def test_report_saves_a_change_unless_it_writes_elsewhere(session, tmp_path):
 
 def test_report_writes_over_no_capture_and_into_no_open_session(session, capsys):
     for named in (session, session / "session.json"):
-        assert main(["report", str(named), "-o", str(session / "captures" / "007-stack.s2p")]) == 2
+        assert main(["report", str(named), "-o", str(session / "captures" / "008-stack.s2p")]) == 2
     store = open_store(session)
     assert main(["report", str(session)]) == 1
     store.unlock()
@@ -98,6 +98,6 @@ def test_report_writes_over_no_capture_and_into_no_open_session(session, capsys)
 def test_a_missing_or_damaged_session_gets_one_message(command, session, capsys):
     assert main([*command, str(session / "nowhere")]) == 2
     assert "does not exist" in capsys.readouterr().err
-    (session / "captures" / "007-stack.s2p").write_text("oops")
+    (session / "captures" / "008-stack.s2p").write_text("oops")
     assert main([*command, str(session)]) == 2
-    assert "007-stack.s2p is damaged" in capsys.readouterr().err
+    assert "008-stack.s2p is damaged" in capsys.readouterr().err

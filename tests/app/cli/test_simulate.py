@@ -77,3 +77,15 @@ def test_a_port_that_is_taken_gets_a_clear_message(capsys):
 def test_bad_input_is_refused(arguments, capsys):
     assert main(["simulate", "--port", "0", *arguments.split()]) == 2
     assert capsys.readouterr().out == ""
+
+
+def test_the_real_bench_has_a_beam_and_is_not_for_measured_data(tmp_path, capsys):
+    with simulate("--real", "--calibrated") as (resource, process):
+        process.stdin.write("beam\n")
+        process.stdin.flush()
+        while "In the holder: beam" not in process.stderr.readline():
+            assert process.poll() is None
+        assert main(["sweep", resource, "-o", str(tmp_path / "far.s2p")]) == 0
+    assert 0.85 < np.abs(read_file(tmp_path / "far.s2p").capture.s[:, 1, 0]).mean() < 0.97
+    assert main(["simulate", "--real", "--replay", str(FORMAT_1)]) == main(["simulate", "--cable-ends"]) == 2
+    assert capsys.readouterr().err.count("--real") == 2

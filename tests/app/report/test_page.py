@@ -48,7 +48,7 @@ def japanese():
 
 
 def test_the_result_comes_first_then_the_warnings_and_last_the_place_to_sign():
-    order = ["result", "warnings", "curves", "spots", "stack", "budget", "calibration", "conditions"]
+    order = ["result", "warnings", "curves", "spots", "stack", "budget", "bench", "calibration", "conditions"]
     found = [name for name in page(simulated).sections if name != "notes"]
     assert found == ["head", "header", *order, "signatures"]
 

@@ -18,11 +18,13 @@ from app.session.library import LIBRARY, read_library
 from app.session.plan import Analysis
 from app.session.preferences import PREFERENCES, load_preferences
 from app.session.store import Store
+from app.workflow.evaluation import Evaluator
 from nrw import Gate, Tolerances
-from tests.app.session.sessions import FORMAT_1, new_guide
+from tests.app.session.sessions import FORMAT_1, FORMAT_2, new_guide
 
 HERE = Path(__file__).parent
 HOME_1 = HERE / "format-1-home"
+HOME_2 = HERE / "format-2-home"
 DOCUMENTS = (SESSION, LIBRARY, PREFERENCES, BEAMS)
 
 
@@ -87,7 +89,15 @@ def within(old, new):
 
 
 @pytest.mark.parametrize(
-    ("folder", "document"), [(FORMAT_1, SESSION), (HOME_1 / "library", LIBRARY)], ids=["session", "library"]
+    ("folder", "document"),
+    [
+        (FORMAT_1, SESSION),
+        (HOME_1 / "library", LIBRARY),
+        (FORMAT_2, SESSION),
+        (HOME_2 / "library", LIBRARY),
+        (HOME_2, BEAMS),
+    ],
+    ids=["session 1", "library 1", "session 2", "library 2", "beams 1"],
 )
 def test_all_that_a_released_file_holds_is_still_read_and_written(folder, document):
     old = json.loads((folder / document.file).read_bytes())
@@ -117,6 +127,39 @@ def test_a_library_and_preferences_of_format_1_open():
         method="nonmagnetic", gate=Gate(1e-9, 1e-10), tolerances=Tolerances(noise=1e-3)
     )
     assert (plan.front[0].data, plan.whole, plan.operator) == (pvc.data, ("back",), "Bench 2")
+
+
+def test_format_1_gets_the_ideal_bench_only_where_it_was_simulated_and_becomes_format_2(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "old")
+    store = Store(folder, SESSION)
+    session, _ = store.read()
+    assert [each.plan.analysis.waist for each in session.samples] == [
+        "none",
+        "none",
+    ] and not session.real_bench
+    store.write(session)
+    store.unlock()
+    assert json.loads((folder / SESSION.file).read_bytes())["format"] == 2 and store.read() == (session, ())
+
+    real = json.loads((FORMAT_1 / SESSION.file).read_bytes()) | {"practice": False}
+    real["captures"][-1]["source"] = "analyser"
+    (folder / SESSION.file).write_text(json.dumps(real), encoding="utf-8")
+    assert [each.plan.analysis.waist for each in store.read()[0].samples] == ["none", None]
+
+
+def test_a_session_of_format_2_opens_and_gives_its_results():
+    """Every release must pass this with the folder as it is. Never make the folder again."""
+    session, damage = Store(FORMAT_2, SESSION).read()
+    measured, remembered, stated = (Evaluator().evaluate(session, index) for index in range(3))
+    assert damage == () and (measured.beam_capture.setback, measured.beam_capture.travel) == (0, 0.06)
+    assert measured.settings.waist.waists == pytest.approx((0.01, 0.01), rel=0.02)
+    assert (remembered.beam_capture, remembered.settings.waist) == (None, session.samples[1].beam.beam)
+    assert (stated.settings.waist, stated.settings.tolerances.tilt) == ((0.0101, 0.0099), 0.004)
+    history = remembered.settings.front[0].capture.history
+    assert (history.other_day, history.plate, history.emptied.sweeps > 1) == (True, 0.0, True)
+    assert len(measured.verdicts["stack"].empties) == 2
+    for each in (measured, remembered, stated):
+        assert each.result.eps_real.median == pytest.approx(3.0, rel=0.005)
 
 
 if __name__ == "__main__":

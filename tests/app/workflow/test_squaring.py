@@ -45,5 +45,7 @@ def test_a_hand_in_the_beam_keeps_the_peak_but_another_sheet_gets_its_own(bench)
     assert meter.read(swept(bench), "reset", settled=True).at_peak
     bench.place(Plate())
     assert meter.read(swept(bench), "reset", settled=True).peak > 0.9
+    bench.place(Plate(offset=0.05))
+    assert meter.read(swept(bench), "reset", settled=True).peak < 0.9
     bench.place(Stack([POLYCARBONATE]))
     assert meter.read(swept(bench), "reset", settled=True).peak < 0.5
