@@ -22,6 +22,7 @@ _LETTERS = {"beam": "b", "check": "e"}
 
 def guide(workflow: Workflow) -> None:
     """Returns when the user has finished; raises if they leave before there is a result."""
+    workflow.forgo_live_curves()
     snapshot = wait(workflow, _is_ready, "Connecting…")
     say(f"Connected to {snapshot.link.analyser}: {snapshot.link.sweep}.")
     say(f"The session is kept in {snapshot.folder}")

@@ -57,6 +57,7 @@ def _watch(workflow: Workflow) -> None:
     """Tell each step of a measurement that plays by itself."""
     player, told = player_of(workflow), 0
     assert player is not None
+    workflow.forgo_live_curves()
     snapshot = wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
     say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")
     warn_of(snapshot.problems)

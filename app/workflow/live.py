@@ -12,7 +12,9 @@ from app.workflow.squaring import PeakHold, against_thru
 from app.workflow.standards import Correction, standards_of
 from app.workflow.state import Reading, SharedState, State, Worker
 from nrw import InputError, Result, TwoPort
+from nrw.checks.captures import check_neighbour
 from nrw.pipeline import analyse, follow, sketch
+from nrw.values.result import Finding
 
 
 class _Fit(NamedTuple):
@@ -47,6 +49,8 @@ class LiveCurves:
         correction = _correction_for(reading, state)
         trace = _corrected(reading, correction, state) if correction else reading.sweep
         result = self._follow(trace, correction, state) if correction else None
+        if result and result.provisional and (nothing := _nothing_in(trace)):
+            result = replace(result, findings=nothing)
         squareness = self._squareness(trace, reading, correction, state)
         live = Live(
             reading.number, reading.ended, trace, correction is not None, reading.settled, result, squareness
@@ -100,6 +104,8 @@ class LiveCurves:
         if not (reading and correction and evaluation and evaluation.settings):
             return
         trace, settings = _corrected(reading, correction, state), evaluation.settings
+        if _nothing_in(trace):
+            return  # Air fits no layer, and finding that out takes seconds, just as the sample goes in.
         subject, earlier = (correction, state.guide.plan.sample.id), self._fit.result if self._fit else None
         captures = len(state.guide.session.captures)
         try:
@@ -126,7 +132,11 @@ def _corrected(reading: Reading, correction: Correction, state: State) -> TwoPor
 
 
 def _wants_curves(state: State) -> bool:
-    return state.guide.current.kind in ("stack", "result")
+    return state.draws_curves and state.guide.current.kind in ("stack", "result")
+
+
+def _nothing_in(trace: TwoPort) -> tuple[Finding, ...]:
+    return tuple(each for each in check_neighbour(trace) if each.codes == ("empty-holder",))
 
 
 def _wants_own_fit(live: Live) -> bool:

@@ -92,6 +92,7 @@ class State:
     declined: datetime | None = None
     """When the user last chose not to capture the empty holder."""
     peak_resets: int = 0
+    draws_curves: bool = True
     problems: Mapping[Topic, Problem] = field(default_factory=dict)
 
     def evaluation(self, index: int | None = None) -> Evaluation | None:

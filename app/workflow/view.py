@@ -105,7 +105,8 @@ def _judged(step: Step, state: State, latest: Evaluation | None) -> Step:
         return _judged_result(step, state, latest)
     if step.key not in guide.taken:
         if step.kind == "beam" and guide.earlier_beam:
-            return replace(step, state="done", verdict=_remembered(state, latest))
+            title = step.title if step.key == guide.current.key else "Beam (remembered)"
+            return replace(step, title=title, state="done", verdict=_remembered(state, latest))
         return replace(step, state="skipped") if step.kind in guide.passed else step
     found = latest.verdicts.get(step.key) if latest else None
     if not (latest and found and found.capture == guide.taken[step.key]):

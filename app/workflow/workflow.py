@@ -228,6 +228,10 @@ class Workflow:
         """It is not asked for again for some minutes."""
         self._shared.set(declined=present_time())
 
+    def forgo_live_curves(self) -> None:
+        """For a terminal, which has nowhere to draw them and need not wait for their fit."""
+        self._shared.set(draws_curves=False)
+
     def reset_peak(self) -> None:
         self._shared.change(lambda state: replace(state, peak_resets=state.peak_resets + 1))
 

@@ -77,7 +77,10 @@ def test_report_computes_the_same_result_from_the_captures_alone(demo, session):
 
 
 def test_report_saves_a_change_unless_it_writes_elsewhere(session, tmp_path):
-    assert main(["report", str(session), "--fit", "none", "-o", str(tmp_path / "plain.csv")]) == 0
+    assert (
+        main(["report", str(session), "--fit", "none", "--waist", "none", "-o", str(tmp_path / "plain.csv")])
+        == 0
+    )
     assert np.median(curves(tmp_path / "plain.csv")[:, 1]) > 3.05
     assert read_session(session)[0].sample.plan.analysis.fit == ("gaps", "offset")
     assert main(["report", str(session), "--method", "nonmagnetic"]) == 0

@@ -63,7 +63,7 @@ def test_the_waist_and_the_empty_holder_make_the_result_right_and_are_stated(ext
     _, told, _ = extract(f"{STACK} {TRL} {TOLD} --u-tilt 0.4deg --u-waist 2% -o told.html")
     _, untold, _ = extract(f"{STACK} {TRL}")
     assert (told["warnings"], untold["warnings"]) == ([], [])
-    assert abs(told["eps_real"] - 3) < 0.015 and told["u_eps_real"] < untold["u_eps_real"]
+    assert abs(told["eps_real"] - 3) < 0.015 and told["u_tan_delta"] < untold["u_tan_delta"]
     assert told["beam"] == {
         "source": "stated",
         "waist_m": [0.01, 0.01],
@@ -78,8 +78,13 @@ def test_the_waist_and_the_empty_holder_make_the_result_right_and_are_stated(ext
     assert told["empties"][0]["drift"]["distance_m"] == pytest.approx(20e-6, abs=3e-6)
     assert told["settings"]["tolerances"]["tilt_deg"] == pytest.approx(0.4)
     assert (untold["beam"]["source"], untold["drift"], untold["empties"]) == ("unknown", None, [])
+    waist = next(each for each in told["bench"] if "waist" in each["name"])
+    assert (waist["unit"], waist["value"]) == ("m", pytest.approx(0.01, rel=0.02))
     report = Path("told.html").read_text(encoding="utf-8")
-    assert all(each in report for each in ("waist 10.00 mm, as stated", "before.s2p, after.s2p", "taken out"))
+    assert all(
+        each in report
+        for each in ("waist 10.00 mm, as stated", "before.s2p, after.s2p", "taken out", "Waist of the beam")
+    )
 
 
 def test_gated_reflect_line_needs_no_line_and_no_gate(extract):

@@ -39,6 +39,7 @@ def three_layers():
         back=Layer.measured(captured(POLYCARBONATE, seed=2), POLYCARBONATE.thickness, name="Polycarbonate"),
         method="nonmagnetic",
         fit=("gaps", "offset"),
+        waist="none",
     )
     return Record(
         result,
@@ -53,7 +54,9 @@ def three_layers():
 @cache
 def resonant():
     """One sheet by NRW, with flagged points around its half-wave resonances."""
-    return Record(extract(captured(POLYCARBONATE), POLYCARBONATE.thickness), sample="Sheet", date=NOON)
+    return Record(
+        extract(captured(POLYCARBONATE), POLYCARBONATE.thickness, waist="none"), sample="Sheet", date=NOON
+    )
 
 
 @cache

@@ -41,7 +41,9 @@ def test_flagged_points_are_marked_and_the_axis_ignores_their_spike():
 
 def test_a_spike_in_a_long_sweep_is_neither_followed_nor_hidden():
     frequency = np.linspace(60e9, 90e9, 5001)
-    result = extract(records.captured(records.PAD, frequency=frequency), 0.79e-3, method="transmission")
+    result = extract(
+        records.captured(records.PAD, frequency=frequency), 0.79e-3, method="transmission", waist="none"
+    )
     axes = panel(with_values(result, np.where(np.arange(5001) == 2501, 1e30, result.eps.real)))
     assert axes.get_ylim()[1] < 3.2
     assert marked(axes, "off-scale") == pytest.approx([75.006])

@@ -226,11 +226,11 @@ def test_a_signal_that_never_settles_is_captured_with_a_warning(tmp_path, monkey
 def test_a_later_check_shows_the_drift_and_warns_when_it_is_far_beyond_the_usual(tmp_path):
     with practice(tmp_path, sheet_plan()) as workflow:
         measure(workflow)
-        for path, status in ((40e-6, "ok"), (100e-6, "warned")):
+        for path, warned in ((40e-6, False), (100e-6, True)):
             workflow.practice.bench.drift_by(path)
             workflow.go_to("check")
             snapshot = capture(workflow)
-            assert (snapshot.current.kind, workflow.record().status) == ("result", status)
+            assert (snapshot.current.kind, "drift" in codes(snapshot)) == ("result", warned)
     assert [each.check.passed for each in snapshot.checks] == [True, True, False]
     assert snapshot.checks[1].check.transmission_deg == pytest.approx(360 * 40e-6 * 88.5e9 / 3e8, rel=0.05)
     assert snapshot.drift.startswith("+12.6°")
@@ -252,6 +252,18 @@ def test_calibrating_again_after_a_drift_warns_of_earlier_captures_unless_a_chec
             workflow.go_to(key)
             capture(workflow)
         assert workflow.record().status == "ok"
+
+
+def test_an_empty_holder_is_named_in_the_live_result_and_is_not_fitted(tmp_path, monkeypatch):
+    fitted = []
+    with practice(tmp_path, sheet_plan()) as workflow:
+        measure(workflow)
+        live_result(workflow)
+        monkeypatch.setattr("app.workflow.live.analyse", lambda *given: fitted.append(1) or analyse(*given))
+        workflow.practice.bench.place(None)
+        number = workflow.snapshot.live.number
+        result = workflow.wait_for(lambda now: now.live.number > number + 10, DEADLINE).live.result
+    assert (codes(result), result.provisional, fitted) == ({"empty-holder"}, True, [])
 
 
 def test_a_slow_fit_does_not_hold_up_the_live_curves(tmp_path, monkeypatch):
