@@ -107,7 +107,7 @@ class Extraction:
 
     def _require_alike(self, stack: Reading) -> None:
         for empty in self._empties:
-            if not _measured_alike(empty, stack):
+            if stack.capture.history.other_day or not _measured_alike(empty, stack):
                 raise InputError(
                     f"{empty.capture.name} has other frequencies or another calibration than "
                     f"{stack.capture.name}, so it cannot show that one's drift. Sweep the empty holder just "

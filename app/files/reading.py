@@ -16,6 +16,7 @@ from app.files.touchstone import read_touchstone
 from app.files.touchstone_header import is_touchstone
 from app.files.traces import USUAL_BAND, Traces
 from nrw import InputError, TwoPort
+from nrw.values.history import History
 
 if TYPE_CHECKING:
     import skrf
@@ -36,6 +37,8 @@ def read_file(path: str | Path, hints: Hints | None = None, *, ports: Ports | No
     hints = replace(hints, ports=ports) if ports else hints
     traces, stated = read_traces(Path(path), hints)
     capture, notes = _two_port(Path(path), traces, hints.ports)
+    if stated.plane_wave:
+        capture = replace(capture, history=History(plate=0.0, other_day=True, plane_wave=True))
     return Reading(capture=capture, notes=traces.notes + notes, **vars(stated))
 
 

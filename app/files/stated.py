@@ -28,6 +28,8 @@ class Stated:
     raw: bool = False
     """The data still need a calibration."""
     simulated: bool = False
+    plane_wave: bool = False
+    """A layer that was worked out from a stack, with the beam taken out."""
 
     @property
     def calibrated(self) -> bool:
@@ -60,6 +62,7 @@ _KEYS: dict[str, tuple[str, Callable[[str], object]]] = {
     "planes": ("planes", _planes),
     "raw": ("raw", "yes".__eq__),
     "simulated": ("simulated", "yes".__eq__),
+    "plane wave": ("plane_wave", "yes".__eq__),
     "sample thickness": ("thickness", _thickness),
     "distance to sample": ("offset", _length),
     "sample holder length": ("holder_length", _thickness),

@@ -33,6 +33,7 @@ def touchstone_text(
         "fixture": fixture.name if fixture else None,
         "planes": planes,
         "raw": "yes" if raw else None,
+        "plane wave": "yes" if capture.history.plane_wave else None,
         "simulated": "yes" if simulated else None,
     }
     header = [f" {comment}" for comment in ([comments] if isinstance(comments, str) else comments)]

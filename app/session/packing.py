@@ -83,7 +83,12 @@ def _treatment(treatment: Treatment) -> stored.Treatment:
         emptied = stored.Emptied(
             sweeps=left.sweeps, phase=left.phase, level=left.level, each_cable=left.each_cable
         )
-    return stored.Treatment(plate=treatment.plate, against_plate=treatment.against_plate, emptied=emptied)
+    return stored.Treatment(
+        plate=treatment.plate,
+        against_plate=treatment.against_plate,
+        emptied=emptied,
+        plane_wave=treatment.plane_wave,
+    )
 
 
 def _capture(capture: Capture, keep: Keep) -> stored.Capture:

@@ -90,6 +90,7 @@ class Treatment:
     plate: float | None = None
     against_plate: bool = False
     emptied: Emptied | None = None
+    plane_wave: bool = False
 
     def __post_init__(self) -> None:
         left = self.emptied or Emptied(1.0)
@@ -101,13 +102,16 @@ class Treatment:
 
     @classmethod
     def of(cls, history: History) -> "Treatment":
-        return cls(
-            history.plate, history.against_plate, history.emptied and replace(history.emptied, source=0)
-        )
+        emptied = replace(history.emptied, source=0) if history.emptied else None
+        return cls(history.plate, history.against_plate, emptied, history.plane_wave)
 
     def as_history(self) -> History:
         return History(
-            plate=self.plate, against_plate=self.against_plate, emptied=self.emptied, other_day=True
+            plate=self.plate,
+            against_plate=self.against_plate,
+            emptied=self.emptied,
+            plane_wave=self.plane_wave,
+            other_day=True,
         )
 
 

@@ -75,6 +75,7 @@ class Treatment:
     plate: float | None = None
     against_plate: bool = False
     emptied: Emptied | None = None
+    plane_wave: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

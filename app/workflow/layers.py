@@ -12,7 +12,7 @@ import numpy as np
 from app.files import read_file
 from app.files.geometry import layer_at_planes
 from app.session.datafile import DataFile
-from app.session.plan import SIDES, LayerPlan, Plan, SweepPlan, new_id
+from app.session.plan import SIDES, LayerPlan, Plan, SweepPlan, Treatment, new_id
 from app.workflow.steps import group_name
 from nrw import FREE_SPACE, InputError, Layer, Result
 from nrw.forecast import forecast
@@ -55,6 +55,7 @@ def from_file(path: Path, name: str | None = None, thickness: float | None = Non
         fixture=reading.fixture,
         origin=path.name,
         simulated=reading.simulated,
+        treatment=Treatment.of(sweep.history),
     )
 
 

@@ -148,14 +148,11 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
         sweep, (eps, mu) = result.layer, medians(result)
         layer = replace(plan.sample, thickness=result.thickness, eps=eps, mu=mu, planes="faces")
         findings = evaluation.findings + result.findings
-        # The engine has allowed for the plate in de-embedding it.
-        treatment = Treatment.of(replace(evaluation.verdicts[key].trace.history, plate=0.0))
     elif key in groups and key in evaluation.verdicts and correction:
         sweep = evaluation.verdicts[key].trace
         measured = evaluation.beam.beam if evaluation.beam else None
         if beam := beam_of(plan.analysis.waist or measured, sweep.frequency):
             sweep = allow_for_beam(sweep, beam)
-        treatment = Treatment.of(sweep.history)
         layer = replace(whole_layer(groups[key], plan), planes=plan.planes)
         others = {"beam", "stack", *groups} - {key}
         findings = tuple(
@@ -191,6 +188,6 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
         origin=origin,
         simulated=simulated,
         findings=findings,
-        treatment=treatment,
+        treatment=Treatment.of(sweep.history),
         id=new_id(),
     )

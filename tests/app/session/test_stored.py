@@ -20,6 +20,7 @@ from app.session.preferences import PREFERENCES, load_preferences
 from app.session.store import Store
 from app.workflow.evaluation import Evaluator
 from nrw import Gate, Tolerances
+from nrw.values.history import History
 from tests.app.session.sessions import FORMAT_1, FORMAT_2, new_guide
 
 HERE = Path(__file__).parent
@@ -80,6 +81,11 @@ def test_every_tolerance_of_the_engine_is_stored(tmp_path):
     store.write(session)
     store.unlock()
     assert store.read() == (session, ())
+
+
+def test_all_that_is_known_of_a_sweep_is_kept_with_a_layer_unless_it_holds_only_on_its_day():
+    kept = {each.name for each in dataclasses.fields(stored.Treatment)}
+    assert {each.name for each in dataclasses.fields(History)} - kept == {"error_terms", "other_day"}
 
 
 def within(old, new):

@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 
 from app.exports import summary
+from app.formats import export
 from app.practice.bench import open_session
 from app.session.folder import read_session
 from app.session.home import settings_folder
 from app.session.library import read_library
 from app.session.plan import Analysis, LayerPlan, SweepPlan
 from app.workflow.evaluation import Evaluator
-from app.workflow.layers import from_library
+from app.workflow.layers import from_file, from_library
 from nrw import InputError, waveguide
 from tests.app.practice.test_replay import assert_replay_agrees
 from tests.app.workflow.rig import DEADLINE, capture, codes, idle, measure, practice, ready, real_plan
@@ -133,6 +134,19 @@ def test_a_library_layer_has_its_drift_and_plate_taken_out_and_is_of_another_day
     history = result.settings.front[0].capture.history
     assert (history.other_day, history.plate, history.emptied.sweeps) == (True, 0.0, 1.0)
     assert error(result, 3.0) < 0.005
+
+
+@pytest.mark.parametrize("way", ["library", "file"])
+def test_a_layer_under_test_does_not_have_the_beam_taken_out_twice_as_a_neighbour(tmp_path, way):
+    with practice(tmp_path / "first", real_plan(front=(), back=(), sample=real_plan().back[0])) as workflow:
+        measure(workflow)
+        workflow.add_to_library("stack")
+        export(workflow.record(), tmp_path / "layer.s2p")
+    layer = from_library(read_library().layers[0]) if way == "library" else from_file(tmp_path / "layer.s2p")
+    with practice(tmp_path / "second", real_plan(back=(layer,))) as workflow:
+        result = measure(workflow).result
+    assert result.settings.back[0].capture.history.plane_wave
+    assert result.mu_real.median == pytest.approx(1, abs=0.003)
 
 
 def test_the_meter_follows_a_tilt_that_is_tried_in_practice(tmp_path):

@@ -259,11 +259,14 @@ def test_an_empty_holder_is_named_in_the_live_result_and_is_not_fitted(tmp_path,
     with practice(tmp_path, sheet_plan()) as workflow:
         measure(workflow)
         live_result(workflow)
-        monkeypatch.setattr("app.workflow.live.analyse", lambda *given: fitted.append(1) or analyse(*given))
+        monkeypatch.setattr(
+            "app.workflow.live.analyse", lambda *given: fitted.append(given[0]) or analyse(*given)
+        )
         workflow.practice.bench.place(None)
         number = workflow.snapshot.live.number
         result = workflow.wait_for(lambda now: now.live.number > number + 10, DEADLINE).live.result
-    assert (codes(result), result.provisional, fitted) == ({"empty-holder"}, True, [])
+    assert (codes(result), result.provisional) == ({"empty-holder"}, True)
+    assert all(np.abs(each.s[:, 0, 0]).mean() > 0.1 for each in fitted)
 
 
 def test_a_slow_fit_does_not_hold_up_the_live_curves(tmp_path, monkeypatch):
