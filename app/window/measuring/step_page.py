@@ -19,6 +19,7 @@ from app.workflow.workflow import Workflow
 # Foot switches send one of these as they come, or can be set to.
 CAPTURE_KEYS = ("Space", "PgDown", "F9")
 _NO_SIGNAL = "No live signal"
+_ROOM_FOR_ALL = 600  # Pixels. On a lower page the drawing gives way to the live figures and the meter.
 
 
 class StepPage(QWidget):
@@ -40,7 +41,8 @@ class StepPage(QWidget):
             button("Cancel (Esc)", workflow.cancel_capture),
         )
         self.capture = button("", workflow.capture, "capture")
-        holder = column(self.readouts, (card(self.drawing, margin=6), 1))
+        self._picture = card(self.drawing, margin=6)
+        holder = column(self.readouts, (self._picture, 1))
         self._middle = row((holder, 1), (card(self.trace, self.curves, margin=8), 1))
         words = column(self._count, self.instruction, self._detail, spacing=2)
         words.setContentsMargins(4, 0, 4, 2)
@@ -82,6 +84,7 @@ class StepPage(QWidget):
         result = live.result if live and snapshot.current.kind == "stack" else None
         self.trace.setVisible(result is None)
         self.curves.setVisible(result is not None)
+        self._picture.setVisible(result is None or self.height() > _ROOM_FOR_ALL)
         record = None if result is None else shown_record(snapshot, result)
         self.readouts.show_record(record)
         findings = () if record is None or record.result.provisional else record.all_findings

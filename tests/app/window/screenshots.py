@@ -54,6 +54,7 @@ def take_steps(user):
     user.practise("line")
     user.reach("beam")
     user.press("F2")
+    user.wait(lambda: user.state.live.calibrated)
     yield "beam"
     user.practise("beam")
     user.press("F3")
