@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nrw.captures.preparation import Sweep
+from nrw.checks.bench import check_outliers, check_strain
 from nrw.checks.captures import obvious_fault, same_object
 from nrw.checks.mistakes.blame import FAIR_BENCH, blame, unexpected_scatter
 from nrw.checks.mistakes.search import search
@@ -52,13 +53,13 @@ def review(sweep: Sweep, fit: Fit) -> Review:
         # The fault may lie in the reflection alone, which this method does not use.
         ranking = search(sweep, fit, transmission)
         found = blame(ranking, settings)
-    found = found or _overlap(fit)
+    found = (check_outliers(fit) + found) or _overlap(fit) or check_strain(fit)
     scatter = unexpected_scatter(ranking)
     if scatter is None or scatter > FAIR_BENCH:
         return Review(findings + found)
     note = (
         f"The data scatter about the model by {scatter:.2g} in S, more than the ripple of "
-        f"{sweep.setup.ripple:.2g} that was allowed for. The uncertainty uses the larger figure."
+        f"{sweep.setup.ripple:.2g} that was allowed for. The uncertainty includes the larger figure."
     )
     # Between the stated geometry and one that fits about as well, the standard deviation is half the way.
     rival = None if found else next((each for each in ranking.contenders if each.suspect.loose), None)
@@ -66,8 +67,8 @@ def review(sweep: Sweep, fit: Fit) -> Review:
     if rival is not None:
         hinted = table.stated + [rival.moved.get(each.name, 0.0) for each in table.each]
         lengths = (hinted - fit.values) / 2 * np.isin(table.column("kind"), LENGTHS)
-    ripple = ranking.found[0].scatter_at(sweep.setup.wave.frequency)
-    return Review(findings + found, (note,), Misfit(ripple, lengths))
+    missed = ranking.found[0].covariance_at(sweep.setup.wave.frequency)
+    return Review(findings + found, (note,), Misfit(missed, lengths))
 
 
 def review_again(

@@ -28,8 +28,8 @@ _STRETCHES, _SHORTEST_STRETCH = 100, 5
 class Misfit:
     """What the data showed beyond the stated tolerances, where that was too little to call a fault."""
 
-    ripple: RealArray | float = 0.0
-    """The rms in S by which they miss the model, around each frequency."""
+    covariance: ComplexArray | None = None
+    """Of what the four parameters miss the model by, around each frequency, as [4, 4, n]."""
     hint: RealArray | None = None
     """A change of the parameters that they hint at, as a standard uncertainty."""
 
@@ -116,9 +116,13 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) ->
         np.reshape([each for _, each in causes], (-1, len(table.each))),
     )
     rows = len(model.used)  # The captures of plain sheets reach the curves through the fit alone.
-    slopes = model.slopes(fit.values, AS_IT_IS, material, np.arange(len(table.each)))
+    # A capture's own level is always among them, and brings the slopes that its noise needs.
+    moved = np.union1d(np.flatnonzero(shifts.any(axis=0)), table.of_kind("tracking"))
+    slopes = model.slopes(fit.values, AS_IT_IS, material, moved)
     inverse = inverse_slopes(slopes.by_material[:, :rows], settings.method)
-    changes = np.tensordot(shifts, -np.einsum("pkn,gkn->gpn", inverse, slopes.by_parameter[:, :rows]), 1)
+    changes = np.tensordot(
+        shifts[:, moved], -np.einsum("pkn,gkn->gpn", inverse, slopes.by_parameter[:, :rows]), 1
+    )
     thicker, (offset,) = shifts[:, table.of_kind("thickness")[0]], table.of_kind("offset")
     stated = fit.trial is None or offset not in fit.trial.objective.free
     if stated and (settings.neighbours or settings.method != "nrw"):
@@ -127,8 +131,12 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) ->
         error = slopes.predicted[:rows] * second * np.isin(model.used, (S11, S22))[:, None]
         names, thicker = [*names, "placement"], np.append(thicker, 0.0)
         changes = np.concatenate([changes, (inverse * error).sum(axis=1)[None]])
-    ripple = np.maximum(_ripple(sweep, fit), misfit.ripple)
-    return Spread(names, changes, thicker, list(_pointwise(sweep, model, slopes, inverse, ripple)))
+    pointwise = list(_pointwise(sweep, model, slopes, inverse, _ripple(sweep, fit)))
+    if misfit.covariance is not None:
+        missed = misfit.covariance[np.ix_(model.used, model.used)]
+        covariance = np.einsum("pjn,jkn,qkn->pqn", inverse, missed, inverse.conj(), optimize=True)
+        pointwise.append(_Pointwise(MISFIT, covariance, 1.0, independent_cells(sweep.weak.size)))
+    return Spread(names, changes, thicker, pointwise)
 
 
 def _ripple(sweep: Sweep, fit: Fit) -> RealArray | float:
@@ -146,7 +154,7 @@ def _ripple(sweep: Sweep, fit: Fit) -> RealArray | float:
 
 
 def _pointwise(
-    sweep: Sweep, model: Model, slopes: Slopes, inverse: ComplexArray, ripple: RealArray
+    sweep: Sweep, model: Model, slopes: Slopes, inverse: ComplexArray, ripple: RealArray | float
 ) -> Iterator[_Pointwise]:
     """The noise and the ripple of the stack's capture, and of each capture that is de-embedded from it."""
     captures, size = [("noise", "calibration", inverse, sweep.noise[list(model.used)])], sweep.weak.size
