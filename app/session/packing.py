@@ -88,6 +88,7 @@ def _treatment(treatment: Treatment) -> stored.Treatment:
         against_plate=treatment.against_plate,
         emptied=emptied,
         plane_wave=treatment.plane_wave,
+        gated=treatment.gated,
     )
 
 

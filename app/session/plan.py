@@ -91,6 +91,7 @@ class Treatment:
     against_plate: bool = False
     emptied: Emptied | None = None
     plane_wave: bool = False
+    gated: bool = False
 
     def __post_init__(self) -> None:
         left = self.emptied or Emptied(1.0)
@@ -103,7 +104,7 @@ class Treatment:
     @classmethod
     def of(cls, history: History) -> "Treatment":
         emptied = replace(history.emptied, source=0) if history.emptied else None
-        return cls(history.plate, history.against_plate, emptied, history.plane_wave)
+        return cls(history.plate, history.against_plate, emptied, history.plane_wave, history.gated)
 
     def as_history(self) -> History:
         return History(
@@ -111,6 +112,7 @@ class Treatment:
             against_plate=self.against_plate,
             emptied=self.emptied,
             plane_wave=self.plane_wave,
+            gated=self.gated,
             other_day=True,
         )
 

@@ -76,6 +76,7 @@ class Treatment:
     against_plate: bool = False
     emptied: Emptied | None = None
     plane_wave: bool = False
+    gated: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -75,7 +75,7 @@ def _sample(sample: stored.Sample, load: Load) -> Sample:
 def _treatment(treatment: stored.Treatment) -> Treatment:
     left = treatment.emptied
     emptied = Emptied(left.sweeps, left.phase, left.level, left.each_cable) if left else None
-    return Treatment(treatment.plate, treatment.against_plate, emptied, treatment.plane_wave)
+    return Treatment(treatment.plate, treatment.against_plate, emptied, treatment.plane_wave, treatment.gated)
 
 
 def _capture(capture: stored.Capture, load: Load) -> Capture:

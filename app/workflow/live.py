@@ -49,11 +49,20 @@ class LiveCurves:
         correction = _correction_for(reading, state)
         trace = _corrected(reading, correction, state) if correction else reading.sweep
         result = self._follow(trace, correction, state) if correction else None
-        if result and result.provisional and (nothing := _nothing_in(trace)):
+        unfitted = correction and _wants_curves(state) and (result is None or result.provisional)
+        nothing = _nothing_in(trace) if unfitted else ()
+        if result and nothing:
             result = replace(result, findings=nothing)
         squareness = self._squareness(trace, reading, correction, state)
         live = Live(
-            reading.number, reading.ended, trace, correction is not None, reading.settled, result, squareness
+            reading.number,
+            reading.ended,
+            trace,
+            correction is not None,
+            reading.settled,
+            result,
+            squareness,
+            nothing,
         )
         # In the meantime the link may have gone, or the user may have left the sample that this was for.
         self._shared.change(

@@ -118,6 +118,8 @@ class Live:
     """At the steps "stack" and "result", once all before them is captured."""
     squareness: Squareness | None = None
     """While something in the holder reflects."""
+    findings: tuple[Finding, ...] = ()
+    """Why no result is to come of this sweep, where one is wanted."""
 
 
 @dataclass(frozen=True)

@@ -88,6 +88,7 @@ class StepPage(QWidget):
         record = None if result is None else shown_record(snapshot, result)
         self.readouts.show_record(record)
         findings = () if record is None or record.result.provisional else record.all_findings
+        findings += live.findings if live and snapshot.current.kind == "stack" else ()
         unsaid = (each.message for each in findings if each.message not in self.verdict.text())
         self.doubt.say(next(unsaid, ""), "warning")
         if live is self._drawn:

@@ -34,7 +34,8 @@ def show(user):
 @pytest.fixture
 def sheet(user, tmp_path):
     """The result of a sheet that is a whole number of half waves thick near 88 GHz."""
-    choose_file(user, saved(tmp_path / "sheet.s2p", POLYCARBONATE, thickness=POLYCARBONATE.thickness))
+    files = choose_file(user, saved(tmp_path / "sheet.s2p", POLYCARBONATE, thickness=POLYCARBONATE.thickness))
+    user.type(files.sweeps.waist, "none")
     return show(user)
 
 
