@@ -16,6 +16,7 @@ from app.cli.terminal import (
     wait,
     warn_of,
 )
+from app.practice.player import player_of
 from app.workflow.workflow import Workflow
 from nrw import Result
 
@@ -46,20 +47,26 @@ def show_or_watch(
         return
     with closing(start(autoplay=True)) as workflow:
         open_workflow(workflow)
-    raise_if_stuck(workflow.snapshot)
+        workflow.close()
+        raise_if_stuck(workflow.snapshot)
     report = workflow.snapshot.report
     click.echo(f"The report is {report}" if report else f"The session is in {workflow.snapshot.folder}")
 
 
 def _watch(workflow: Workflow) -> None:
     """Tell each step of a measurement that plays by itself."""
-    player, told = workflow.practice, 0
+    player, told = player_of(workflow), 0
     assert player is not None
+    workflow.forgo_live_curves()
     snapshot = wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
     say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")
     warn_of(snapshot.problems)
     workflow.dismiss()
-    while (asked := workflow.snapshot.current) and player.move():
+    while (before := workflow.snapshot) and player.move():
+        asked = before.current
+        if asked.kind == "result" and before.empty_wanted:
+            say()
+            say(before.empty_wanted, "cyan")
         snapshot = wait(workflow, lambda now: not (now.capturing or now.busy), "Capturing…")
         if len(workflow.session.captures) > told and snapshot.last_captured:
             told = len(workflow.session.captures)

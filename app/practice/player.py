@@ -24,6 +24,10 @@ class Player(ABC):
         self._thread.start()
 
     @property
+    def address(self) -> str:
+        return self.simulator.resource
+
+    @property
     def playing(self) -> bool:
         return self._playing
 
@@ -44,6 +48,17 @@ class Player(ABC):
     def change_front_panel(self) -> None:
         live = self._workflow.snapshot.live
         self.simulator.front_panel(points=201 if live and live.trace.frequency.size == 101 else 101)
+
+    @property
+    def is_real(self) -> bool:
+        """Whether things on this bench can tilt, and its cables drift."""
+        return False
+
+    def turn(self, about_x: float, about_y: float) -> None:  # noqa: B027
+        """Tilt what is in the holder further, in radians."""
+
+    def let_drift(self) -> None:  # noqa: B027
+        """As another hour would."""
 
     @abstractmethod
     def choices(self) -> tuple[Placement, ...]:
@@ -86,3 +101,7 @@ class Player(ABC):
             and now.current.key == snapshot.current.key
         ):
             self._workflow.capture()
+
+
+def player_of(workflow: Workflow) -> Player | None:
+    return workflow.practice if isinstance(workflow.practice, Player) else None

@@ -12,7 +12,7 @@ import numpy as np
 from app.files import read_file
 from app.files.geometry import layer_at_planes
 from app.session.datafile import DataFile
-from app.session.plan import SIDES, LayerPlan, Plan, SweepPlan, new_id
+from app.session.plan import SIDES, LayerPlan, Plan, SweepPlan, Treatment, new_id
 from app.workflow.steps import group_name
 from nrw import FREE_SPACE, InputError, Layer, Result
 from nrw.forecast import forecast
@@ -55,6 +55,7 @@ def from_file(path: Path, name: str | None = None, thickness: float | None = Non
         fixture=reading.fixture,
         origin=path.name,
         simulated=reading.simulated,
+        treatment=Treatment.of(sweep.history),
     )
 
 
@@ -77,7 +78,7 @@ def stored_layer(layer: LayerPlan, fixture: Fixture, planes: Planes) -> Layer:
     """A layer from a file or the library, with its planes where those of the other captures are."""
     if layer.data is None or layer.data.sweep is None:
         raise InputError(f"The data of {layer.name} are damaged. Choose its file again, or measure it now.")
-    sweep = replace(layer.data.sweep, name=layer.origin or layer.name)
+    sweep = replace(layer.data.sweep, name=layer.origin or layer.name, history=layer.treatment.as_history())
     if layer.planes not in (None, planes):
         sweep = to_faces(sweep, fixture, "bench", layer.thickness if planes == "faces" else -layer.thickness)
     return Layer.measured(sweep, layer.thickness, name=layer.name, u_thickness=layer.u_thickness)
@@ -111,7 +112,10 @@ def medians(result: Result) -> tuple[complex, complex]:
 
 
 def forecast_for(plan: Plan) -> Result | None:
-    """What this stack can reach, going by each layer's guess of ε. None while the band is not known."""
+    """What this stack can reach, going by each layer's guess of ε. None while the band is not known.
+
+    It is that of an ideal bench, which a real one comes near once its beam and its drift are taken out.
+    """
     sweep = plan.sweep
     if sweep.start is None or sweep.stop is None:
         return None
@@ -121,7 +125,7 @@ def forecast_for(plan: Plan) -> Result | None:
     front, back = (
         tuple(_as_guessed(whole_layer(each, plan), plan) for each in plan.groups(side)) for side in SIDES
     )
-    settings = replace(plan.settings(front, back), branch=None, eps_estimate=None)
+    settings = replace(plan.settings(front, back), branch=None, eps_estimate=None, waist="none")
     return forecast(frequency, settings, plan.sample.eps)
 
 

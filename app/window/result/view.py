@@ -9,7 +9,8 @@ from PySide6.QtCore import QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
-from app.exports import FORMATS, Record, export
+from app.exports import Record
+from app.formats import FORMATS, export
 from app.window.errands import Errands
 from app.window.plots.curves import CurveOptions, CurvePlots
 from app.window.plots.scattering import ScatteringPlots
@@ -99,6 +100,7 @@ class ResultView(QWidget):
         if record is None or (record is before and earlier == earlier_before):
             return
         self.controls.show_result(record.result)
+        self.tolerances.offer_bench(record.beam_source not in (None, "none"))
         # A spectrometer's record is a gate already.
         self.controls.gate.setEnabled(not record.terahertz)
         if self.tabs.isTabVisible(place := self.tabs.indexOf(self.time)) == record.terahertz:

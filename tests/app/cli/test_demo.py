@@ -77,7 +77,10 @@ def test_report_computes_the_same_result_from_the_captures_alone(demo, session):
 
 
 def test_report_saves_a_change_unless_it_writes_elsewhere(session, tmp_path):
-    assert main(["report", str(session), "--fit", "none", "-o", str(tmp_path / "plain.csv")]) == 0
+    assert (
+        main(["report", str(session), "--fit", "none", "--waist", "none", "-o", str(tmp_path / "plain.csv")])
+        == 0
+    )
     assert np.median(curves(tmp_path / "plain.csv")[:, 1]) > 3.05
     assert read_session(session)[0].sample.plan.analysis.fit == ("gaps", "offset")
     assert main(["report", str(session), "--method", "nonmagnetic"]) == 0
@@ -87,7 +90,7 @@ def test_report_saves_a_change_unless_it_writes_elsewhere(session, tmp_path):
 
 def test_report_writes_over_no_capture_and_into_no_open_session(session, capsys):
     for named in (session, session / "session.json"):
-        assert main(["report", str(named), "-o", str(session / "captures" / "007-stack.s2p")]) == 2
+        assert main(["report", str(named), "-o", str(session / "captures" / "008-stack.s2p")]) == 2
     store = open_store(session)
     assert main(["report", str(session)]) == 1
     store.unlock()
@@ -98,6 +101,6 @@ def test_report_writes_over_no_capture_and_into_no_open_session(session, capsys)
 def test_a_missing_or_damaged_session_gets_one_message(command, session, capsys):
     assert main([*command, str(session / "nowhere")]) == 2
     assert "does not exist" in capsys.readouterr().err
-    (session / "captures" / "007-stack.s2p").write_text("oops")
+    (session / "captures" / "008-stack.s2p").write_text("oops")
     assert main([*command, str(session)]) == 2
-    assert "007-stack.s2p is damaged" in capsys.readouterr().err
+    assert "008-stack.s2p is damaged" in capsys.readouterr().err

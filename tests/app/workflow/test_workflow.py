@@ -223,30 +223,50 @@ def test_a_signal_that_never_settles_is_captured_with_a_warning(tmp_path, monkey
         assert not workflow.wait_for(lambda now: now.live, DEADLINE).live.settled
 
 
-def test_a_later_check_shows_the_drift_and_warns_in_the_result(tmp_path):
+def test_a_later_check_shows_the_drift_and_warns_when_it_is_far_beyond_the_usual(tmp_path):
     with practice(tmp_path, sheet_plan()) as workflow:
         measure(workflow)
-        workflow.practice.simulator.bench.drift_by(40e-6)
-        workflow.go_to("check")
-        early, late = capture(workflow).checks
-        assert workflow.snapshot.current.kind == "result"
-        assert workflow.record().status == "warned"
-    assert early.check.passed and not late.check.passed
-    assert late.check.transmission_deg == pytest.approx(360 * 40e-6 * 88.5e9 / 3e8, rel=0.05)
+        for path, warned in ((40e-6, False), (100e-6, True)):
+            workflow.practice.bench.drift_by(path)
+            workflow.go_to("check")
+            snapshot = capture(workflow)
+            assert (snapshot.current.kind, "drift" in codes(snapshot)) == ("result", warned)
+    assert [each.check.passed for each in snapshot.checks] == [True, True, False]
+    assert snapshot.checks[1].check.transmission_deg == pytest.approx(360 * 40e-6 * 88.5e9 / 3e8, rel=0.05)
+    assert snapshot.drift.startswith("+12.6°")
 
 
-def test_calibrating_again_after_a_drift_warns_of_the_captures_from_before_it(tmp_path):
+@pytest.mark.parametrize("checked", [False, True])
+def test_calibrating_again_after_a_drift_warns_of_earlier_captures_unless_a_check_vouches(tmp_path, checked):
     with practice(tmp_path, sheet_plan("trl")) as workflow:
+        if not checked:
+            workflow.skip("check")
         measure(workflow)
-        workflow.practice.simulator.bench.drift_by(40e-6)
+        workflow.practice.bench.drift_by(40e-6)
         for key in ("thru", "reflect", "line-1"):
             workflow.go_to(key)
-            capture(workflow)
-        assert "drift" in codes(workflow.snapshot.step("stack"))
+            snapshot = capture(workflow)
+        assert ("drift" in codes(snapshot.step("stack"))) != checked
+        assert (error(snapshot.result) < 0.005) == checked
         for key in ("stack", "check"):
             workflow.go_to(key)
             capture(workflow)
         assert workflow.record().status == "ok"
+
+
+def test_an_empty_holder_is_named_in_the_live_result_and_is_not_fitted(tmp_path, monkeypatch):
+    fitted = []
+    with practice(tmp_path, sheet_plan()) as workflow:
+        measure(workflow)
+        live_result(workflow)
+        monkeypatch.setattr(
+            "app.workflow.live.analyse", lambda *given: fitted.append(given[0]) or analyse(*given)
+        )
+        workflow.practice.bench.place(None)
+        number = workflow.snapshot.live.number
+        result = workflow.wait_for(lambda now: now.live.number > number + 10, DEADLINE).live.result
+    assert (codes(result), result.provisional) == ({"empty-holder"}, True)
+    assert all(np.abs(each.s[:, 0, 0]).mean() > 0.1 for each in fitted)
 
 
 def test_a_slow_fit_does_not_hold_up_the_live_curves(tmp_path, monkeypatch):
