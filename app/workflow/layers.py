@@ -125,7 +125,7 @@ def forecast_for(plan: Plan) -> Result | None:
     front, back = (
         tuple(_as_guessed(whole_layer(each, plan), plan) for each in plan.groups(side)) for side in SIDES
     )
-    settings = replace(plan.settings(front, back), branch=None, eps_estimate=None, waist="none")
+    settings = replace(plan.settings(front, back), branch=None, eps_estimate=None)
     return forecast(frequency, settings, plan.sample.eps)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nrw.inversion.objective import Objective, Trial
+from nrw.inversion.outliers import likeliest_outlier
 from nrw.inversion.smoothness import PLAIN_FIT
 from nrw.inversion.solver import linearised
 from nrw.values.arrays import Indices, RealArray
@@ -44,4 +45,6 @@ def errors_of(found: Trial | Objective) -> Errors:
     scatter[:, free] = np.linalg.qr(gain, mode="r")
     excess = np.sqrt(max(found.misfit - PLAIN_FIT, 0.0) * objective.samples / _MISFIT_SAMPLES)
     names += [name for name in (SCATTER, MISFIT) for _ in scatter]
-    return Errors(names, np.concatenate([shifts, scatter, excess * scatter]))
+    # An effect that was too faint to be let into the fit may still be there.
+    hints = [outlier.step] if found.misfit <= PLAIN_FIT and (outlier := likeliest_outlier(found)) else []
+    return Errors(names + [MISFIT] * len(hints), np.vstack([shifts, scatter, excess * scatter, *hints]))

@@ -132,6 +132,13 @@ class Trial:
         """Per degree of freedom, since a free material takes its share of the scatter with it."""
         return self.misfit / (1 - (len(self.material) / self.kinds if self.shape.order is None else 0))
 
+    @property
+    def smoothness(self) -> float:
+        """How many neighbouring points of the residual count as one, where the fit finds its own scatter."""
+        residual, power = self.residual, np.vdot(self.residual, self.residual).real + 1e-300
+        alike = float(np.clip(np.vdot(residual[:, 1:], residual[:, :-1]).real / power, 0, _MOST_ALIKE))
+        return 1.0 if self.objective.least_scatter is None else (1 + alike) / (1 - alike)
+
     def rescaled(self) -> "Trial":
         """With as much say for the data as their own residual earns them."""
         objective, residual = self.objective, self.residual
@@ -141,10 +148,7 @@ class Trial:
             self.material.size if self.shape.order is None else len(self.material) * (self.shape.order + 1)
         )
         spare = max(residual.size - unknowns - objective.free.size / 4, 1)
-        power = np.vdot(residual, residual).real + 1e-300
-        # A residual that runs smoothly from point to point holds fewer independent values.
-        alike = float(np.clip(np.vdot(residual[:, 1:], residual[:, :-1]).real / power, 0, _MOST_ALIKE))
-        variance = power / spare * (1 + alike) / (1 - alike) / objective.size
+        variance = np.vdot(residual, residual).real / spare * self.smoothness / objective.size
         least = objective.least_scatter**2 * np.mean(objective.weight**2) / independent_cells(objective.size)
         return replace(self, objective=replace(objective, samples=2 / max(variance, least)))
 

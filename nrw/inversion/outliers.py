@@ -1,17 +1,26 @@
 """Parameters that are mostly small and now and then large, such as a tilt. No normal prior says that."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nrw.inversion.objective import Trial
 from nrw.inversion.solver import linearised
 from nrw.model.assembly import LENGTHS
-from nrw.values.arrays import Indices
+from nrw.values.arrays import Indices, RealArray
 
-_WORTH_A_FIT = 4.0  # In χ² for each parameter, as the slopes foretell it.
+_WORTH_A_FIT = 9.0  # In χ², as the slopes foretell it.
 
 
-def likeliest_outlier(trial: Trial) -> Indices | None:
-    """The parameters of the one effect that would gain the fit most if its prior were let go."""
+class Outlier(NamedTuple):
+    which: Indices
+    step: RealArray
+    """What letting it go would do to every parameter."""
+    gain: float
+
+
+def likeliest_outlier(trial: Trial) -> Outlier | None:
+    """The one effect that would gain the fit most if its prior were let go."""
     objective, table = trial.objective, trial.objective.model.parameters
     reach = table.column("reach")
     groups = [each for each in table.mistakes() if table.each[each[0]].kind not in LENGTHS]
@@ -24,18 +33,15 @@ def likeliest_outlier(trial: Trial) -> Indices | None:
     products, moved = left @ left.T, (trial.moved / reach)[every]
     ties = (reach / np.maximum(objective.prior, 1e-6 * reach))[every] ** 2
 
-    def least_cost(loose: Indices) -> tuple[float, bool]:
-        tie = np.where(np.isin(every, loose), 1.0, ties)
+    def least_cost(loose: Indices) -> tuple[float, RealArray]:
+        tie, step = np.where(np.isin(every, loose), 1.0, ties), np.zeros(reach.size)
         pull = products[1:, 0] + tie * moved
-        step = -np.linalg.solve(products[1:, 1:] + np.diag(tie), pull)
-        ends = trial.values[every] + step * reach[every]
-        possible = (ends >= table.column("bounds")[every, 0])[np.isin(every, loose)].all()
-        return float(tie @ moved**2 + step @ pull), bool(possible)
+        step[every] = -np.linalg.solve(products[1:, 1:] + np.diag(tie), pull)
+        return float(tie @ moved**2 + step[every] @ pull), step * reach
 
-    now = least_cost(every[:0])[0]
-    gains = [
-        (now - cost) * possible - _WORTH_A_FIT * each.size
-        for each in groups
-        for cost, possible in [least_cost(each)]
-    ]
-    return groups[int(np.argmax(gains))] if max(gains) > 0 else None
+    (now, to_rest), found = least_cost(every[:0]), []
+    for each in groups:
+        cost, step = least_cost(each)
+        if ((trial.values + step)[each] >= table.column("bounds")[each, 0]).all():
+            found.append(Outlier(each, step - to_rest, now - cost - _WORTH_A_FIT - each.size))
+    return max((each for each in found if each.gain > 0), key=lambda each: each.gain, default=None)

@@ -24,6 +24,7 @@ _FREE_POINTS = 400  # A free material cannot be condensed. Beyond this, ripple a
 _LEAST_SCATTER = 0.2  # Of that of single points. What averaging leaves of an echo is smooth, yet no material.
 _MOST_WEIGHINGS, _SAME_SAY = 4, 0.2
 _MOST_ADDITIONS = 7
+_RARE = 4  # An outlier must earn at least as much as this many unknowns: about five sigma.
 _POLISH = 1 / 100  # Of a wave. A length that moves further has gone to another valley.
 
 
@@ -57,12 +58,13 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
             afresh = [polished(order, best.objective)] if best.misfit > 1 else []
             richer = min(refine(replace(best, shape=Shape(magnetic, order))), *afresh, best, key=_cost)
             yield richer, 2 * len(best.material) * (order - now)
-        if (outlier := likeliest_outlier(best)) is not None:
-            yield refine(replace(best, objective=best.objective.loosened(outlier))), outlier.size
+        if outlier := likeliest_outlier(best):
+            loose = best.objective.loosened(outlier.which)
+            yield refine(replace(best, objective=loose)), max(outlier.which.size, _RARE)
 
     def worth(rival: Trial, added: int) -> float:
         """By Schwarz's criterion, with the scatter that the rival leaves."""
-        scatter = max(rival.misfit, least) * best.kinds / len(best.residual)
+        scatter = max(rival.misfit * rival.smoothness, least) * best.kinds / len(best.residual)
         gained = (best.cost - rival.cost) * data.samples / best.objective.samples / scatter
         return gained - np.log(data.samples * best.kinds) * added
 

@@ -11,7 +11,7 @@ from nrw.values.arrays import ComplexArray
 _FEWEST_CYCLES = 4  # A slower ripple cannot be told from the sample's own response.
 # A peak of this many times the mean power comes from noise alone in under 1 % of sweeps.
 _PROMINENCE = 12.0
-_OVERSAMPLING = 8
+_OVERSAMPLING = 16
 
 
 def late_echoes(traces: ComplexArray, most: int = 6) -> ComplexArray:

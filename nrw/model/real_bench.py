@@ -23,7 +23,8 @@ def real_bench(
     if setup.neighbours:
         yield wedge(setup)
     for place, (label, history) in captures.items():
-        yield from tilt(setup, f"tilt of the {label}", [place], 1, mistake="tilted")
+        if not history.plane_wave:
+            yield from tilt(setup, f"tilt of the {label}", [place], 1, mistake="tilted")
         yield from spill(setup, label, place) if place in predicted else ()
         # The stated error in level is that of a reflection, which passes its cable twice.
         when, day = f"in the {label}'s capture", label if history.other_day else ""

@@ -38,7 +38,7 @@ class History:
     other_day: bool = False
     """From the library or another calibration, so that it shares no drift with the other captures."""
     plane_wave: bool = False
-    """A layer that was worked out from a stack, with the beam taken out."""
+    """A layer that was worked out from a stack, with the beam and the tilt taken out."""
 
     def at(self, points: Mask | Indices | slice) -> "History":
         return self if self.error_terms is None else replace(self, error_terms=self.error_terms[:, points])

@@ -43,14 +43,18 @@ def fixed_horns(seeds):
     print("calibration | bench | sheet | gate | worst unflagged: median, most | within 1 % | flagged | worst")
     thinner = replace(ABSORBER, thickness=3e-3)
     for solve, name, effects, cases in (
-        (nrw.grl, "still cables, plane wave", STILL, [(ABSORBER, None), (thinner, None)]),
-        (nrw.grl, "drift, plane wave", PLANE_WAVE, [(ABSORBER, None), (ABSORBER, "auto"), (thinner, "auto")]),
-        (nrw.grl, "drift, tilt, beam not stated", {}, [(ABSORBER, "auto")]),
+        (nrw.grl, "still cables, plane wave", STILL, [(ABSORBER, None)]),
+        (nrw.grl, "standard, waist given", {}, [(ABSORBER, None), (ABSORBER, "auto"), (thinner, "auto")]),
         (nrw.thru_plate, "still cables, plane wave", STILL, [(THIN, "auto")]),
     ):
         labs = [Lab(WIDE, seed, solve, **HORNS, **effects) for seed in seeds]
         for sample, gate in cases:
-            worst, flagged, anywhere = np.array([worst_and_flagged(lab, sample, gate=gate) for lab in labs]).T
+            worst, flagged, anywhere = np.array(
+                [
+                    worst_and_flagged(lab, sample, gate=gate, waist="none" if effects else lab.waist)
+                    for lab in labs
+                ]
+            ).T
             print(
                 f"{solve.__name__} | {name} | {sample.thickness * 1e3:g} mm | {gate} | "
                 f"{np.median(worst):.2%}, {worst.max():.2%} | {np.sum(worst < 0.01)} of {worst.size} | "
