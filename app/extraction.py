@@ -20,7 +20,7 @@ from app.files.layers import LayerSource
 from app.files.reading import Reading, read_capture
 from app.files.standards import Solved, Standards, solve
 from nrw import InputError, Layer, TwoPort
-from nrw.calibration.drift import Drift, without_drift
+from nrw.calibration.drift import Drift, only_within, without_drift
 from nrw.checks.holder import check_calibration
 from nrw.pipeline import analyse, sketch
 from nrw.values.fixture import Fixture
@@ -95,7 +95,7 @@ class Extraction:
         """Those that pass, each with its drift, and a warning for each that does not."""
         gated = bool(self._solved and self._solved.calibration.needs_gate)
         passed, refusals = [], []
-        for sweep in (each.capture for each in self._empties):
+        for sweep in (only_within(each.capture, self._choices.band, fixture) for each in self._empties):
             check = check_calibration(sweep, gated=gated, fixture=fixture)
             if check.passed and check.drift:
                 passed.append((sweep, check.drift))

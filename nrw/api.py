@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
-from nrw.calibration.drift import without_drift
+from nrw.calibration.drift import only_within, shares_calibration, without_drift
 from nrw.pipeline import analyse
 from nrw.values.beam import Waist
+from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, Fixture, Planes
 from nrw.values.result import Result
 from nrw.values.settings import Gate, Layer, Method, Settings, Tolerances, Unknown
-from nrw.values.twoport import Measured, TwoPort, as_two_port
+from nrw.values.twoport import Measured, as_two_port
 
 
 def extract(
@@ -68,19 +70,19 @@ def extract(
     Raises:
         InputError: With a message that names the cause and the remedy.
     """
-    empties = [as_two_port(each) for each in ([empty] if hasattr(empty, "s") else empty)]
+    given = [empty] if hasattr(empty, "s") else empty or ()
+    empties = [only_within(as_two_port(each), band, fixture) for each in given]
+    steadied = partial(without_drift, empties=empties, fixture=fixture)
 
-    def steadied(capture: TwoPort) -> TwoPort:
-        return without_drift(capture, empties, fixture=fixture) if empties else capture
+    def with_drift_out(layer: Layer) -> Layer:
+        """A layer from another sweep or calibration keeps its drift, and the uncertainty allows for that."""
+        capture = layer.capture
+        if capture is None or not empties or not all(shares_calibration(each, capture) for each in empties):
+            return layer
+        return replace(layer, capture=steadied(capture))
 
     def side(layers: Layer | Iterable[Layer]) -> tuple[Layer, ...]:
-        every = (layers,) if isinstance(layers, Layer) else layers
-        return tuple(
-            replace(e, capture=steadied(e.capture))
-            if empties and e.capture and not e.capture.history.other_day
-            else e
-            for e in every
-        )
+        return tuple(map(with_drift_out, (layers,) if isinstance(layers, Layer) else layers))
 
     settings = Settings(
         thickness=thickness,
@@ -98,7 +100,21 @@ def extract(
         band=band,
         gate=Gate(gate) if isinstance(gate, int | float) else gate,
         tolerances=tolerances or Tolerances(),
-        waist=tuple(waist) if isinstance(waist, list | np.ndarray) else waist,
-        stated=tuple((name, *each) for name, each in (stated or {}).items()),
+        waist=_plain(waist),
+        stated=tuple((name, *_pair(name, each)) for name, each in (stated or {}).items()),
     )
     return analyse(steadied(as_two_port(network)), settings)
+
+
+def _plain(waist: Any) -> Waist:
+    """Settings are compared and hashed, which a list or an array cannot be."""
+    waist = waist.tolist() if isinstance(waist, np.ndarray) else waist
+    return tuple(waist) if isinstance(waist, list) else waist
+
+
+def _pair(name: str, stated: Any) -> tuple[float, float]:
+    try:
+        value, uncertainty = map(float, stated)
+    except (TypeError, ValueError):
+        raise InputError(f"Give the {name} as two numbers: its value and its standard uncertainty.") from None
+    return value, uncertainty

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nrw.captures.preparation import Sweep
+from nrw.checks.bench import note_thickness
 from nrw.checks.flags import flag_points
 from nrw.checks.results import note_resonances
 from nrw.checks.sequence import Review, review_again
@@ -76,7 +77,10 @@ def result_of(
         quantities=quantities,
         flags=flags,
         findings=review_again(groundwork.review, flags, branch, quantities) + fit.findings,
-        notes=setup.notes + groundwork.review.notes + note_resonances(flags, quantities),
+        notes=setup.notes
+        + groundwork.review.notes
+        + note_thickness(fit)
+        + note_resonances(flags, quantities),
         thickness=thickness,
         offset=settings.offset + fit.of_kind("offset")[0],
         gaps=tuple(fit.of_kind("gaps")),

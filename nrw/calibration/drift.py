@@ -17,9 +17,9 @@ from nrw.calibration.error_terms import ErrorTerms
 from nrw.calibration.noise import without_dead_reverse
 from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.errors import InputError
-from nrw.values.fixture import FREE_SPACE, Fixture
+from nrw.values.fixture import FREE_SPACE, Fixture, wavenumber
 from nrw.values.history import Emptied
-from nrw.values.twoport import TwoPort
+from nrw.values.twoport import Band, TwoPort, same_grid, within
 from nrw.waves.scattering import S11, S22, Scattering, traces_of
 
 # What handling does to each cable between one capture and the next: radians at the centre, and relative.
@@ -64,6 +64,12 @@ class Drift:
             for phase, level in zip(self.phases, self.levels, strict=True)
         )
         return f"{whole} (cable 1 {first}; cable 2 {second}; distance {self.distance * 1e6:+z.0f} µm)"
+
+
+def only_within(empty: TwoPort, band: Band, fixture: Fixture) -> TwoPort:
+    """With its other points marked as weak, so that they have no say in the drift."""
+    wanted = within(empty.frequency, band) & (wavenumber(empty.frequency) > fixture.cutoff_wavenumber)
+    return empty if wanted.all() else replace(empty, weak_calibration=empty.weak_points | ~wanted)
 
 
 def drift_of(empty: TwoPort, fixture: Fixture = FREE_SPACE) -> Drift:
@@ -124,7 +130,8 @@ class _Path:
         s = self._raw.extended(first, second)
         if self._boxes:
             s = self._boxes.remove_from(s)
-        air = np.exp(1j * (numbers[4] / self.beta) * self._fixture.phase_constant(frequency))
+        beta = np.sqrt(np.maximum(wavenumber(frequency) ** 2 - self._fixture.cutoff_wavenumber**2, 0))
+        air = np.exp(1j * (numbers[4] / self.beta) * beta)
         return np.array(s.extended(1.0, air))
 
 
@@ -200,9 +207,14 @@ def _left(numbers: RealArray, shares: RealArray, each_cable: bool) -> Emptied:
     return Emptied(float(1 / (shares @ shares)), phase, level, each_cable, source)
 
 
+def shares_calibration(empty: TwoPort, capture: TwoPort) -> bool:
+    ours, theirs = empty.history.error_terms, capture.history.error_terms
+    alike = ours is None or theirs is None or np.array_equal(ours[:2], theirs[:2])
+    return same_grid(empty.frequency, capture.frequency) and alike
+
+
 def _require_same_calibration(empty: TwoPort, capture: TwoPort) -> None:
     name = empty.name or "The empty holder"
     require_grid(empty, capture.frequency, capture.name or "the sample", name)
-    ours, theirs = empty.history.error_terms, capture.history.error_terms
-    if ours is not None and theirs is not None and not np.array_equal(ours[:2], theirs[:2]):
+    if not shares_calibration(empty, capture):
         raise InputError(f"{name} has another calibration than the sample. Correct both with the same one.")

@@ -6,25 +6,15 @@ from nrw.values.arrays import Mask, RealArray
 from nrw.values.errors import InputError
 from nrw.values.fixture import wavenumber
 from nrw.values.settings import Settings
-from nrw.values.twoport import TwoPort, evenly_spaced, phase_step, same_grid
+from nrw.values.twoport import TwoPort, between, evenly_spaced, phase_step, same_grid, within
 from nrw.values.wording import band_text
 from nrw.waves.scattering import Scattering
 
 _NOT_PASSIVE = 1.2  # Data beyond this are what the band was narrowed to leave out.
 
 
-def in_band(frequency: RealArray, settings: Settings) -> Mask:
-    low, high = settings.band
-    return between(frequency, low or 0.0, np.inf if high is None else high) & (frequency > 0)
-
-
-def between(frequency: RealArray, low: float, high: float) -> Mask:
-    # Files round their frequencies; an end point is not lost to that.
-    return (frequency >= low * (1 - 2e-7)) & (frequency <= high * (1 + 2e-7))
-
-
 def common_points(stack: TwoPort, captures: list[TwoPort], settings: Settings) -> slice:
-    inside = in_band(stack.frequency, settings)
+    inside = within(stack.frequency, settings.band)
     if not inside.any():
         raise outside_band(stack)
     for capture in captures:

@@ -6,11 +6,11 @@ import numpy as np
 
 from nrw.calibration import gating
 from nrw.calibration.noise import independent_cells, noise_of, without_dead_reverse
-from nrw.captures.grids import as_slice, between, in_band, on_grid, outside_band, room_to_gate
+from nrw.captures.grids import as_slice, on_grid, outside_band, room_to_gate
 from nrw.values.arrays import Mask, RealArray
 from nrw.values.errors import InputError
 from nrw.values.settings import Gate, Layer, Settings, Tolerances
-from nrw.values.twoport import TwoPort
+from nrw.values.twoport import TwoPort, between, within
 from nrw.values.wording import band_text
 from nrw.waves.planes import FARTHEST_OFFSET, delay_length, to_faces
 from nrw.waves.scattering import S11, S22, Scattering
@@ -45,7 +45,7 @@ def neighbour_at_faces(
     if not (capture.has_reflection and capture.s[:, 1, 0].any()):
         raise InputError(f"{capture.name} lacks S11 or S21. Measure both for the {label}, or give its ε.")
     shared = between(stack.frequency, capture.frequency[0], capture.frequency[-1])
-    inside = in_band(capture.frequency, settings)
+    inside = within(capture.frequency, settings.band)
     if np.count_nonzero(shared) < min(2, stack.frequency.size):
         raise InputError(
             f"{capture.name} covers {band_text(capture.frequency)}, but {stack.name or 'the stack'} covers "

@@ -9,13 +9,13 @@ import numpy as np
 from nrw.calibration import gating
 from nrw.calibration.noise import noise_of, without_dead_reverse
 from nrw.calibration.plate import allow_for_beam, plate_factors
-from nrw.captures.grids import common_points, holds_grid, in_band, room_to_gate
+from nrw.captures.grids import common_points, holds_grid, room_to_gate
 from nrw.captures.neighbours import Neighbour, neighbour_at_faces, neighbour_on
 from nrw.values.arrays import ComplexArray, Mask, RealArray
 from nrw.values.beam import TYPICAL_SPREAD, Beam, beam_of
 from nrw.values.errors import InputError
 from nrw.values.settings import Gate, Layer, Settings
-from nrw.values.twoport import TwoPort
+from nrw.values.twoport import TwoPort, within
 from nrw.values.wording import band_text
 from nrw.waves.beam import spread_of
 from nrw.waves.planes import face_factors
@@ -143,7 +143,7 @@ def prepare_setup(stack: TwoPort, settings: Settings) -> Setup:
             )
         if not capture.has_reverse:
             notes.append(f"{capture.name} has no S22, so the {label} is taken to be one symmetric sheet.")
-    if wave.frequency.size < np.count_nonzero(in_band(stack.frequency, settings)):
+    if wave.frequency.size < np.count_nonzero(within(stack.frequency, settings.band)):
         notes.append(f"Only {band_text(wave.frequency)} is used: the band that all the captures cover.")
     drifts = settings.real_bench and any(each.history.emptied is None for each in (stack, *captures.values()))
     notes += _not_told(settings.real_bench and beam is None, drifts)

@@ -7,6 +7,7 @@ import numpy as np
 from nrw.inversion.fit import Fit
 from nrw.model.parameters import BENCH
 from nrw.values.result import Finding
+from nrw.values.wording import length_text
 
 _SOUND = 0.3  # Of the misfit that the stated ripple allows. The standard real bench leaves about 0.1.
 _MOST_STRAIN = 5.0  # Priors. Among fifty parameters, chance goes so far once in 30,000 fits.
@@ -44,6 +45,18 @@ def check_strain(fit: Fit) -> tuple[Finding, ...]:
         "empty holder and the sample again."
     )
     return (Finding(("misfit",), message),)
+
+
+def note_thickness(fit: Fit) -> tuple[str, ...]:
+    table = fit.model.parameters
+    (index,) = table.of_kind("thickness")
+    change = fit.values[index] - table.stated[index]
+    if not change or index in fit.asked:
+        return ()
+    return (
+        f"The data show the layer to be {length_text(abs(change))} {'thicker' if change > 0 else 'thinner'} "
+        "than stated, and that is used. To keep your own figure, give it a smaller uncertainty.",
+    )
 
 
 def of_the_bench(cause: str, name: str, size: float) -> str:

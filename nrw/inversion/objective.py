@@ -15,6 +15,7 @@ from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.values.twoport import evenly_spaced, phase_step
 from nrw.waves.scattering import S21, Scattering
 
+_TAKEN = 0.25  # Complex values that a parameter takes from the data: it is real, and its prior sets half.
 _MOST_ALIKE = 0.9  # The correlation of neighbouring cells at which a band counts as two or three samples.
 _LARGEST_STEP = 0.7  # Radians of S21 between two points. S11 turns twice as fast.
 
@@ -147,7 +148,7 @@ class Trial:
         unknowns = (
             self.material.size if self.shape.order is None else len(self.material) * (self.shape.order + 1)
         )
-        spare = max(residual.size - unknowns - objective.free.size / 4, 1)
+        spare = max(residual.size - unknowns - _TAKEN * objective.free.size, 1)
         variance = np.vdot(residual, residual).real / spare * self.smoothness / objective.size
         least = objective.least_scatter**2 * np.mean(objective.weight**2) / independent_cells(objective.size)
         return replace(self, objective=replace(objective, samples=2 / max(variance, least)))

@@ -19,6 +19,7 @@ from nrw.waves.scattering import S22, Scattering, transmissions
 from nrw.waves.slab import Wave, slab
 
 _MOST_ITERATIONS = 40
+_LAST_STEP = 1e-6  # Relative. Convergence is fast, so the error that is left is far smaller.
 _AT_REST = 1e-3  # The last step, relative. With a large residual the solver only creeps towards its answer.
 _ECHOES_TURN = 2.0  # Radians. Echoes cannot move a point's phase so far from the trend; a deep line can.
 _LARGEST_PHASE_STEP = 0.4  # Radians in one iteration: short enough to stay on the branch.
@@ -210,7 +211,6 @@ def _settle(task: Embedded, material: ComplexArray, choice: Choice | None) -> So
         material = material + np.nan_to_num(
             step / np.maximum(1, np.maximum(turned / _LARGEST_PHASE_STEP, 2 * relative))
         )
-        # Convergence is fast, so the error left is far below the last step.
-        if not (relative > 1e-6).any():
+        if not (relative > _LAST_STEP).any():
             break
     return Solution(material, choice, relative < _AT_REST)

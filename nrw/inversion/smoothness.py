@@ -22,9 +22,11 @@ _ORDERS = (1, 3, 5, 8)
 _SEARCH_POINTS = 100
 _FREE_POINTS = 400  # A free material cannot be condensed. Beyond this, ripple and not noise limits its fit.
 _LEAST_SCATTER = 0.2  # Of that of single points. What averaging leaves of an echo is smooth, yet no material.
-_MOST_WEIGHINGS, _SAME_SAY = 4, 0.2
-_MOST_ADDITIONS = 7
+_MOST_WEIGHINGS, _SAME_SAY = 4, 0.2  # A fifth more say is a tenth less uncertainty.
+_MOST_ADDITIONS = 7  # Every order, and an outlier in each of three captures.
 _RARE = 4  # An outlier must earn at least as much as this many unknowns: about five sigma.
+_FREE_GAIN = 2.0  # A free material takes its share of the noise with it; only a gain well beyond that counts.
+_EXACT, _ROUNDING = 1e-6, 1e-9  # Misfits of computed data: good enough, and as good as arithmetic allows.
 _POLISH = 1 / 100  # Of a wave. A length that moves further has gone to another valley.
 
 
@@ -39,7 +41,7 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
     if spare and found.misfit > PLAIN_FIT:
         found = min(found, best_start(coarse, method, rule, Shape(magnetic, None), loose), key=_cost)
     start = _on_all_points(whole, found, method, rule)
-    data, least = start.objective, max(_LEAST_SCATTER * found.misfit, 1e-9)
+    data, least = start.objective, max(_LEAST_SCATTER * found.misfit, _ROUNDING)
 
     def polished(order: int | None, objective: Objective = data) -> Trial:
         if found.shape.order is None or order is None:
@@ -74,10 +76,9 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
         if rival is None or worth(*rival) <= 0:
             break
         best = rival[0]
-    # A free material takes its share of the noise with it; only a gain well beyond that counts.
-    if spare and best.misfit > max(2 * least, 1e-6):
+    if spare and best.misfit > max(_FREE_GAIN * least, _EXACT):
         free = polished(None, best.objective)
-        best = free if free.reduced_misfit < best.misfit / 2 else best
+        best = free if free.reduced_misfit < best.misfit / _FREE_GAIN else best
     return resumed(whole, best, method, rule) or best
 
 

@@ -29,7 +29,7 @@ def fit_sweep(sweep: Sweep, previous: Fit | None = None) -> Fit:
     settings, size, made = sweep.setup.settings, sweep.weak.size, previous.made if previous else {}
     told = sweep.setup.beam is not None or sweep.captured.history.emptied is not None
     if settings.real_bench and S22 in sweep.used and size >= FEWEST_POINTS and (told or settings.fit):
-        made = made or plain_sheets(sweep)
+        made = made if any(each.order for each in made.values()) else plain_sheets(sweep)
         made = {**rough_sheets(sweep, made), **made}
         whole = Objective.of(sweep, model_of(sweep, made, centred=settings.fits_placement, fits_bench=True))
         noise = float(np.sqrt(np.mean(sweep.noise**2) * independent_cells(size) / size))

@@ -10,6 +10,7 @@ import numpy as np
 
 from nrw.captures.neighbours import Neighbour
 from nrw.captures.preparation import Setup, Sweep
+from nrw.model.cables import poor_reflection
 from nrw.model.forward import Model, Sheet
 from nrw.model.material import smooth_basis
 from nrw.model.parameters import EPS, GAP, OFFSET, PATH, THICKNESS, Parameter, Parameters, gain
@@ -64,6 +65,8 @@ def model_of(
     predicted = [place for place, each in enumerate(sheets) if each.plain or place == tested]
     parameters += real_bench(setup, captures, predicted) if settings.real_bench else ()
     if fits_bench:
+        if settings.method in ("transmission", "sheet"):
+            parameters += poor_reflection(list(captures))
         # The cables hold what the path could, and a film's thickness does not show.
         held = ("path", "thickness") if settings.method == "sheet" else ("path",)
         parameters = [replace(each, free=each.kind not in held) for each in parameters]
@@ -91,6 +94,8 @@ def _as_stated(parameters: list[Parameter], settings: Settings) -> _Effects:
     stated = {name: rest for name, *rest in settings.stated}
     for each in parameters:
         value, prior = stated.pop(each.name, (each.value, each.prior))
+        if not each.bounds[0] <= value <= each.bounds[1]:
+            raise InputError(f"The {each.name} cannot be {value:g}. Check its sign and its unit.")
         yield replace(each, value=value, prior=min(prior, each.reach), free=each.free or prior == math.inf)
     if stated:
         names = "; ".join(each.name for each in parameters)

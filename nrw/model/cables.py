@@ -17,6 +17,8 @@ _bench = partial(Parameter, kind=BENCH)
 _PORTS = {1: (2, 1, 1, 0), 2: (0, 1, 1, 2)}
 _PORTS_APART = (1, 0, 0, -1)
 _USUAL_PLATE = 6e-3  # Metres, for a calibration that was made elsewhere.
+_UNKNOWN_PLATE = 0.01  # Such a calibration may hold its plate's tilt, which makes every reflection too large.
+_POOR = 0.1  # Relative, and in radians.
 _DISTANCE = 20e-6 / math.radians(1)  # How far the antennas move apart while their cables drift by a radian.
 
 
@@ -61,10 +63,20 @@ def left_by_the_plate(
         at = f"{of} at {end} frequencies"
         yield _bench(f"phase {at}", gain(places, rows, 1j), share * lag, budget, along=along, unit="rad")
         yield _bench(f"level {at}", gain(places, rows), share * lag**2, budget, along=along**2)
+    if plate is None:
+        name, moves = f"level of the reflections {of}", gain(places, (1, 0, 0, 1))
+        yield _bench(name, moves, _UNKNOWN_PLATE, "calibration")
     if against_plate:
         yield from tilt(setup, f"tilt of the plate{whose}", places, -1)
         name, moves = f"phase of the cables in the plate's capture{whose}", gain(places, (1, 0, 0, 1), 1j)
         yield _bench(name, moves, 2 * stated.phase, "calibration", along=across, unit="rad")
+
+
+def poor_reflection(places: Sequence[int]) -> Iterator[Parameter]:
+    """For a method that is chosen where S11 is poor. Then only the shape of a reflection has a say."""
+    for name, rows in (("S11", (1, 0, 0, 0)), ("S22", (0, 0, 0, 1))):
+        yield _bench(f"level of every {name}", gain(places, rows), _POOR, "calibration")
+        yield _bench(f"phase of every {name}", gain(places, rows, 1j), _POOR, "calibration", unit="rad")
 
 
 def path_drift(setup: Setup) -> float:

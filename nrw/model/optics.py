@@ -50,7 +50,8 @@ def tilt(setup: Setup, of: str, places: Sequence[int], sign: int, mistake: str =
         f"reflection lost to the {of}",
         _doubt_of_power(setup),
     )
-    mean = setup.settings.tolerances.tilt**2 / usual
+    # A wide beam loses a tilted sheet's reflection altogether, so its user must square the sheet better.
+    mean = min(setup.settings.tolerances.tilt**2 / usual, _MUCH_TILT / 2)
     value, prior = (mean, mean) if setup.beam else (0.0, math.sqrt(2) * mean)
     whole = partial(part, name, along=usual / setup.spread, bounds=_POSITIVE, alarm=_MUCH_TILT)
     yield whole(prior=prior, value=value, mistake=mistake)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import skrf
 
 Measured: TypeAlias = "skrf.Network | TwoPort"
+Band: TypeAlias = tuple[float | None, float | None]
+"""The lowest and the highest frequency to use."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,16 @@ def as_two_port(measured: Measured) -> TwoPort:
 def same_grid(first: RealArray, second: RealArray) -> bool:
     """Whether two sweeps share their frequencies, allowing for the digits that files round off."""
     return first.shape == second.shape and bool(np.all(np.abs(first - second) <= 2e-7 * np.abs(second)))
+
+
+def within(frequency: RealArray, band: Band) -> Mask:
+    low, high = band
+    return between(frequency, low or 0.0, np.inf if high is None else high) & (frequency > 0)
+
+
+def between(frequency: RealArray, low: float, high: float) -> Mask:
+    # Files round their frequencies; an end point is not lost to that.
+    return (frequency >= low * (1 - 2e-7)) & (frequency <= high * (1 + 2e-7))
 
 
 def evenly_spaced(frequency: RealArray) -> bool:

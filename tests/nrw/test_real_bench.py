@@ -125,6 +125,7 @@ def test_a_stated_thickness_stands_unless_the_data_contradict_it(error, stands):
     assert (
         (result.thickness == 3.08e-3) == stands == ("thickness" not in [each.name for each in result.fitted])
     )
+    assert any("thicker than stated" in each for each in result.notes) != stands
     assert result.thickness == pytest.approx(3.08e-3 + error, abs=4e-6)
     assert abs(result.eps_real.median - 2.77) < 2.5 * result.eps_real.u_median < 0.01
 
@@ -198,3 +199,55 @@ def test_a_cable_that_moved_after_the_empty_holder_is_warned_of():
     assert codes(
         nrw.extract(lab.capture(PTFE), PTFE.thickness, method="nonmagnetic", waist=lab.waist, empty=empty)
     )
+
+
+def with_reflections_times(capture, factor):
+    return capture.with_s(capture.s * np.array([[factor, 1], [1, factor]]))
+
+
+@pytest.mark.parametrize("factor", [0.97, 1.03, np.exp(0.03j)])
+def test_a_poor_reflection_does_not_reach_the_methods_that_use_transmission(factor):
+    lab = Lab(E_BAND, 3)
+    told = {"waist": lab.waist, "empty": lab.empty()}
+    sheet, film = (with_reflections_times(lab.capture(each), factor) for each in (PAD, Film(200)))
+    eps = nrw.extract(sheet, PAD.thickness, method="transmission", **told).eps_real
+    ohms = nrw.extract(film, 100e-9, method="sheet", **told).quantities["sheet_resistance"]
+    assert abs(eps.median - 3) < 2.5 * eps.u_median
+    assert abs(ohms.median - 200) < 2.5 * ohms.u_median < 5
+
+
+def test_what_lies_outside_the_band_has_no_say_in_the_drift():
+    lab = Lab(E_BAND, 11)
+    empty, capture = lab.empty(), lab.capture(PAD)
+    spoiled = empty.with_s(empty.s * np.where(E_BAND < 65e9, 0.8 * np.exp(0.2j), 1)[:, None, None])
+    good, same = (
+        nrw.extract(capture, PAD.thickness, empty=each, band=(66e9, None)) for each in (empty, spoiled)
+    )
+    assert np.allclose(good.eps, same.eps, rtol=1e-6)
+
+
+def test_the_empty_holder_serves_a_sweep_that_starts_at_zero():
+    scene = Scene(np.linspace(0, 18e9, 101) + 1e-3 * (np.arange(101) == 0), echo=0, noise=1e-4)
+    empty, capture = (
+        nrw.TwoPort(np.linspace(0, 18e9, 101), scene.capture(*each).s) for each in ((), (PTFE,))
+    )
+    result = nrw.extract(capture, PTFE.thickness, method="nonmagnetic", empty=empty, waist="none")
+    assert result.eps_real.median == pytest.approx(2.05, rel=1e-3)
+
+
+def test_a_layer_from_another_sweep_keeps_its_drift_in_the_budget():
+    lab, front = Lab(E_BAND, 12), Scene(np.linspace(55e9, 95e9, 301)).measured(PVC)
+    result = nrw.extract(lab.capture(PVC, PAD), PAD.thickness, front=front, empty=lab.empty())
+    assert NO_EMPTY in result.eps_real.budget
+    assert abs(result.eps_real.median - 3) < 2 * result.eps_real.u_median
+
+
+def test_a_very_wide_beam_is_nearly_a_plane_wave():
+    result = nrw.extract(Scene(E_BAND).capture(PAD), PAD.thickness, waist=np.array(1.0), empty=None)
+    assert result.eps_real.median == pytest.approx(3, rel=0.005)
+
+
+@pytest.mark.parametrize("stated", [{"offset": 1e-4}, {"offset": (0, None)}, {"thickness": (-1e-3, 1e-5)}])
+def test_a_parameter_that_is_stated_wrongly_is_refused(stated):
+    with pytest.raises(nrw.InputError, match=next(iter(stated))):
+        nrw.extract(Scene(E_BAND).capture(PAD), PAD.thickness, stated=stated)
