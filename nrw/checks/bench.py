@@ -5,18 +5,27 @@ import math
 import numpy as np
 
 from nrw.inversion.fit import Fit
+from nrw.inversion.objective import MOST_STRAIN
 from nrw.model.parameters import BENCH
 from nrw.values.result import Finding
 from nrw.values.wording import length_text
 
+_AT_EASE = 3.0  # Priors.
 _SOUND = 0.3  # Of the misfit that the stated ripple allows. The standard real bench leaves about 0.1.
-_MOST_STRAIN = 5.0  # Priors. Among fifty parameters, chance goes so far once in 30,000 fits.
 
 
 def is_sound(fit: Fit) -> bool:
     """Whether it explains the data so well that what it found can be believed."""
     trial = fit.trial
-    return trial is not None and trial.misfit < _SOUND and np.abs(trial.strain).max(initial=0) < _MOST_STRAIN
+    return trial is not None and trial.misfit < _SOUND and not trial.is_strained
+
+
+def is_at_ease(fit: Fit) -> bool:
+    """Whether the bench's fit explains the data by a smooth ε and μ, with all else near its stated value."""
+    trial = fit.trial
+    if trial is None or trial.objective.least_scatter is None or not trial.shape.magnetic:
+        return False
+    return is_sound(fit) and trial.shape.order == 1 and np.abs(trial.strain).max() < _AT_EASE
 
 
 def check_outliers(fit: Fit) -> tuple[Finding, ...]:
@@ -37,7 +46,7 @@ def check_strain(fit: Fit) -> tuple[Finding, ...]:
         return ()
     of_bench = np.isin(fit.trial.objective.free, fit.model.parameters.of_kind(BENCH))
     strain = np.abs(fit.trial.strain[of_bench]).max(initial=0)
-    if strain < _MOST_STRAIN:
+    if strain < MOST_STRAIN:
         return ()
     message = (
         f"The data fit only if the bench is {strain:.0f} times as far off as usual, and they do not show "

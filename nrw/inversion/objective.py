@@ -15,6 +15,8 @@ from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.values.twoport import evenly_spaced, phase_step
 from nrw.waves.scattering import S21, Scattering
 
+MOST_STRAIN = 5.0
+"""Priors. Among fifty parameters, chance goes so far once in 30,000 fits."""
 _TAKEN = 0.25  # Complex values that a parameter takes from the data: it is real, and its prior sets half.
 _MOST_ALIKE = 0.9  # The correlation of neighbouring cells at which a band counts as two or three samples.
 _LARGEST_STEP = 0.7  # Radians of S21 between two points. S11 turns twice as fast.
@@ -161,6 +163,10 @@ class Trial:
     def strain(self) -> RealArray:
         """How far each free parameter has moved, in its prior's standard deviations."""
         return self.moved[self.objective.free] / self.objective.prior[self.objective.free]
+
+    @property
+    def is_strained(self) -> bool:
+        return bool(np.abs(self.strain).max(initial=0) > MOST_STRAIN)
 
     @property
     def cost(self) -> float:

@@ -21,7 +21,6 @@ from nrw.model.material import Shape
 from nrw.waves.scattering import S11, S21
 
 _POINTS = 50
-_MOST_STRAIN = 5.0  # Priors. A sheet that needs more is not as thick as stated, or is not what it seems.
 
 
 def rough_sheets(sweep: Sweep, known: Mapping[int, Made] = {}) -> dict[int, Made]:
@@ -44,7 +43,7 @@ def plain_sheets(sweep: Sweep) -> dict[int, Made]:
         whole = _alone(sweep, each, "nonmagnetic")
         offset = whole.model.parameters.of_kind("offset")
         trial = simplest_fit(whole.loosened(offset), "nonmagnetic", BranchRule(), offset)
-        if is_plain(trial) and np.abs(trial.strain).max() < _MOST_STRAIN:
+        if is_plain(trial) and not trial.is_strained:
             found[each.place] = Made(
                 on_band(trial, whole)[0], trial.shape.order, float(trial.values[offset[0]])
             )

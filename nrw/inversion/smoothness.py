@@ -35,7 +35,7 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
     magnetic, spare, coarse = method == "nrw", has_spare(whole, method), whole.thinned(_SEARCH_POINTS)
     # A free μ has false minima: a quarter wave of offset, for one, swaps ε and μ. So μ = 1 is tried first.
     found = best_start(coarse, method, rule, Shape(False, 2), loose)
-    plain = found.misfit <= PLAIN_FIT
+    plain = found.misfit <= PLAIN_FIT and not found.is_strained
     if magnetic and not plain:
         found = best_start(coarse, method, rule, Shape(magnetic, 2), loose)
     if spare and found.misfit > PLAIN_FIT:
@@ -49,8 +49,9 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
         return refine(started(objective, Shape(magnetic, order), found.values, start.material))
 
     best = polished(_ORDERS[0])
-    if magnetic and plain and _ran_off(found, best):
-        # A free μ lets the lengths run along a flat valley. They are judged where μ = 1 put them instead.
+    if magnetic and plain and data.least_scatter is None and _ran_off(found, best):
+        # With no priors to hold them, a free μ lets the lengths run along a flat valley. They are judged
+        # where μ = 1 put them instead.
         return replace(polished(_ORDERS[0], replace(data, free=loose[:0])), objective=data)
 
     def rivals(best: Trial) -> Iterator[tuple[Trial, int]]:

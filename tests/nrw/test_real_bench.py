@@ -251,3 +251,12 @@ def test_a_very_wide_beam_is_nearly_a_plane_wave():
 def test_a_parameter_that_is_stated_wrongly_is_refused(stated):
     with pytest.raises(nrw.InputError, match=next(iter(stated))):
         nrw.extract(Scene(E_BAND).capture(PAD), PAD.thickness, stated=stated)
+
+
+@pytest.mark.parametrize("mu", [0.8, 1.05, 1.5])
+@pytest.mark.parametrize("band", [K_BAND, E_BAND], ids=["K", "E"])
+def test_a_magnetic_sheet_is_not_taken_for_a_plain_one_of_another_thickness(band, mu):
+    lab, sheet = Lab(band, 7), Slab(1.1e-3, 2.9 - 0.08j, mu * (1 - 0.05j))
+    result = nrw.extract(lab.capture(sheet), sheet.thickness, fit="offset", empty=lab.empty())
+    assert result.thickness == pytest.approx(sheet.thickness, abs=20e-6)
+    assert abs(result.mu_real.median - mu) < 3 * result.mu_real.u_median < 0.05

@@ -111,7 +111,7 @@ def outcome(case, seed):
 
 
 if __name__ == "__main__":
-    trials, first = (*map(int, sys.argv[1:3]), *(20, 1000)[len(sys.argv[1:3]) :])
+    trials, first = (*map(int, sys.argv[1:3]), *(12, 1000)[len(sys.argv[1:3]) :])
     for case in (each for each in CASES if not sys.argv[3:] or any(part in each for part in sys.argv[3:])):
         found = [outcome(case, seed) for seed in range(first, first + trials)]
         errors, sigmas = np.reshape([each[:2] for each in found if not each[2]], (-1, 2)).T

@@ -15,7 +15,9 @@ def trial(seed, method="nrw"):
     frequency = np.linspace(*BANDS_GHZ[seed % len(BANDS_GHZ)], 401) * 1e9
     thickness = np.exp(random.uniform(np.log(0.3e-3), np.log(25e-3)))
     eps = random.uniform(1.1, 12) * (1 - 1j * 10 ** random.uniform(-4, -2))
-    result = nrw.extract(Scene(frequency, seed).capture(Slab(thickness, eps)), thickness, method=method)
+    result = nrw.extract(
+        Scene(frequency, seed).capture(Slab(thickness, eps)), thickness, method=method, waist="none"
+    )
     turns = np.sqrt(result.eps * result.mu).real - np.sqrt(eps).real
     right = abs(np.median(turns * frequency * thickness / 299_792_458.0)) < 0.25
     return right, "ambiguous-branch" in codes(result)

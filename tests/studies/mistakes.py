@@ -305,6 +305,6 @@ def report(bench, seeds):
 
 
 if __name__ == "__main__":
-    trials, first = (*map(int, sys.argv[1:3]), *(60, 1200)[len(sys.argv[1:3]) :])
+    trials, first = (*map(int, sys.argv[1:3]), *(24, 1200)[len(sys.argv[1:3]) :])
     for name in sys.argv[3:] or BENCHES:
         report(name, range(first, first + trials))

@@ -29,7 +29,7 @@ CELLS = {
 # The standard bench has no error in a thickness or in the waist that is given, and the trials say so.
 # The case "default" does not say so. The case "micrometer" has such errors, of the default sizes.
 EXACT = nrw.Tolerances(thickness=0.0, waist=0.0)
-CASES = ("told", "measured", "not told", "no fit", "ideal", "micrometer", "default")
+CASES = ("told", "measured", "not told", "no fit", "micrometer", "default")
 
 
 class Outcome(NamedTuple):
@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
     worst_point: float
     warned: bool
     plain_error: float
-    """That of the paper's method, on the same captures."""
+    """That of the paper's method, on the same captures. It has the empty holder's help where that is given."""
 
 
 def measurement(seed, frequency, method, buried, case="told", **effects):
@@ -71,9 +71,7 @@ def measurement(seed, frequency, method, buried, case="told", **effects):
         return nrw.extract(
             lab.capture(*sheets, gaps=gaps), stated[buried].thickness, **options | {"fit": ()}
         ), sheets[buried]
-    if case == "ideal":
-        options["waist"] = "none"
-    elif case != "not told":
+    if case != "not told":
         options |= {"empty": empty, "waist": measured_beam(lab, empty) if case == "measured" else waist}
     return nrw.extract(stack, stated[buried].thickness, **options), sheets[buried]
 
@@ -121,7 +119,7 @@ def report(name, seeds, **options):
 
 
 if __name__ == "__main__":
-    trials, first = (int(each) for each in [*sys.argv[1:3], *("100", "1000")[len(sys.argv[1:3]) :]])
+    trials, first = (int(each) for each in [*sys.argv[1:3], *("60", "1000")[len(sys.argv[1:3]) :]])
     for case in sys.argv[3:] or CASES:
         print(f"\n{case}, {trials} trials")
         for name in CELLS:

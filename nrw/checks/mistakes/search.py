@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 from nrw.captures.preparation import Sweep, prepare_setup, prepare_sweep
-from nrw.checks.bench import is_sound
+from nrw.checks.bench import is_at_ease, is_sound
 from nrw.checks.mistakes.score import SAMPLES, Scored, scored
 from nrw.checks.mistakes.suspects import MISTAKE, UNUSUAL, Suspect, suspects
 from nrw.inversion.branch import BranchRule
@@ -33,6 +33,8 @@ TIE = 6.0
 """Scores closer than this are odds of under 20 to 1: the data cannot tell the two apart."""
 _POINTS = 64
 _NEGLIGIBLE = 2e-3  # In S. A parameter whose doubt does no more than the usual ripple is counted with it.
+# The fit of a real bench sees far more sharply than this search. A μ that it finds at ease is no long shot.
+_SHOWN_MAGNETIC = MISTAKE / 2
 _LAST_RESORT = 5 * MISTAKE  # The penalty of a magnetic resonance.
 # A free material, or a gate, also takes up much of a real bench's errors: a free material 2.7 and 2.9 times
 # its share on the measured Rexolite and the empty waveguide. Only a gain beyond that shows better data.
@@ -65,7 +67,7 @@ def search(sweep: Sweep, fit: Fit, used: tuple[int, ...]) -> Ranking:
     model = model_of(sweep, rough_sheets(sweep, fit.made), centred=True)
     own = model.parameters
     every = [Suspect((), sweep.captured, settings), *suspects(sweep, own, fitted, reflection=S11 in used)]
-    materials = _materials(sweep, used)
+    materials = _materials(sweep, used, _SHOWN_MAGNETIC if is_at_ease(fit) else UNUSUAL)
     trials = [
         (each.penalty + extra, each, shape)
         for each in every
@@ -100,12 +102,12 @@ def search(sweep: Sweep, fit: Fit, used: tuple[int, ...]) -> Ranking:
     return Ranking(sorted(found, key=lambda each: each.score(scale)), scale)
 
 
-def _materials(sweep: Sweep, used: tuple[int, ...]) -> list[tuple[Shape, float]]:
+def _materials(sweep: Sweep, used: tuple[int, ...], magnetic: float) -> list[tuple[Shape, float]]:
     """Those that leave some of the data to spare, each with its penalty."""
     # Over several octaves even an ordinary material bends more than a parabola.
     kinds, order = len(set(used) - {S12}), 4 if spans_octaves(sweep.setup.wave.frequency) else 2
     shapes = (Shape(False, order), Shape(True, order), Shape(False, None), Shape(True, None))
-    penalties = zip(shapes, (0.0, UNUSUAL, UNUSUAL, _LAST_RESORT), strict=True)
+    penalties = zip(shapes, (0.0, magnetic, UNUSUAL, _LAST_RESORT), strict=True)
     return [(shape, penalty) for shape, penalty in penalties if kinds > shape.magnetic + (not shape.order)]
 
 

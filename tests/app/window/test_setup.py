@@ -27,6 +27,8 @@ def forecast_of(user, setup):
 
 
 def test_the_forecast_follows_the_uncertainty_of_the_thickness(user, setup):
+    # On a real bench the fit would find the thickness, however poorly it is known.
+    user.type(setup.calibration.waist, "none")
     usual = forecast_of(user, setup)
     user.type(setup.stack.tested.u_thickness, "100")
     assert forecast_of(user, setup) > 3 * usual

@@ -91,7 +91,7 @@ def test_grl_refuses_standards_that_it_cannot_use():
 
 
 def test_thru_and_plate_flag_the_band_edge_where_the_gate_fails():
-    worst, flagged, anywhere = worst_and_flagged(horns(solve=nrw.thru_plate), THIN, gate="auto")
+    worst, flagged, anywhere = worst_and_flagged(horns(solve=nrw.thru_plate), THIN, gate="auto", waist="none")
     assert anywhere > 0.05 and worst < 0.015 and flagged < 0.2
 
 
