@@ -12,7 +12,7 @@ from app.workflow.squaring import PeakHold, against_thru
 from app.workflow.standards import Correction, standards_of
 from app.workflow.state import Reading, SharedState, State, Worker
 from nrw import InputError, Result, TwoPort
-from nrw.checks.captures import check_neighbour
+from nrw.checks.captures import check_neighbour, same_object
 from nrw.pipeline import analyse, follow, sketch
 from nrw.values.result import Finding
 
@@ -50,7 +50,7 @@ class LiveCurves:
         trace = _corrected(reading, correction, state) if correction else reading.sweep
         result = self._follow(trace, correction, state) if correction else None
         unfitted = correction and _wants_curves(state) and (result is None or result.provisional)
-        nothing = _nothing_in(trace) if unfitted else ()
+        nothing = _no_stack_in(trace, state) if unfitted else ()
         if result and nothing:
             result = replace(result, findings=nothing)
         squareness = self._squareness(trace, reading, correction, state)
@@ -113,8 +113,8 @@ class LiveCurves:
         if not (reading and correction and evaluation and evaluation.settings):
             return
         trace, settings = _corrected(reading, correction, state), evaluation.settings
-        if _nothing_in(trace):
-            return  # Air fits no layer, and finding that out takes seconds, just as the sample goes in.
+        if _no_stack_in(trace, state):
+            return  # Finding out that it fits no layer takes seconds, just as the sample goes in.
         subject, earlier = (correction, state.guide.plan.sample.id), self._fit.result if self._fit else None
         captures = len(state.guide.session.captures)
         try:
@@ -144,7 +144,15 @@ def _wants_curves(state: State) -> bool:
     return state.draws_curves and state.guide.current.kind in ("stack", "result")
 
 
-def _nothing_in(trace: TwoPort) -> tuple[Finding, ...]:
+def _no_stack_in(trace: TwoPort, state: State) -> tuple[Finding, ...]:
+    """Before the stack goes in, the holder has the last layer in it, and then nothing."""
+    settings = state.evaluations[state.guide.session.current].settings
+    for layer in settings.neighbours if settings else ():
+        if layer.capture and same_object(trace, layer.capture):
+            message = (
+                f"The holder seems to have {layer.name or 'one layer'} alone in it. Put the whole stack in."
+            )
+            return (Finding(("same-object",), message),)
     return tuple(each for each in check_neighbour(trace) if each.codes == ("empty-holder",))
 
 

@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
     worst_point: float
     warned: bool
     plain_error: float
-    """That of the paper's method, on the same captures. It has the empty holder's help where that is given."""
+    """That of the paper's method, on the same captures. The empty holder helps it, if given."""
 
 
 def measurement(seed, frequency, method, buried, case="told", **effects):

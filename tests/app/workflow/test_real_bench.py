@@ -17,7 +17,16 @@ from app.workflow.evaluation import Evaluator
 from app.workflow.layers import from_file, from_library
 from nrw import InputError, waveguide
 from tests.app.practice.test_replay import assert_replay_agrees
-from tests.app.workflow.rig import DEADLINE, capture, codes, idle, measure, practice, ready, real_plan
+from tests.app.workflow.rig import (
+    DEADLINE,
+    capture,
+    codes,
+    idle,
+    measure,
+    practice,
+    ready,
+    real_plan,
+)
 
 PTFE = LayerPlan("PTFE", 5e-3, eps=2.05 - 0.0005j)
 ENDS = np.array([60e9, 90e9])
@@ -174,3 +183,16 @@ def test_practice_finds_the_same_bench_after_a_restart_and_another_in_another_ba
         workflow.start_afresh(replace(ptfe_plan(), sweep=SweepPlan(start=18e9, stop=26.5e9, points=101)))
         assert min(measure(workflow).result.settings.waist.waists) > 25e-3
         assert idle(workflow).findings == ()
+
+
+def test_the_last_layer_left_in_the_holder_is_named_and_not_fitted_as_the_stack(tmp_path):
+    with practice(tmp_path, real_plan()) as workflow:
+        measure(workflow, until="stack")
+        live = workflow.wait_for(lambda now: now.live and now.live.findings, DEADLINE).live
+        assert "Polycarbonate alone" in live.findings[0].message
+        assert live.result is None
+        workflow.practice.place(workflow.practice.choices()[0])
+        live = workflow.wait_for(
+            lambda now: now.live.result and not now.live.result.provisional, DEADLINE
+        ).live
+        assert live.result.eps_real.median == pytest.approx(3, rel=0.01)
