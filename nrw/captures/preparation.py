@@ -23,7 +23,7 @@ from nrw.waves.scattering import S11, S12, S21, S22, Scattering, traces_of
 from nrw.waves.short_record import ShortRecord
 from nrw.waves.slab import Wave
 
-_SMEARED = 0.25  # Of the width of a gate's kernel, to each side.
+_SMEARED = 0.125  # Of the width of a gate's kernel, to each side.
 _RIPPLE_PER_RADIAN = 0.12  # Rms over the four parameters, with antennas that reflect 0.05 and pass 0.8.
 
 

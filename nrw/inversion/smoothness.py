@@ -27,6 +27,7 @@ _MOST_ADDITIONS = 7  # Every order, and an outlier in each of three captures.
 _RARE = 4  # An outlier must earn at least as much as this many unknowns: about five sigma.
 _FREE_GAIN = 2.0  # A free material takes its share of the noise with it; only a gain well beyond that counts.
 _EXACT, _ROUNDING = 1e-6, 1e-9  # Misfits of computed data: good enough, and as good as arithmetic allows.
+_FAINT = 0.1  # A misfit that a gate's edges can leave. For so little, a free material may not hide the bench.
 _POLISH = 1 / 100  # Of a wave. A length that moves further has gone to another valley.
 
 
@@ -77,7 +78,7 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
         if rival is None or worth(*rival) <= 0:
             break
         best = rival[0]
-    if spare and best.misfit > max(_FREE_GAIN * least, _EXACT):
+    if spare and best.misfit > max(_FREE_GAIN * least, _EXACT if data.least_scatter is None else _FAINT):
         free = polished(None, best.objective)
         best = free if free.reduced_misfit < best.misfit / _FREE_GAIN else best
     return resumed(whole, best, method, rule) or best

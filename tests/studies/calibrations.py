@@ -91,6 +91,6 @@ def beam_and_drift(seeds):
 
 
 if __name__ == "__main__":
-    trials, first = (*map(int, sys.argv[1:]), *(40, 2000)[len(sys.argv) - 1 :])
+    trials, first = (*map(int, sys.argv[1:]), *(40, 3000)[len(sys.argv) - 1 :])
     fixed_horns(range(first, first + trials))
     beam_and_drift(range(first, first + trials))
