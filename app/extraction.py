@@ -76,7 +76,9 @@ class Extraction:
             conditions["Calibration"] = choices.standards.description
         settings = self._settings(geometry, neighbours)
         if settings.gate != choices.gate:
-            notes.append("Thru and plate alone leave the antennas' echoes in, so an automatic gate is used.")
+            notes.append(
+                "This calibration leaves some of the antennas' echoes in, so an automatic gate is used."
+            )
         return Record(
             (sketch if quick else analyse)(
                 without_drift(stack.capture, sweeps, fixture=geometry.fixture), settings
@@ -153,7 +155,7 @@ class Extraction:
     def _settings(self, geometry: Geometry, neighbours: Sequence[_Neighbour]) -> Settings:
         choices = self._choices
         layers = tuple(_layer(each, geometry) for each in neighbours)
-        needs_gate = self._solved and self._solved.calibration.needs_gate
+        wants_gate = self._solved and self._solved.calibration.wants_gate
         return Settings(
             thickness=geometry.thickness,
             u_thickness=choices.u_thickness,
@@ -168,7 +170,7 @@ class Extraction:
             eps_estimate=choices.eps_estimate,
             branch=choices.branch,
             band=choices.band,
-            gate=choices.gate or ("auto" if needs_gate else None),
+            gate=choices.gate or ("auto" if wants_gate else None),
             tolerances=choices.tolerances,
             waist=choices.waist,
         )

@@ -238,7 +238,7 @@ class Plan:
         self,
         front: tuple[Layer, ...],
         back: tuple[Layer, ...],
-        needs_gate: bool = False,
+        wants_gate: bool = False,
         beam: Beam | None = None,
     ) -> Settings:
         """`beam` is the measured one, for want of a stated waist."""
@@ -260,7 +260,7 @@ class Plan:
             eps_estimate=analysis.eps_estimate,
             branch=analysis.branch,
             band=analysis.band,
-            gate=analysis.gate or ("auto" if needs_gate else None),
+            gate=analysis.gate or ("auto" if wants_gate else None),
             tolerances=analysis.tolerances,
             waist=analysis.waist or beam,
         )

@@ -196,7 +196,7 @@ class Evaluator:
             tuple(self._layer(each, plan, evaluation) for each in plan.groups(side)) for side in SIDES
         )
         beam = evaluation.beam.beam if evaluation.beam else None
-        return replace(evaluation, settings=plan.settings(front, back, correction.needs_gate, beam))
+        return replace(evaluation, settings=plan.settings(front, back, correction.wants_gate, beam))
 
     def _layer(self, group: tuple[LayerPlan, ...], plan: Plan, evaluation: Evaluation) -> Layer:
         if group[0].source == "known":

@@ -62,6 +62,10 @@ class Correction:
         return self.calibration.correct(sweep) if self.calibration else sweep
 
     @property
+    def wants_gate(self) -> bool:
+        return bool(self.calibration and self.calibration.wants_gate)
+
+    @property
     def needs_gate(self) -> bool:
         return bool(self.calibration and self.calibration.needs_gate)
 

@@ -30,6 +30,11 @@ class Calibration:
     _plate: float = 0.0
     _gated: bool = True
 
+    @property
+    def wants_gate(self) -> bool:
+        """True for gated reflect line too, where a gate removes the ripple that a moved cable leaves."""
+        return self._gated
+
     @cached_property
     def _history(self) -> History:
         # Only thru and plate alone take the plate to reflect all; the others need just equal faces.
