@@ -68,6 +68,6 @@ if __name__ == "__main__":
     print("Share held, at the points / for the median")
     for method in ("nrw", "nonmagnetic", "transmission"):
         for layers, fit in ((1, False), (1, True), (3, False), (3, True)):
-            shares = coverage(int(sys.argv[1]) if sys.argv[1:] else 500, layers, fit, method)
+            shares = coverage(int(sys.argv[1]) if sys.argv[1:] else 200, layers, fit, method)
             figures = "  ".join(f"{name} {a:.1%}/{b:.1%}" for name, (a, b) in shares.items())
             print(f"{method:12} {layers} {'fit  ' if fit else 'plain'} {figures}", flush=True)

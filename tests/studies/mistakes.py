@@ -306,5 +306,5 @@ def report(bench, seeds):
 
 if __name__ == "__main__":
     trials, first = (*map(int, sys.argv[1:3]), *(24, 1200)[len(sys.argv[1:3]) :])
-    for name in sys.argv[3:] or BENCHES:
+    for name in sys.argv[3:] or ["told"]:
         report(name, range(first, first + trials))

@@ -23,7 +23,7 @@ def only(**inputs):
 
 @pytest.mark.parametrize(("layers", "fit"), [(1, False), (1, True), (3, False), (3, True)])
 def test_the_interval_holds_the_truth_about_as_often_as_it_claims(layers, fit):
-    # The mean over five quantities of 50 trials scatters by about 1.3 %. The full study has 500.
+    # The mean over five quantities of 50 trials scatters by about 1.3 %. The full study has 200.
     points = [at_points for at_points, _ in coverage(50, layers, fit, "nrw").values()]
     assert 0.92 < np.mean(points) < 0.98
 
