@@ -20,7 +20,7 @@ from nrw.waves.scattering import S22, transmissions
 LEAST_RIPPLE = 0.05
 """Of the stated ripple. A fit of the bench measures the ripple, but is not believed below this."""
 _ROUNDING = 1e-6
-_SHOWN = 50.0  # In χ². The data see at most about twenty of the bench's parameters: this is five sigma.
+_SHOWN = 150.0  # In χ². An ideal bench with echoes gives up to about 60, and a real one tens of thousands.
 _CONTRADICTS = 3.0  # Standard deviations.
 
 

@@ -87,10 +87,11 @@ def test_the_waist_and_the_empty_holder_make_the_result_right_and_are_stated(ext
     )
 
 
-def test_gated_reflect_line_needs_no_line_and_no_gate(extract):
+def test_gated_reflect_line_needs_no_line_and_is_gated_unasked(extract):
     save_files("corrected", cable_ends=True)
     status, found, err = extract(f"{STACK} {PLATE} --calibration grl {TOLD}")
-    assert (status, found["warnings"], found["gate"]) == (0, [], None), err
+    assert (status, found["warnings"]) == (0, []), err
+    assert found["gate"] and "automatic gate" in err
     assert abs(found["eps_real"] - 3) < 0.03 and "Gated reflect line" in found["conditions"]["Calibration"]
 
 
