@@ -1,4 +1,13 @@
-"""A SCPI server with a free-space bench behind it."""
+"""A SCPI server with a free-space bench behind it.
+
+The ideal bench has plane waves through layers, gaps and films. Its antennas have loss, delay and mismatch,
+and its ports have switch terms; TRL removes these. Noise, drift and one stray echo from a stack remain.
+`RealBench` adds a beam, tilt and cables. Diffraction at edges is left out. The analyser's own calibration is
+perfect for the parameters that it covers, even with one path. A response calibration leaves the data raw.
+
+`Bench.measure` gives raw and corrected data with no socket. `Simulator` serves them, and stages faults. A
+sweep shows what stood in the holder when it was triggered.
+"""
 
 from simulated_instrument.bench import Bench, Reading
 from simulated_instrument.dialects import DIALECTS

@@ -14,6 +14,9 @@ from simulated_instrument.physics import ComplexArray, Mode, RealArray, Stack, m
 _NODES, _WEIGHTS = (each[:10] for each in np.polynomial.laguerre.laggauss(16))
 # Across a wedge. Twelve follow it until the reflection from behind it has all but left the beam.
 _PLACES, _SHARES = np.polynomial.hermite_e.hermegauss(12)
+# For a turned stack: in the plane of turning, where the angle changes to first order, and across it.
+_ALONG, _ACROSS = np.polynomial.hermite_e.hermegauss(9), np.polynomial.hermite_e.hermegauss(4)
+_GRAZING = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,37 @@ def gaussian_beam(frequency: RealArray, content: Content, waist: RealArray) -> W
     return Waves(Mode(transverse).beta(frequency), np.array(each) * shares[:, :, None, None])
 
 
+def turned_beam(
+    frequency: RealArray, stack: Stack, waist: RealArray, tilt: tuple[float, float], *, spread: bool
+) -> Waves:
+    """Each wave meets a turned stack at its own angle, and with its own mix of TE and TM.
+
+    The stack is turned about y, to which `tilt` adds about x and y. Without `spread` there is one wave.
+    """
+    (along, along_shares), (across, across_shares) = (_ALONG, _ACROSS) if spread else [([0.0], [1.0])] * 2
+    k0 = propagation(frequency).real
+    x, y = (each.reshape(-1, 1) / (k0 * waist) for each in np.meshgrid(along, across))
+    travels = x**2 + y**2 < 1
+    weights = np.outer(across_shares, along_shares).reshape(-1, 1) * np.maximum(travels, 1e-300)
+    x, y = x * travels, y * travels
+    z = np.sqrt(1 - x**2 - y**2)
+    direction = np.stack([x, y, z], axis=-1)
+    # The antenna's field, carried from the axis to each direction by the least rotation.
+    axis = 1 if stack.polarisation == "te" else 0
+    field = np.eye(3)[axis] - (direction[..., axis] / (1 + z))[..., None] * (direction + np.eye(3)[2])
+    about_x, about_y = tilt[0], stack.angle + tilt[1]
+    normal = np.array([np.sin(about_y), 0, np.cos(about_y)]) * np.cos(about_x) - [0, np.sin(about_x), 0]
+    sideways = np.cross(direction, normal)
+    sine = np.linalg.norm(sideways, axis=-1)
+    te_share = ((field * sideways).sum(axis=-1) / np.maximum(sine, 1e-12)).reshape(-1, 1, 1) ** 2
+    transverse = (k0 * np.minimum(sine, np.cos(_GRAZING))).ravel()
+    frequencies, waists = np.tile(frequency, len(x)), np.tile(waist, len(x))
+    te = _over_footprint(frequencies, stack, Mode(transverse, "te"), waists)
+    tm = _over_footprint(frequencies, stack, Mode(transverse, "tm"), waists)
+    mixed = (te_share * te + (1 - te_share) * tm).reshape(*x.shape, 2, 2)
+    return Waves(k0 * z, mixed * (weights / weights.sum(axis=0))[:, :, None, None])
+
+
 def tilt_loss(frequency: RealArray, waist: RealArray, tilt: tuple[float, float]) -> ComplexArray:
     """A tilted face turns its reflection aside, and leaves the transmission."""
     kept = np.exp(-((math.hypot(*tilt) * propagation(frequency) * waist) ** 2) / 2)
@@ -69,7 +103,8 @@ def _over_footprint(
     )
     if content.width is None:
         return s
-    hits = np.vectorize(math.erf)(content.width / (np.sqrt(2) * waist))[:, None, None] ** 2
+    reach, erf = content.width / (np.sqrt(2) * waist), np.vectorize(math.erf)
+    hits = (erf(reach) * erf(reach * math.cos(content.angle)))[:, None, None]
     return hits * s + (1 - hits) * matrices(0, 1, 1, 0)
 
 

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulated_instrument.antennas import PORT_1, PORT_2, seen_by_receivers, with_switch
-from simulated_instrument.holder import Content, MeasuredSample, Recording, Scene, resample, response
+from simulated_instrument.holder import (
+    Content,
+    MeasuredSample,
+    Recording,
+    Scene,
+    plane_wave,
+    resample,
+    response,
+)
 from simulated_instrument.physics import ComplexArray, Mode, RealArray, Stack, matrices, propagation
 from simulated_instrument.real import RealBench, Rig
 
@@ -76,6 +84,11 @@ class Bench:
             if self._rig:
                 self._rig.handle(content)
 
+    def alter(self, content: Content) -> None:
+        """What is in the holder has changed by itself, so its tilt and the cables stay as they are."""
+        with self._lock:
+            self._scene = Scene(content, self._scene.travel)
+
     @property
     def tilt(self) -> tuple[float, float]:
         """Of what is in the holder, in radians about each axis. Set it to square the sample."""
@@ -127,7 +140,7 @@ class Bench:
                 ports, s = rig.seen(frequency, s, self._line(frequency, path, gain_db), noise)
                 raw, s = with_switch(frequency, ports), s * measured
             else:
-                s = response(frequency, scene.content, Mode.guided(self._broad_wall))
+                s = plane_wave(frequency, scene.content, self._broad_wall)
                 line = self._line(frequency, scene.travel + path, gain_db)
                 s = self._with_echo(frequency, scene, s) * matrices(1, line, line, line**2) + noise
                 raw = seen_by_receivers(frequency, s, self._mismatch)

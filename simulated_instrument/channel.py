@@ -8,12 +8,16 @@ from typing import TypeAlias
 import numpy as np
 
 from simulated_instrument.bench import Bench
+from simulated_instrument.cabling import PORTS, Cabling, CalibrationName, OwnCalibration, own_calibration
 from simulated_instrument.physics import ComplexArray, RealArray, matrices
 
 _RAW, _CORRECTED, _INCIDENT = range(3)
 # Settling at each point and retrace after each direction, typical of a bench analyser.
 _SECONDS_PER_POINT = 20e-6
 _RETRACE = 5e-3
+# What leaks into a port with nothing on it, and what a ratio shows whose reference receiver has no signal.
+_LEAKAGE, _NOISE_OVER_NOISE = 1e-6, 0.3
+_USUAL_CABLING = Cabling()
 
 Wave: TypeAlias = tuple[str, int]
 """The incident wave "a" or the outgoing wave "b", and its port."""
@@ -28,8 +32,12 @@ class Quantity:
     denominator: Wave | None = None
     is_s_parameter: bool = False
 
+    @property
+    def ports(self) -> set[int]:
+        return {self.source, self.numerator[1], (self.denominator or self.numerator)[1]}
 
-S_PARAMETERS = {f"S{i}{j}": Quantity(j, ("b", i), ("a", j), True) for i in (1, 2) for j in (1, 2)}
+
+S_PARAMETERS = {f"S{i}{j}": Quantity(j, ("b", i), ("a", j), True) for i in PORTS for j in PORTS}
 
 
 @dataclass(frozen=True)
@@ -56,13 +64,27 @@ class Channel:
     """
 
     def __init__(
-        self, bench: Bench, *, sweep_time: float | None, calibrated: bool, grid: RealArray | None
+        self,
+        bench: Bench,
+        *,
+        sweep_time: float | None,
+        calibrated: bool | CalibrationName,
+        grid: RealArray | None,
+        cabling: Cabling = _USUAL_CABLING,
     ) -> None:
-        self._calibrated = self.correction = calibrated
+        self.cabling = cabling
+        if calibrated is True:
+            calibrated = "one-path" if cabling.one_path else "two-port"
+        self.calibration = own_calibration(calibrated, cabling.ports) if calibrated else None
+        self.correction = bool(calibrated)
+        self.port_count = 4 if max(cabling.ports) > 2 or calibrated == "other-ports" else 2
+        self._chance = np.random.default_rng(0)
         self.interpolates = True
         """Whether the calibration follows to other frequencies. If not, it switches itself off."""
+        self.recalibrated = False
+        """Whether someone calibrates afresh on whatever sweep is set."""
         self.sweeps = 0
-        self.trace_sources: Callable[[], set[int]] = lambda: {1, 2}
+        self.trace_sources: Callable[[], set[int]] = lambda: set(cabling.ports)
         """The ports that the traces need driven. The dialect sets it."""
         self._bench, self._sweep_time, self._grid = bench, sweep_time, grid
         # Without a grid, extenders reach far beyond what the limit queries of the base unit admit to.
@@ -88,7 +110,16 @@ class Channel:
 
     @property
     def can_correct(self) -> bool:
-        return self._calibrated and (self.interpolates or self.stimulus.grid == self.default.grid)
+        return self.calibration is not None and (self.interpolates or self.on_calibrated_grid)
+
+    @property
+    def on_calibrated_grid(self) -> bool:
+        return self.recalibrated or self.stimulus.grid == self.default.grid
+
+    def calibration_of(self, quantity: Quantity) -> OwnCalibration | None:
+        """What corrects this quantity at the moment."""
+        own = self.calibration if self.correction and quantity.is_s_parameter else None
+        return own if own and own.covers(quantity.numerator[1], quantity.source) else None
 
     def pass_time(self) -> float:
         """Seconds for one source direction."""
@@ -126,12 +157,17 @@ class Channel:
 
     def data(self, quantity: Quantity, *, raw: bool = False) -> ComplexArray:
         self._catch_up(free_run=True)
-        if quantity.is_s_parameter:
-            kind = _CORRECTED if self.correction and not raw else _RAW
-            return self._held[kind, :, quantity.numerator[1] - 1, quantity.source - 1]
-        idle = 3 - quantity.source
-        if (quantity.numerator, quantity.denominator) == (("a", idle), ("b", idle)):
-            return self._held[_INCIDENT, :, idle - 1, quantity.source - 1]
+        ports, port = self.cabling.ports, quantity.numerator[1]
+        if quantity.ports <= set(ports):
+            held = self._held[:, :, ports.index(port), ports.index(quantity.source)]
+            if quantity.is_s_parameter:
+                own = None if raw else self.calibration_of(quantity)
+                return held[_CORRECTED if own and own.kind != "response" else _RAW]
+            if port != quantity.source and (quantity.numerator[0], quantity.denominator) == (
+                "a",
+                ("b", port),
+            ):
+                return held[_INCIDENT]
         above = self._wave(quantity.numerator, quantity.source)
         if quantity.denominator is None:
             return above
@@ -144,13 +180,22 @@ class Channel:
 
     def _wave(self, wave: Wave, source: int) -> ComplexArray:
         kind, port = wave
-        outgoing, _, incident = self._held[:, :, port - 1, source - 1]
+        ports = self.cabling.ports
+        if not {port, source} <= set(ports):
+            # An open port sends all back, and nothing on.
+            return (port == source) + _LEAKAGE * self._noise(self.stimulus.points)
+        outgoing, _, incident = self._held[:, :, ports.index(port), ports.index(source)]
         if kind == "b":
             return outgoing
         return incident if port == source else incident * outgoing
 
     def _sources(self) -> set[int]:
-        return {1, 2} if self.correction else self.trace_sources()
+        return self.trace_sources() | (
+            self.calibration.sources if self.calibration and self.correction else set()
+        )
+
+    def _noise(self, *shape: int) -> ComplexArray:
+        return self._chance.standard_normal((*shape, 2)).view(complex)[..., 0]
 
     def _discard_data(self) -> None:
         stimulus = self.stimulus
@@ -177,8 +222,9 @@ class Channel:
 
     def _keep(self, data: ComplexArray, sources: set[int]) -> None:
         self.sweeps += 1
-        for source in sources:
-            self._held[..., source - 1] = data[..., source - 1]
+        for side, port in enumerate(self.cabling.ports):
+            if port in sources:
+                self._held[..., side] = data[..., side]
 
     def _acquire(self, count: int) -> ComplexArray:
         by_point = self.stimulus.average_mode == "POIN"
@@ -186,6 +232,8 @@ class Channel:
         reading = self._bench.measure(self.frequency, if_bandwidth=self.stimulus.if_bandwidth, averages=fresh)
         forward, reverse = reading.switch_terms
         data = np.stack([reading.raw, reading.corrected, matrices(1, reverse, forward, 1)])
+        if self.cabling.one_path:
+            data[:_INCIDENT, :, :, 1] = _NOISE_OVER_NOISE * self._noise(self.stimulus.points, 2)
         # A sweep average that was not restarted still holds what stood there before.
         self._averaged = min(self._averaged + fresh, self._averages)
         weight = fresh / self._averaged

@@ -7,6 +7,8 @@ from typing import Literal, TypeAlias
 
 FaultKind: TypeAlias = Literal["drop", "stall", "late", "cut"]
 FAULT_KINDS: tuple[FaultKind, ...] = ("drop", "stall", "late", "cut")
+# A block, or a row of numbers as text.
+_ARRAY = re.compile(rb"#|([-+.0-9E]+,){8}")
 
 
 @dataclass
@@ -41,7 +43,7 @@ class Faults:
         return self._take(message, ("drop", "stall"))
 
     def on_reply(self, message: str, reply: bytes) -> Fault | None:
-        return self._take(message, ("late", "cut") if reply.startswith(b"#") else ("late",))
+        return self._take(message, ("late", "cut") if _ARRAY.match(reply) else ("late",))
 
     def _take(self, message: str, kinds: tuple[FaultKind, ...]) -> Fault | None:
         with self._lock:

@@ -1,7 +1,7 @@
 """What can stand in the holder besides a stack, and what each thing does to the wave."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -55,6 +55,17 @@ def response(frequency: RealArray, content: Content, mode: Mode) -> ComplexArray
         return matrices(-np.exp(-2j * beta * content.offset), 0, 0, -np.exp(2j * beta * back_face))
     stack = content or Stack(())
     return mode_response(frequency, stack, mode, -(stack.offset + stack.thickness))
+
+
+def is_turned(content: Content) -> TypeGuard[Stack]:
+    return isinstance(content, Stack) and content.angle != 0
+
+
+def plane_wave(frequency: RealArray, content: Content, broad_wall: float | None) -> ComplexArray:
+    """What antennas on the axis take up of one wave. A turned stack sends its reflections past them."""
+    if not is_turned(content):
+        return response(frequency, content, Mode.guided(broad_wall))
+    return response(frequency, content, Mode.meeting(frequency, content, broad_wall)) * matrices(0, 1, 1, 0)
 
 
 def resample(known: RealArray, values: ComplexArray, wanted: RealArray) -> ComplexArray:

@@ -43,16 +43,29 @@ class Stack:
 
     layers: Sequence[Slab | Film]
     gaps: Sequence[float] = ()
-    """The air between each layer and the next: one value fewer than the layers, or none."""
+    """The air between each layer and the next: one value fewer than the layers, or none.
+
+    On metal there may be one more: the air before the mirror.
+    """
     offset: float = 0.0
     """The air between plane 1 and the front face."""
     wedge: float = 0.0
     """The angle in radians at which each gap opens. `gaps` are then their widths on the beam's axis."""
     width: float | None = None
     """The side of the square sheets. Only a real bench, which has a beam, sees this and the wedge."""
+    metal: bool = False
+    """A mirror stands behind the last layer. On the calibration's plate, `offset` is minus the thickness."""
+    angle: float = 0.0
+    """How far the stack is turned from square, in radians. Lengths are then along its normal."""
+    polarisation: Literal["te", "tm"] = "te"
+    """With `te`, the electric field lies along the axis about which the stack is turned."""
 
     def __post_init__(self) -> None:
-        if len(self.gaps) not in (0, len(self.layers) - 1):
+        if not abs(self.angle) < np.pi / 2:
+            raise ValueError("The angle of a stack is in radians, and less than a right angle.")
+        if self.polarisation not in ("te", "tm"):
+            raise ValueError(f"The polarisation is 'te' or 'tm', not {self.polarisation!r}.")
+        if len(self.gaps) not in (0, len(self.layers) - 1, len(self.layers) - 1 + self.metal):
             raise ValueError(f"{len(self.gaps)} gaps do not fit between {len(self.layers)} layers.")
         if self.wedge and not len(self.gaps):
             raise ValueError("A wedge is the shape of the gaps. Give the gaps too.")
@@ -61,7 +74,7 @@ class Stack:
 
     @property
     def thickness(self) -> float:
-        """From the front face to the back face, gaps included."""
+        """From the front face to the back face, or to the mirror, gaps included."""
         return sum(layer.thickness for layer in self.layers if isinstance(layer, Slab)) + sum(self.gaps)
 
 
@@ -96,6 +109,15 @@ class Mode:
     def guided(cls, broad_wall: float | None) -> "Mode":
         return cls(0.0 if broad_wall is None else np.pi / broad_wall)
 
+    @classmethod
+    def meeting(cls, frequency: RealArray, stack: Stack, broad_wall: float | None) -> "Mode":
+        """The wave along the bench's axis, as this stack sees it."""
+        if not stack.angle:
+            return cls.guided(broad_wall)
+        if broad_wall is not None:
+            raise ValueError("A stack cannot be turned inside a waveguide.")
+        return cls(2 * np.pi * frequency / LIGHT_SPEED * np.sin(stack.angle), stack.polarisation)
+
     def beta(self, frequency: RealArray, eps_mu: Property = 1) -> ComplexArray:
         total = (2 * np.pi * frequency / LIGHT_SPEED) ** 2 * value_at(frequency, eps_mu)
         beta = np.sqrt(total - self.transverse**2)
@@ -129,13 +151,14 @@ def stack_response(
     """S-parameters `s[n, 2, 2]`, with `s[:, 1, 0]` as S21.
 
     With `bench`, plane 2 lies on plane 1, as after a free-space TRL. With `faces`, it lies `back_offset`
-    behind the back face. Without `broad_wall` the wave is TEM: free space or coax.
+    behind the back face. Without `broad_wall` the wave is TEM: free space or coax. The reflections of a
+    turned stack are the specular ones, which no antenna on the axis would receive.
     """
     if planes not in ("bench", "faces"):
         raise ValueError(f"The planes are 'bench' or 'faces', not {planes!r}.")
     frequency = np.asarray(frequency, dtype=float)
     behind = back_offset if planes == "faces" else -(stack.offset + stack.thickness)
-    return mode_response(frequency, stack, Mode.guided(broad_wall), behind)
+    return mode_response(frequency, stack, Mode.meeting(frequency, stack, broad_wall), behind)
 
 
 def mode_response(frequency: RealArray, stack: Stack, mode: Mode, behind: float) -> ComplexArray:
@@ -145,13 +168,16 @@ def mode_response(frequency: RealArray, stack: Stack, mode: Mode, behind: float)
         sections.append(layer)
         if index < len(stack.gaps):
             sections.append(Slab(stack.gaps[index], 1))
-    sections.append(Slab(behind, 1))
+    if not stack.metal:
+        sections.append(Slab(behind, 1))
 
     chain, scale = np.eye(2, dtype=complex), np.ones(frequency.shape, complex)
     for section in sections:
         matrix, factor = _chain_matrix(frequency, section, mode)
         chain, scale = chain @ matrix, scale * factor
     a, b, c, d = chain.reshape(-1, 4).T
+    if stack.metal:
+        return matrices((b - d) / (b + d), 0, 0, -np.exp(-2j * mode.beta(frequency) * behind))
     return matrices(a + b - c - d, 2 * scale, 2 * scale, d + b - c - a) / (a + b + c + d)[:, None, None]
 
 

@@ -1,4 +1,9 @@
-"""What a real bench adds to the ideal one: a beam, tilt, and cables that drift."""
+"""What a real bench adds to the ideal one: a beam, tilt, and cables that drift.
+
+The sizes are plausible ones, not those of one measured bench. The beam is Gaussian: a sum of TE and TM plane
+waves. The part of it that misses a narrow stack passes round it. The cables and the antennas' distance drift
+only on `Bench.age`. A waveguide has no beam and no tilt.
+"""
 
 import math
 from dataclasses import KW_ONLY, dataclass
@@ -6,8 +11,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from simulated_instrument.antennas import PORT_1, PORT_2, connect, delay, undoing
-from simulated_instrument.beam import Waves, gaussian_beam, one_wave, tilt_loss
-from simulated_instrument.holder import Content, Plate, Scene
+from simulated_instrument.beam import Waves, gaussian_beam, one_wave, tilt_loss, turned_beam
+from simulated_instrument.holder import Content, Plate, Scene, is_turned
 from simulated_instrument.horns import Antenna
 from simulated_instrument.physics import LIGHT_SPEED, ComplexArray, Mode, RealArray, Stack, matrices
 
@@ -65,7 +70,7 @@ class Rig:
         self._drift = np.array([_stated(sizes.cable_phase, phases), _stated(sizes.cable_level, levels)])
         self._antennas = [Antenna.drawn(random, sizes.reflection, sizes.transmission) for _ in range(2)]
         self._handling = np.zeros((2, 2))
-        self._kept: tuple[Scene, RealArray, Waves] | None = None
+        self._kept: tuple[Scene, RealArray, Waves, tuple[float, float]] | None = None
         self.tilt, self.age = (0.0, 0.0), 0.0
 
     def handle(self, content: Content) -> None:
@@ -83,12 +88,19 @@ class Rig:
 
     def between_antennas(self, frequency: RealArray, scene: Scene) -> ComplexArray:
         """S-parameters at the plane that both ports shared when the bench was new."""
-        if self._kept is None or self._kept[0] is not scene or not np.array_equal(self._kept[1], frequency):
-            self._kept = (scene, frequency.copy(), self._waves(frequency, scene.content))
-        s = self._kept[2].summed(scene.travel + self.age * self._sizes.distance)
+        angle = scene.content.angle if is_turned(scene.content) else 0.0
+        kept = self._kept
+        if (
+            kept is None
+            or kept[0] is not scene
+            or not np.array_equal(kept[1], frequency)
+            or (angle and kept[3] != self.tilt)
+        ):
+            kept = self._kept = (scene, frequency.copy(), self._waves(frequency, scene.content), self.tilt)
+        s = kept[2].summed(scene.travel + self.age * self._sizes.distance)
         if not self._can_tilt(scene.content):
             return s
-        return s * tilt_loss(frequency, self.waist_at(frequency), self.tilt)
+        return s * tilt_loss(frequency, self.waist_at(frequency), (self.tilt[0], angle + self.tilt[1]))
 
     def seen(
         self, frequency: RealArray, s: ComplexArray, bend: ComplexArray, noise: ComplexArray
@@ -109,7 +121,12 @@ class Rig:
 
     def _waves(self, frequency: RealArray, content: Content) -> Waves:
         if self._broad_wall is not None:
-            return one_wave(frequency, content, Mode.guided(self._broad_wall), None)
+            stack = content if isinstance(content, Stack) else Stack(())
+            return one_wave(frequency, content, Mode.meeting(frequency, stack, self._broad_wall), None)
+        if is_turned(content):
+            return turned_beam(
+                frequency, content, self.waist_at(frequency), self.tilt, spread=self._sizes.beam
+            )
         if self._sizes.beam:
             return gaussian_beam(frequency, content, self.waist_at(frequency))
         return one_wave(frequency, content, Mode(), self.waist_at(frequency))

@@ -23,6 +23,7 @@ class Code(IntEnum):
     TOO_MUCH_DATA = -223
     ILLEGAL_PARAMETER_VALUE = -224
     QUEUE_OVERFLOW = -350
+    QUERY_INTERRUPTED = -410
     MEASUREMENT_SELECTION_SET_TO_NONE = 103
     DUPLICATE_MEASUREMENT_NAME = 104
 
@@ -92,10 +93,11 @@ Handler: TypeAlias = Callable[[Call], object]
 class CommandTable:
     """Headers as a manual prints them: capitals are the short form and [] is optional.
 
-    `@` is a channel number, of which only 1 exists, and `#` is any other number. Both default to 1.
+    `@` is a channel number, of which only `channel` is served. `#` is any other number. Both default to 1.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, channel: int = 1) -> None:
+        self._channel = channel
         self._handlers: dict[str, Handler] = {}
         self._found: dict[str, tuple[str, int]] = {}
 
@@ -104,7 +106,7 @@ class CommandTable:
 
     def remove(self, header: str) -> None:
         """Drop the command that `header` is one spelling of."""
-        del self._handlers[self._search(header)[0]]
+        del self._handlers[self._search(header, any_channel=True)[0]]
         self._found.clear()
 
     def find(self, header: str) -> tuple[Handler, int]:
@@ -113,12 +115,12 @@ class CommandTable:
         pattern, suffix = self._found[header]
         return self._handlers[pattern], suffix
 
-    def _search(self, header: str) -> tuple[str, int]:
+    def _search(self, header: str, *, any_channel: bool = False) -> tuple[str, int]:
         for pattern in self._handlers:
             # Comparing the first letters spares compiling most patterns.
             if pattern[:2] == header[:2] and (match := re.fullmatch(_as_regex(pattern), header)):
                 numbers = {name: int(digits) for name, digits in match.groupdict().items() if digits}
-                if numbers.get("channel", 1) != 1:
+                if "@" in pattern and numbers.get("channel", 1) != self._channel and not any_channel:
                     raise ScpiError(Code.HEADER_SUFFIX_OUT_OF_RANGE)
                 return pattern, numbers.get("suffix", 1)
         raise ScpiError(Code.UNDEFINED_HEADER)

@@ -1,15 +1,15 @@
-"""What the families share: IEEE 488.2, the error queue, the stimulus and the transfer of arrays."""
+"""What the families share: IEEE 488.2, the error queue and the stimulus."""
 
+import contextlib
 import copy
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any, ClassVar
 
-import numpy as np
-
-from simulated_instrument.channel import Channel
-from simulated_instrument.physics import ComplexArray, RealArray
+from simulated_instrument.channel import Channel, Quantity
+from simulated_instrument.dialects.replies import Replies
 from simulated_instrument.scpi import Call, Code, CommandTable, ScpiError, commands_in, short_form
 
 SERIAL = "SIMULATED"
@@ -28,7 +28,11 @@ def steps(*mantissas: float) -> tuple[float, ...]:
     return (*(mantissa * 10**decade for decade in range(6) for mantissa in mantissas), 1e6)
 
 
-class Dialect(ABC):
+class _GivenUp(Exception):
+    """A device clear has ended the wait for a sweep."""
+
+
+class Dialect(Replies, ABC):
     """One analyser as its commands show it. A subclass fills `commands` in `define`."""
 
     identity: ClassVar[str]
@@ -39,18 +43,17 @@ class Dialect(ABC):
     max_points: ClassVar[int] = 100_001
     clamps: ClassVar[bool] = False
     """Whether a number out of range is silently clamped instead of rejected."""
-    block_digits: ClassVar[int] = 0
-    """The digits of a block's byte count, or 0 for as few as it needs."""
 
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
-        self.commands = CommandTable()
+        self.commands = CommandTable(channel.cabling.channel)
         self.panel: dict[str, Any] = {}
         """Every setting that is not the channel's."""
         self.errors: list[Code] = []
         self.turn = threading.Condition()
         """Held while a message runs, except while it waits for a sweep."""
         self._event_status = 0
+        self._client = threading.local()
         self._define_common()
         self.define()
         self._factory_panel = copy.deepcopy(self.panel)
@@ -74,18 +77,38 @@ class Dialect(ABC):
                     handler, suffix = self.commands.find(header)
                     reply = handler(Call(suffix, arguments))
                     if reply is not None:
-                        replies.append(self._encode(reply))
+                        replies.append(self.encode(reply))
                         size += len(replies[-1])
                     if size > _MAX_REPLY_BYTES:
                         raise ScpiError(Code.TOO_MUCH_DATA)
             except ScpiError as error:
                 self.report(error.code)
                 return None
+            except _GivenUp:
+                return None
             finally:
                 self.turn.notify_all()
         return b";".join(replies) if replies else None
 
-    def before_command(self) -> None:  # noqa: B027
+    @contextlib.contextmanager
+    def waiting_until(self, given_up: threading.Event) -> Iterator[None]:
+        """Lets an event end this thread's waits for a sweep. Whoever sets it must notify `turn`."""
+        self._client.given_up = given_up
+        try:
+            yield
+        finally:
+            self._client.given_up = None
+
+    @property
+    def status_byte(self) -> int:
+        return 4 if self.errors else 0
+
+    def measurable(self, quantity: Quantity) -> Quantity:
+        if max(quantity.ports) > self.channel.port_count:
+            raise ScpiError(Code.ILLEGAL_PARAMETER_VALUE)
+        return quantity
+
+    def before_command(self) -> None:
         """For a family that holds commands back."""
 
     def report(self, code: Code) -> None:
@@ -109,31 +132,9 @@ class Dialect(ABC):
 
     def wait_for_sweep(self) -> None:
         while seconds := self.channel.time_left():
+            if (given_up := getattr(self._client, "given_up", None)) and given_up.is_set():
+                raise _GivenUp
             self.turn.wait(min(seconds, 60))
-
-    def real(self, value: float) -> str:
-        return f"{value:+.11E}".replace("E+", "E+0").replace("E-", "E-0")
-
-    def integer(self, value: int) -> str:
-        return f"{value:+d}"
-
-    def error_text(self, code: Code | None) -> str:
-        return f'{self.integer(code or 0)},"{code.text if code else "No error"}"'
-
-    def block(self, payload: bytes) -> bytes:
-        count = str(len(payload)).zfill(self.block_digits)
-        return f"#{len(count)}{count}".encode() + payload
-
-    def ascii_array(self, values: RealArray) -> bytes:
-        return ",".join(map(self.real, values.tolist())).encode()
-
-    def array(self, values: RealArray | ComplexArray) -> bytes:
-        """In the present format and byte order. Complex values go as pairs."""
-        reals = np.ascontiguousarray(values).view(float).ravel()
-        if self.panel["format"].startswith("ASC"):
-            return self.ascii_array(reals)
-        order = "<" if self.panel["byte_order"] == "SWAP" else ">"
-        return self.block(reals.astype(order + ("f4" if "32" in self.panel["format"] else "f8")).tobytes())
 
     def option(self, header: str, key: str, options: str) -> None:
         """A setting that is one of several words. The first is the default."""
@@ -194,7 +195,7 @@ class Dialect(ABC):
         commands["*WAI"] = lambda _: self.wait_for_sweep()
         commands["*CLS"] = self._clear_status
         commands["*ESR?"] = self._read_event_status
-        commands["*STB?"] = lambda _: 4 if self.errors else 0
+        commands["*STB?"] = lambda _: self.status_byte
         commands["*ESE"] = commands["*SRE"] = lambda _: None
         commands["*RST"] = commands["SYSTem:PRESet"] = lambda _: self.preset()
         commands["SYSTem:ERRor[:NEXT]?"] = lambda _: self.next_error()
@@ -220,17 +221,3 @@ class Dialect(ABC):
     def _read_event_status(self, _: Call) -> int:
         status, self._event_status = self._event_status, 0
         return status
-
-    def _encode(self, reply: object) -> bytes:
-        match reply:
-            case bytes():
-                return reply
-            case np.ndarray():
-                return self.array(reply)
-            case bool():
-                return b"1" if reply else b"0"
-            case int():
-                return self.integer(reply).encode()
-            case float():
-                return self.real(reply).encode()
-        return str(reply).encode("latin-1", "replace")

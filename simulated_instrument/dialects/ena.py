@@ -12,7 +12,8 @@ from simulated_instrument.scpi import Call, Code, ScpiError
 
 _RECEIVERS = {"A": ("b", 1), "B": ("b", 2), "R1": ("a", 1), "R2": ("a", 2)}
 _RECEIVER_TRACE = re.compile(r"(A|B|R1|R2)\(([12])\)")
-_RECEIVER_DATA = re.compile(r"([RT])([12])([12])")
+_RECEIVER_DATA = re.compile(r"([RT])([1-4])([1-4])")
+_CALIBRATION_TYPES = {"two-port": "SOLT2", "one-path": "ERES", "one-port": "SOLT1", "response": "RESPT"}
 _TRIGGER_SOURCES = "INTernal|EXTernal|MANual|BUS"
 
 
@@ -27,7 +28,9 @@ class Ena(SlotTraces):
         self._define_trigger()
         commands = self.commands
         self.define_slots(1, ["S11", "S21", "S12", "S22"])
-        commands["SERVice:CHANnel:COUNt?"] = commands["SERVice:CHANnel:ACTive?"] = lambda _: 1
+        commands["SERVice:CHANnel:COUNt?"] = lambda _: self.channel.cabling.channel
+        commands["SERVice:CHANnel:ACTive?"] = lambda _: self.panel["active_channel"]
+        commands["SENSe@:CORRection:TYPE#?"] = self._calibration_type
         commands["SERVice:CHANnel@:TRACe:ACTive?"] = lambda _: self.panel["active_slot"]
         commands["DISPlay:SPLit"] = lambda _: None
         commands["CALCulate@:PARameter#:DEFine"] = self._define_slot
@@ -36,7 +39,7 @@ class Ena(SlotTraces):
         self.option("FORMat:BORDer", "byte_order", "NORMal|SWAPped")
         commands["CALCulate@[:SELected]:DATA:SDATa?"] = self.active_data
         commands["CALCulate@[:SELected]:DATA:FDATa?"] = lambda call: decibels(self.active_data(call)) + 0j
-        commands["SENSe@:DATA:CORRdata?"] = lambda call: self.channel.data(_s_parameter(call))
+        commands["SENSe@:DATA:CORRdata?"] = lambda call: self.channel.data(self._s_parameter(call))
         commands["SENSe@:DATA:RAWData?"] = self.raw_data
 
     def _define_stimulus(self) -> None:
@@ -44,7 +47,7 @@ class Ena(SlotTraces):
         commands["SERVice:SWEep:FREQuency:MINimum?"] = lambda _: 100e3
         commands["SERVice:SWEep:FREQuency:MAXimum?"] = lambda _: 20e9
         commands["SERVice:SWEep:POINts?"] = lambda _: self.max_points
-        commands["SERVice:PORT:COUNt?"] = lambda _: 2
+        commands["SERVice:PORT:COUNt?"] = lambda _: self.channel.port_count
         self.stimulus_number("SENSe@:SWEep:POINts", "points", 2, self.max_points)
         self.stimulus_option("SENSe@:SWEep:TYPE", "spacing", "LINear|LOGarithmic|POWer")
         self.bandwidth_setting("SENSe@:BWIDth[:RESolution]")
@@ -76,7 +79,17 @@ class Ena(SlotTraces):
         return Quantity(int(match[2]), _RECEIVERS[match[1]])
 
     def raw_data(self, call: Call) -> ComplexArray:
-        return self.channel.data(_s_parameter(call), raw=True)
+        return self.channel.data(self._s_parameter(call), raw=True)
+
+    def _s_parameter(self, call: Call) -> Quantity:
+        return self.measurable(S_PARAMETERS[call.choice("|".join(S_PARAMETERS))])
+
+    def _calibration_type(self, call: Call) -> str:
+        own = self.channel.calibration_of(self.quantity(self._parameter(call)))
+        ports = [*(own.ports if own else ()), 0, 0][:2]
+        return ",".join(
+            [_CALIBRATION_TYPES.get(own.kind, "USER") if own else "NONE", *map(self.integer, ports)]
+        )
 
     def _parameter(self, call: Call) -> str:
         return self.panel["slots"][self.slot(call)]
@@ -105,6 +118,8 @@ class Ena(SlotTraces):
         if self.panel["trigger_source"] != "BUS" or not waiting:
             raise ScpiError(Code.TRIGGER_IGNORED)
         self.panel["armed"] = False
+        if self.panel["trigger_scope"] == "ACT" and not self.is_active:
+            return
         stimulus = self.channel.stimulus
         self.channel.trigger(
             stimulus.average_count if self.panel["trigger_average"] and stimulus.averaging else 1
@@ -115,11 +130,19 @@ class CopperMountain(Ena):
     identity = f"CMT, C4220, {SERIAL}, 25.3.1/2"
     max_points = 200_001
     block_digits = 8
+    data_on_socket = "text"
 
     def define(self) -> None:
         super().define()
         self.commands.remove("SENS:SWE:TIME?")
         self.commands["CALCulate@:TRACe#:DATA:SDATa?"] = self.slot_data
+
+    def set_format(self, name: str) -> None:
+        """Where only text gets through, a binary format is taken all the same, and has no effect."""
+        if self.best_data == "text":
+            self.panel["format"] = name
+        else:
+            super().set_format(name)
 
     def integer(self, value: int) -> str:
         return f"{value:d}"
@@ -134,7 +157,3 @@ class CopperMountain(Ena):
         wave = self.channel.data(Quantity(int(match[3]), ("a" if match[1] == "R" else "b", int(match[2]))))
         # Single receivers show the source's own level and phase, which only a ratio removes.
         return wave * 0.5 * np.exp(1j * int(match[3]))
-
-
-def _s_parameter(call: Call) -> Quantity:
-    return S_PARAMETERS[call.choice("|".join(S_PARAMETERS))]

@@ -11,10 +11,12 @@ from simulated_instrument.physics import ComplexArray, RealArray
 from simulated_instrument.scpi import Call, Code, ScpiError
 
 _RECEIVERS = {
-    "a1": ("a", 1), "a2": ("a", 2), "b1": ("b", 1), "b2": ("b", 2),
-    "R1": ("a", 1), "R2": ("a", 2), "A": ("b", 1), "B": ("b", 2),
-}  # fmt: skip
-_RATIO = re.compile("({0})(?:/?({0}))?, ?([12])".format("|".join(_RECEIVERS)))
+    name: (kind, port)
+    for port, letter in enumerate("ABCD", 1)
+    for kind, names in (("a", (f"a{port}", f"R{port}")), ("b", (f"b{port}", letter)))
+    for name in names
+}
+_RATIO = re.compile("({0})(?:/?({0}))?, ?([1-4])".format("|".join(_RECEIVERS)))
 
 
 class Pna(NamedTraces):
@@ -32,7 +34,7 @@ class Pna(NamedTraces):
         commands["SYSTem:CAPability:FREQuency:MINimum?"] = lambda _: 10e6
         commands["SYSTem:CAPability:FREQuency:MAXimum?"] = lambda _: 70e9
         commands["SYSTem:CAPability:POINts:MAXimum?"] = lambda _: self.max_points
-        commands["SYSTem:CAPability:HARDware:PORTs:COUNt?"] = lambda _: 2
+        commands["SYSTem:CAPability:HARDware:PORTs:COUNt?"] = lambda _: self.channel.port_count
         self.stimulus_number("SENSe@:SWEep:POINts", "points", 1, self.max_points)
         self.stimulus_option("SENSe@:SWEep:TYPE", "spacing", "LINear|LOGarithmic|POWer|CW")
         self.bandwidth_setting("SENSe@:BWIDth[:RESolution]")
@@ -46,8 +48,8 @@ class Pna(NamedTraces):
     def _define_measurements(self) -> None:
         commands = self.commands
         self.define_traces("CH1_S11_1", "S11")
-        commands["SYSTem:ACTive:CHANnel?"] = lambda _: 1
-        commands["SYSTem:CHANnels:CATalog?"] = lambda _: '"1"'
+        commands["SYSTem:ACTive:CHANnel?"] = lambda _: self.channel.cabling.channel
+        commands["SYSTem:CHANnels:CATalog?"] = lambda _: self.quoted(str(self.channel.cabling.channel))
         commands["SYSTem:MEASurement:CATalog?"] = commands["DISPlay:WINDow#:CATalog?"] = self._numbers
         commands["DISPlay:WINDow:TRACe#:FEED"] = self._feed
         commands["CALCulate@:PARameter:CATalog[:EXTended]?"] = self.catalogue
@@ -55,6 +57,7 @@ class Pna(NamedTraces):
         commands["CALCulate@:PARameter:MODify[:EXTended]"] = self._modify
         commands["CALCulate@:MEASure#:PARameter?"] = lambda call: self.quoted(self._numbered(call))
         commands["CALCulate@:CORRection:INDicator?"] = self._calibration_indicator
+        commands["CALCulate@:CORRection:TYPE?"] = self._calibration_type
 
     def _define_trigger(self) -> None:
         commands = self.commands
@@ -69,7 +72,6 @@ class Pna(NamedTraces):
 
     def _define_data(self) -> None:
         commands, channel = self.commands, self.channel
-        commands["FORMat[:DATA]?"] = lambda _: self.panel["format"]
         self.option("FORMat:BORDer", "byte_order", "NORMal|SWAPped")
         self.option("MMEMory:STORe:TRACe:FORMat:SNP", "snp_format", "AUTO|MA|DB|RI")
         commands["SENSe@:X[:VALues]?"] = commands["CALCulate@:MEASure#:X?"] = lambda _: channel.frequency
@@ -115,8 +117,21 @@ class Pna(NamedTraces):
         return self.channel.data(self.quantity(self._numbered(call)))
 
     def _calibration_indicator(self, _: Call) -> str:
-        same = self.channel.stimulus.grid == self.channel.default.grid
-        return "NONE" if not self.channel.correction else "MAST" if same else "INT"
+        if (own := self.channel.calibration_of(self.selected())) is None:
+            return "NONE"
+        return "DELT" if own.doubtful else "MAST" if self.channel.on_calibrated_grid else "INT"
+
+    def _calibration_type(self, _: Call) -> str:
+        if (own := self.channel.calibration_of(self.selected())) is None:
+            return '""'
+        ports = ",".join(map(str, own.ports))
+        names = {
+            "two-port": f"Full 2 Port({ports})",
+            "one-port": f"Full 1 Port({ports})",
+            "one-path": f"EnhancedResp({ports[::-1]})",
+            "response": f"Response({self.panel['traces'][self.panel['selected']]})",
+        }
+        return self.quoted(names.get(own.kind, "Custom"))
 
     def _set_sweep_mode(self, call: Call) -> None:
         mode = self.panel["sweep_mode"] = call.choice("HOLD|CONTinuous|GROups|SINGle")

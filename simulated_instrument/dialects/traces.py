@@ -11,7 +11,6 @@ from simulated_instrument.physics import ComplexArray, RealArray
 from simulated_instrument.scpi import Call, Code, ScpiError
 
 _MAX_NAMED_TRACES = 200
-_MAX_SLOTS = 16
 
 
 def decibels(values: ComplexArray) -> RealArray:
@@ -19,7 +18,7 @@ def decibels(values: ComplexArray) -> RealArray:
 
 
 class NamedTraces(Dialect):
-    """Keysight PNA and Rohde & Schwarz. Both also spell their number formats alike."""
+    """Keysight PNA and Rohde & Schwarz."""
 
     quote: ClassVar[str]
 
@@ -28,14 +27,14 @@ class NamedTraces(Dialect):
         """What this parameter measures. Raises ScpiError if it is not one."""
 
     def define_traces(self, first_name: str, first_parameter: str) -> None:
-        self.panel.update(traces={first_name: first_parameter}, selected=first_name, format="ASC,0")
+        self.panel.update(traces={first_name: first_parameter}, selected=first_name)
         self.commands["CALCulate@:PARameter:SELect"] = lambda call: self.panel.update(
             selected=self.find(call.string())
         )
         self.commands["CALCulate@:PARameter:SELect?"] = lambda _: self.quoted(self.panel["selected"])
         self.commands["CALCulate@:PARameter:DELete"] = lambda call: self.delete(self.find(call.string()))
         self.commands["CALCulate@:PARameter:DELete:ALL"] = lambda _: self.panel.update(traces={}, selected="")
-        self.commands["FORMat[:DATA]"] = self._set_format
+        self.define_sized_formats()
 
     def trace_sources(self) -> set[int]:
         return {self.quantity(parameter).source for parameter in self.panel["traces"].values()}
@@ -53,7 +52,7 @@ class NamedTraces(Dialect):
         return name
 
     def add(self, name: str, parameter: str) -> None:
-        self.quantity(parameter)
+        self.measurable(self.quantity(parameter))
         if len(self.panel["traces"]) >= _MAX_NAMED_TRACES:
             raise ScpiError(Code.SETTINGS_CONFLICT)
         self.panel["traces"][name] = parameter
@@ -68,33 +67,34 @@ class NamedTraces(Dialect):
             raise ScpiError(Code.MEASUREMENT_SELECTION_SET_TO_NONE)
         return self.quantity(self.panel["traces"][self.panel["selected"]])
 
-    def _set_format(self, call: Call) -> None:
-        if call.choice("ASCii|REAL") == "ASC":
-            self.panel["format"] = "ASC,0"
-        else:
-            bits = call.choice("32|64|+32|+64", 1).lstrip("+") if call.arguments[1:] else "32"
-            self.panel["format"] = f"REAL,{bits}"
-
 
 class SlotTraces(Dialect):
     """Anritsu, the ENA and Copper Mountain. A slot beyond the count keeps its definition, out of reach."""
+
+    max_slots: ClassVar[int] = 16
 
     @abstractmethod
     def quantity(self, parameter: str) -> Quantity:
         """What this parameter measures. Raises ScpiError if it is not one."""
 
     def define_slots(self, count: int, parameters: list[str]) -> None:
-        slots = parameters * (_MAX_SLOTS // len(parameters))
-        self.panel.update(slots=slots, slot_count=count, active_slot=1)
-        self.commands["CALCulate@:PARameter:COUNt"] = self._set_count
+        slots = parameters * (self.max_slots // len(parameters))
+        self.panel.update(slots=slots, slot_count=count, active_slot=1, active_channel=1)
+        self.commands["CALCulate@:PARameter:COUNt"] = self.set_count
         self.commands["CALCulate@:PARameter:COUNt?"] = lambda _: self.panel["slot_count"]
         self.commands["CALCulate@:PARameter#:SELect"] = lambda call: self.panel.update(
             active_slot=self.slot(call) + 1
         )
         self.commands["CALCulate@:PARameter#:DEFine?"] = lambda call: self.panel["slots"][self.slot(call)]
         self.commands["SENSe@:FREQuency:DATA?"] = lambda _: self.channel.frequency
-        self.commands["DISPlay:WINDow@:ACTivate"] = lambda _: None
+        self.commands["DISPlay:WINDow#:ACTivate"] = self._activate
         self.option("FORMat:DATA", "format", "ASCii|REAL|REAL32")
+        self.commands["FORMat:DATA"] = lambda call: self.set_format(call.choice("ASCii|REAL|REAL32"))
+
+    @property
+    def is_active(self) -> bool:
+        """The channels below the bench's can be made active, and no more."""
+        return bool(self.panel["active_channel"] == self.channel.cabling.channel)
 
     def trace_sources(self) -> set[int]:
         return {self.quantity(name).source for name in self.panel["slots"][: self.panel["slot_count"]]}
@@ -106,7 +106,7 @@ class SlotTraces(Dialect):
         return call.suffix - 1
 
     def assign(self, call: Call, parameter: str) -> None:
-        self.quantity(parameter)
+        self.measurable(self.quantity(parameter))
         self.panel["slots"][self.slot(call)] = parameter
 
     def slot_data(self, call: Call) -> ComplexArray:
@@ -115,6 +115,11 @@ class SlotTraces(Dialect):
     def active_data(self, _: Call) -> ComplexArray:
         return self.slot_data(Call(self.panel["active_slot"], ()))
 
-    def _set_count(self, call: Call) -> None:
-        count = round(call.number(1, _MAX_SLOTS, clamp=self.clamps))
+    def _activate(self, call: Call) -> None:
+        if not 1 <= call.suffix <= self.channel.cabling.channel:
+            raise ScpiError(Code.HEADER_SUFFIX_OUT_OF_RANGE)
+        self.panel["active_channel"] = call.suffix
+
+    def set_count(self, call: Call) -> None:
+        count = round(call.number(1, self.max_slots, clamp=self.clamps))
         self.panel.update(slot_count=count, active_slot=min(count, self.panel["active_slot"]))

@@ -9,7 +9,8 @@ from simulated_instrument.dialects.traces import SlotTraces, decibels
 from simulated_instrument.physics import RealArray
 from simulated_instrument.scpi import Call, Code, ScpiError
 
-_USER_RATIO = re.compile(r"USR,([AB])([12]),(?:([AB])([12])|1),PORT([12])")
+_USER_RATIO = re.compile(r"USR,([AB])([1-4]),(?:([AB])([1-4])|1),PORT([1-4])")
+_CALIBRATION_TYPES = {"two-port": "FULL2", "one-port": "FULL1", "response": "TFRB"}
 _HERTZ = {"HZ": 1, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9}
 
 
@@ -37,7 +38,11 @@ class _Anritsu(SlotTraces):
         commands["TRIGger[:SEQuence][:IMMediate]"] = lambda _: self._trigger(blocking=False)
         commands["TRIGger[:SEQuence]:SINGle"] = lambda _: self._trigger(blocking=True)
         commands["SYSTem:ERRor:CLEar"] = lambda _: self.errors.clear()
-        commands["SYSTem:PORT:COUNt?"] = lambda _: 2
+        commands["SYSTem:PORT:COUNt?"] = lambda _: self.channel.port_count
+        commands["DISPlay:COUNt?"] = lambda _: self.channel.cabling.channel
+        commands["DISPlay:WINDow:ACTivate?"] = lambda _: self.panel["active_channel"]
+        commands["SENSe@:CORRection:COLLect:TYPe?"] = self._calibration_type
+        commands["SENSe@:CORRection:COLLect:PORT?"] = self._calibration_ports
         commands["RTL"] = lambda _: None
 
     def before_command(self) -> None:
@@ -70,6 +75,17 @@ class _Anritsu(SlotTraces):
     def _define_slot(self, call: Call) -> None:
         self.assign(call, ",".join([call.word(), *call.arguments[1:]]).upper())
 
+    def _calibration_type(self, _: Call) -> str:
+        if (own := self.channel.calibration) is None or not own.applied:
+            return "NONE"
+        if own.kind == "one-path":
+            return "1P2PF" if own.ports[0] < own.ports[1] else "1P2PR"
+        return _CALIBRATION_TYPES.get(own.kind, "HYBR")
+
+    def _calibration_ports(self, _: Call) -> str:
+        own = self.channel.calibration
+        return "PORT" + "".join(map(str, sorted(own.ports if own else (1, 2))))
+
     def _set_hold(self, call: Call) -> None:
         mode = self.panel["hold"] = call.choice("CONTinuous|HOLD|SINGle")
         self.channel.abort()
@@ -80,6 +96,8 @@ class _Anritsu(SlotTraces):
     def _trigger(self, *, blocking: bool) -> None:
         if self.panel["trigger_source"] not in ("AUTO", "REM"):
             raise ScpiError(Code.TRIGGER_IGNORED)
+        if not self.is_active:
+            return
         self.channel.trigger()
         self._blocking = blocking
         if self.panel["hold"] == "CONT":

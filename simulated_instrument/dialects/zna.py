@@ -10,8 +10,9 @@ from simulated_instrument.dialects.traces import NamedTraces, decibels
 from simulated_instrument.physics import ComplexArray, RealArray, matrices
 from simulated_instrument.scpi import Call, Code, ScpiError
 
-_RATIO = re.compile(r"([AB])([12])D([12])(?:/([AB])([12])D\3)?(?:SAM)?")
+_RATIO = re.compile(r"([AB])([1-4])D([1-4])(?:/([AB])([1-4])D\3)?(?:SAM)?")
 _GROUP = {f"Ch1_SG_{parameter}": parameter for parameter in ("S11", "S12", "S21", "S22")}
+_CALIBRATION_TYPES = {"two-port": "TRL", "one-path": "OPTP", "one-port": "FOP", "response": "FRTR"}
 
 
 class Zna(NamedTraces):
@@ -36,9 +37,11 @@ class Zna(NamedTraces):
     def _define_stimulus(self) -> None:
         commands = self.commands
         commands["SYSTem:FREQuency?"] = lambda call: 10e6 if call.choice("MINimum|MAXimum") == "MIN" else 67e9
-        commands["INSTrument:PORT:COUNt?"] = lambda _: 4
-        self.count("INSTrument:NSELect", "active_channel", 1)
-        commands["CONFigure:CHANnel@:CATalog?"] = lambda _: "'1,Ch1'"
+        self.channel.port_count, number = 4, self.channel.cabling.channel
+        commands["INSTrument:PORT:COUNt?"] = lambda _: self.channel.port_count
+        self.count("INSTrument:NSELect", "active_channel", number)
+        self.panel["active_channel"] = number
+        commands["CONFigure:CHANnel#:CATalog?"] = lambda _: f"'{number},Ch{number}'"
         self.stimulus_number("SENSe@:SWEep:POINts", "points", 1, self.max_points)
         self.stimulus_option("SENSe@:SWEep:TYPE", "spacing", "LINear|LOGarithmic|POWer|CW")
         self.bandwidth_setting("SENSe@:BWIDth[:RESolution]")
@@ -57,12 +60,14 @@ class Zna(NamedTraces):
         commands["CALCulate@:PARameter:DEFine:SGRoup?"] = lambda _: "1,2" if self._has_group() else "NONE"
         commands["CALCulate@:PARameter:DELete:SGRoup"] = self._delete_group
         commands["DISPlay:TRACe:EFEed"] = lambda _: None
-        commands["FORMat[:DATA]?"] = lambda _: self.panel["format"]
         self.option("FORMat:BORDer", "byte_order", "SWAPped|NORMal")
         commands["CALCulate@:DATA:STIMulus?"] = lambda _: self.channel.frequency
         commands["CALCulate@:DATA?"] = lambda call: self._trace_data(self.selected(), call, 0)
         commands["CALCulate@:DATA:TRACe?"] = self._named_data
         commands["CALCulate@:DATA:SGRoup?"] = self._group_data
+        commands["SENSe@:CORRection:SSTate?"] = self.calibration_label
+        commands["SENSe@:CORRection:DATA:PARameter?"] = self.calibration_parameter
+        commands["SENSe@:CORRection:DATE?"] = lambda _: "'03/02/26,09:41:07'"
 
     def execute(self, message: str) -> bytes | None:
         # On a socket these stand in for the bus command "go to local".
@@ -127,16 +132,32 @@ class Zna(NamedTraces):
         kind = call.choice("SDATa|FDATa|NCData|UCData", index)
         if kind == "UCD" and quantity.is_s_parameter:
             raise ScpiError(Code.SETTINGS_CONFLICT)
-        values = self.channel.data(quantity)
-        if quantity.is_s_parameter and (kind == "NCD" or not self.channel.correction):
-            values = self._factory_corrected()[:, quantity.numerator[1] - 1, quantity.source - 1]
+        values, ports = self.channel.data(quantity), self.channel.cabling.ports
+        uncorrected = kind == "NCD" or not self.channel.calibration_of(quantity)
+        if quantity.is_s_parameter and uncorrected and quantity.ports <= set(ports):
+            values = self._factory_corrected()[
+                :, ports.index(quantity.numerator[1]), ports.index(quantity.source)
+            ]
         return decibels(values) if kind == "FDAT" else values
 
     def _factory_corrected(self) -> ComplexArray:
         """S = B·A⁻¹. The switch terms are gone from it, so a client that applies them again is wrong."""
-        b = matrices(*(self.channel.data(quantity, raw=True) for quantity in S_PARAMETERS.values()))
-        forward, reverse = (self.channel.data(self.quantity(name)) for name in ("A2D1", "A1D2"))
+        ports = self.channel.cabling.ports
+        b = matrices(*(self.channel.data(S_PARAMETERS[f"S{i}{j}"], raw=True) for i in ports for j in ports))
+        forward, reverse = (self.channel.data(Quantity(j, ("a", i))) for j, i in (ports, ports[::-1]))
         return np.asarray(b @ np.linalg.inv(matrices(1, reverse, forward, 1)), dtype=complex)
+
+    def calibration_label(self, _: Call) -> str:
+        if (own := self.channel.calibration_of(self.selected())) is None:
+            return self.quoted("Cal Off")
+        return self.quoted("Ca?" if own.doubtful else "Cal" if self.channel.on_calibrated_grid else "Cal int")
+
+    def calibration_parameter(self, call: Call) -> str:
+        if (own := self.channel.calibration) is None:
+            raise ScpiError(Code.SETTINGS_CONFLICT)
+        if call.choice("TYPE|PORTs") == "PORT":
+            return ",".join(map(str, sorted(own.ports)))
+        return _CALIBRATION_TYPES.get(own.kind, "USER")
 
 
 class Zva(Zna):
@@ -147,6 +168,13 @@ class Zva(Zna):
         super().define()
         for header in ("CALC:DATA:TRAC?", "SENS:AVER:MODE", "SENS:AVER:MODE?"):
             self.commands.remove(header)
+
+    def calibration_parameter(self, call: Call) -> str:
+        """Only the sweep that was calibrated, whatever is asked."""
+        default = self.channel.default
+        return ",".join(
+            [*map(self.real, (default.start, default.stop, default.points, default.power)), "LIN"]
+        )
 
     def quoted(self, text: str) -> str:
         return super().quoted(text.upper())

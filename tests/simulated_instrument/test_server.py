@@ -4,7 +4,7 @@ from contextlib import contextmanager
 import pytest
 
 from simulated_instrument import Bench, Plate, Scene, Simulator
-from simulated_instrument.server import MAX_MESSAGE_BYTES
+from simulated_instrument.links.conversation import MAX_MESSAGE_BYTES
 from tests.drivers.rig import PATIENCE
 
 
