@@ -1,4 +1,20 @@
-"""The one interface to every analyser."""
+"""The one interface to every analyser.
+
+The analyser's averaging is switched off and whole sweeps are averaged here, because a running average
+remembers what stood in the holder before. Data are read as 64-bit numbers or, where the analyser or the link
+cannot send those, as 32-bit numbers or text. No frequency is refused for lying outside a model's range, since
+extenders change that range.
+
+After each sweep the band, points, sweep type, IF bandwidth, power, averaging, calibration, traces, trigger
+and data format are read again, and a sweep during which one changed is thrown away. A change that is made and
+undone within one sweep may go unnoticed. So does a new calibration of the same kind, except at Rohde &
+Schwarz, which tells its date.
+
+A reply is awaited for 4 s, plus 1.5 times the sweep time for a sweep; then the error queue is read. After a
+late reply or a cut block the link is opened anew, so that nothing old can pass for an answer. TCP keep-alive
+should show a pulled cable within 10 s. Reconnecting checks the identity and puts the sweep back, except for a
+power that was not set here.
+"""
 
 import contextlib
 import logging
@@ -11,36 +27,39 @@ import numpy as np
 
 from drivers.connection import Connection
 from drivers.errors import BadReply, Cancelled, InstrumentError, LinkError, NoReply, Rejected, SettingsChanged
-from drivers.family import S_PARAMETERS, SWITCH_TERMS, Family
+from drivers.family import CALIBRATION, Family
 from drivers.guest import Guest
+from drivers.leaving import leave
 from drivers.preparation import Request, Setup, present_settings, set_up, set_up_again
 from drivers.stimulus import Stimulus
 from drivers.sweep import ComplexArray, RealArray, Sweep, SweepSettings
+from drivers.wiring import PARAMETERS, SWITCH_TERMS, Paths, Wiring
+from drivers.wording import listed, phrase
 
-NO_SWITCH_TERMS = (
+NO_SWITCH_TERMS = phrase(
     "This analyser gives no switch terms, so TRL cannot remove the mismatch of its idle port. That leaves a "
     "ripple in ε and μ that the uncertainty does not include, worst on samples that reflect strongly. An "
     "attenuator before each antenna reduces it, and the analyser's own calibration avoids it."
 )
 
-# How long leaving waits to hear that the settings are back: as a rule, and when interrupted or cut off.
-_LEAVING_PATIENCE, _HASTY_PATIENCE = 2.0, 0.6
 # Band changes and retrace are not in the sweep time that an analyser reports.
 _SWEEP_MARGIN = 1.5
 
 
 class Analyser:
-    """Channel 1, ports 1 and 2. Get one from `connect`, and use it from one thread at a time.
+    """One channel and its ports. Get one from `connect`, and use it from one thread at a time.
 
     After any failure the next sweep reconnects and checks the settings first.
     """
 
-    def __init__(self, connection: Connection, family: type[Family]) -> None:
+    def __init__(self, connection: Connection, family: type[Family], wiring: Wiring) -> None:
         self.resource, self.identity, self.model = connection.resource, connection.identity, family.name
+        self.ports, self.channel = wiring.ports, wiring.channel
         self._connection = connection
         self._guest = Guest(connection)
-        self._family = family(connection, self._guest)
-        self._stimulus = Stimulus(connection, self._guest, family.commands)
+        self._family = family(connection, self._guest, wiring)
+        self._family.check_wiring()
+        self._stimulus = Stimulus(connection, self._guest, self._family.commands)
         self._setup: Setup | None = None
         self._own_power = self._in_step = self._interrupted = self._closed = False
         self._slowest_sweep = 0.0
@@ -60,6 +79,11 @@ class Analyser:
     def notes(self) -> tuple[str, ...]:
         """What the user should know of the last `configure`, such as a value that the analyser rounded."""
         return self._configured().notes
+
+    @property
+    def calibration_warnings(self) -> tuple[str, ...]:
+        """Those of the `notes` that doubt the analyser's calibration, and so bear on the result."""
+        return self._configured().calibration_warnings
 
     @property
     def sweep_time(self) -> float:
@@ -85,22 +109,32 @@ class Analyser:
         averages: int | None = None,
         power: float | None = None,
         corrected: bool | None = False,
+        paths: Paths | None = None,
     ) -> SweepSettings:
         """Take control, set what is given, and read back what the analyser made of it.
 
-        `corrected` chooses raw data, the analyser's own calibration, or with None whichever is on.
+        `corrected` chooses raw data, the analyser's own calibration, or with None whichever is on. A
+        calibration that does not cover the sweep raises InsufficientCalibration.
+        `paths` is "both", "forward" for S11 and S21, or "reflection" for S11. With None it is as much as the
+        analyser and its calibration offer.
         """
         given = {"start": start, "stop": stop, "points": points, "if_bandwidth": if_bandwidth, "power": power}
         numbers = {name: value for name, value in given.items() if value is not None}
         if not all(map(math.isfinite, numbers.values())) or (averages is not None and averages < 1):
-            raise ValueError("Settings must be finite numbers, and the averages at least 1.")
+            raise ValueError(phrase("Settings must be finite numbers, and the averages at least 1."))
+        if paths is not None and paths not in PARAMETERS:
+            raise ValueError(
+                phrase(
+                    "The paths are one of {choices}, not {paths!r}.", choices=listed(PARAMETERS), paths=paths
+                )
+            )
         stimulus = {name: f"{value:.15g}" for name, value in numbers.items()}
         if numbers.keys() & {"start", "stop", "points"}:
             stimulus["spacing"] = "LIN"
         self._setup, self._in_step, self._slowest_sweep = None, False, 0.0
         self._own_power |= power is not None
         with self._operation():
-            self._setup = set_up(self._family, self._stimulus, Request(stimulus, averages, corrected))
+            self._setup = set_up(self._family, self._stimulus, Request(stimulus, averages, corrected, paths))
         self._in_step = True
         return self._setup.settings
 
@@ -108,19 +142,23 @@ class Analyser:
         """Trigger and read a new sweep. `progress` is given the averages done and their total."""
         setup = self._in_control()
         started = time.perf_counter()
-        traces, finished = self._measure(setup, S_PARAMETERS, progress)
+        names = PARAMETERS[setup.settings.paths]
+        traces, finished = self._measure(setup, names, progress)
         assert traces is not None
-        s = traces.reshape(-1, 2, 2)
+        s = np.zeros((setup.frequency.size, 2, 2), complex)
+        s.reshape(-1, 4)[:, [PARAMETERS["both"].index(name) for name in names]] = traces
         s.flags.writeable = False
         return Sweep(setup.frequency, s, setup.settings, started, finished)
 
     def switch_terms(self) -> tuple[ComplexArray, ComplexArray] | None:
         """Forward a2/b2 and reverse a1/b1, to be measured on the thru.
 
-        None if the analyser cannot give them (see NO_SWITCH_TERMS), or if its data are corrected already.
+        None if the analyser cannot give them (see NO_SWITCH_TERMS), if its data are corrected already, or if
+        only one port drives.
         """
         setup = self._in_control()
-        traces = None if setup.settings.corrected else self._measure(setup, SWITCH_TERMS)[0]
+        needless = setup.settings.corrected or setup.settings.paths != "both"
+        traces = None if needless else self._measure(setup, SWITCH_TERMS)[0]
         return None if traces is None else (traces[:, 0].copy(), traces[:, 1].copy())
 
     def reconnect(self) -> None:
@@ -140,7 +178,7 @@ class Analyser:
         cancel, self._connection.cancel = self._connection.cancel, None
         cancelled = cancel is not None and cancel.is_set()
         try:
-            doubt = self._leave(hasty=cancelled or self._interrupted or self._connection.unreachable)
+            doubt = leave(self._family, hasty=cancelled or self._interrupted or self._connection.unreachable)
         finally:
             self._connection.close()
         if doubt:
@@ -149,26 +187,9 @@ class Analyser:
             )
         return not doubt
 
-    def _leave(self, *, hasty: bool) -> str:
-        commands, undo = self._family.commands, self._guest.undo_commands
-        patience = min(self._connection.timeout, _HASTY_PATIENCE if hasty else _LEAVING_PATIENCE)
-        for attempt in range(1 if hasty else 2):
-            try:
-                errors = []
-                if undo:
-                    errors = self._connection.send_regardless([*commands.abort, "*CLS", *undo], patience)
-            except LinkError:
-                continue
-            if commands.local:
-                with contextlib.suppress(InstrumentError):
-                    self._connection.write_if_open(*commands.local)
-            # A second attempt repeats steps that the first may have done, which the analyser may refuse.
-            return f"refused a setting that was put back ({errors[0]})" if errors and not attempt else ""
-        return "did not confirm that its settings are back"
-
     def _configured(self) -> Setup:
         if self._setup is None:
-            raise InstrumentError("The analyser's sweep is not set up. Set it up before measuring.")
+            raise InstrumentError(phrase("The analyser's sweep is not set up. Set it up before measuring."))
         return self._setup
 
     def _in_control(self) -> Setup:
@@ -180,7 +201,7 @@ class Analyser:
     @contextlib.contextmanager
     def _operation(self) -> Iterator[None]:
         if self._closed:
-            raise InstrumentError("The connection to the analyser is closed. Connect again.")
+            raise InstrumentError(phrase("The connection to the analyser is closed. Connect again."))
         self._interrupted = False
         try:
             yield
@@ -217,8 +238,10 @@ class Analyser:
             if (trace := self._family.read_trace(name, points)) is None:
                 return None
             traces[:, column] = trace
-        if names == S_PARAMETERS and not traces.any():
-            raise Rejected("The analyser sent nothing but zeros. Check that its source is on and sweeping.")
+        if names != SWITCH_TERMS and not traces.any():
+            raise Rejected(
+                phrase("The analyser sent nothing but zeros. Check that its source is on and sweeping.")
+            )
         return traces
 
     @contextlib.contextmanager
@@ -227,16 +250,22 @@ class Analyser:
         try:
             yield
         except (BadReply, NoReply, Rejected):
-            # A changed sweep or a deleted trace shows first as a wrong or missing reply.
+            # A changed sweep or a deleted trace shows first as a wrong or missing reply. What some
+            # analysers say of their calibration depends on the trace at which the reading broke off.
             with contextlib.suppress(LinkError, Rejected):
-                self._guest.check_undisturbed()
+                self._guest.check_undisturbed(but=CALIBRATION)
             raise
         self._guest.check_undisturbed()
         # A table of segments can change while the start, the stop and the points stay.
         axis = setup.frequency
-        if not setup.settings.linear and not np.array_equal(self._family.read_axis(axis.size), axis):
+        if not setup.settings.linear and not np.array_equal(
+            self._family.read_axis(setup.settings).frequency, axis
+        ):
             raise SettingsChanged(
-                "Settings have changed on the analyser: the frequencies. Put them back, or calibrate again."
+                phrase(
+                    "Settings have changed on the analyser: the frequencies. Put them back, or calibrate "
+                    "again."
+                )
             )
 
     def _trigger(self, setup: Setup) -> float:
@@ -250,7 +279,9 @@ class Analyser:
             raise
         if reply.lstrip("+") != "1":
             self._connection.close()
-            raise BadReply(f"The analyser answered *OPC? with {reply[:40]!r}. Connect again.")
+            raise BadReply(
+                phrase("The analyser answered *OPC? with {reply!r}. Connect again.", reply=reply[:40])
+            )
         finished = time.perf_counter()
         self._slowest_sweep = finished - started
         return finished

@@ -2,13 +2,15 @@
 
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from drivers.analyser import Analyser
 from drivers.connection import Connection
 from drivers.errors import AddressError, InstrumentError, LinkError
 from drivers.families import FAMILIES
 from drivers.family import Family
+from drivers.wiring import Wiring
+from drivers.wording import listed, phrase
 
 MODELS = {family.name: family.title for family in FAMILIES}
 """The names that `connect` takes, each with a title for people."""
@@ -18,7 +20,9 @@ USUAL_LINKS = ("5025::SOCKET", "5001::SOCKET", "hislip0::INSTR", "inst0::INSTR")
 USUAL_TIMEOUT = 4.0
 _GUESS_TIMEOUT = 3.0
 _HOST_AND_PORT = re.compile(r"([A-Za-z0-9][\w.-]*)(?::([0-9]+))?", re.ASCII)
-_EXAMPLES = "Give a host name, host:port, or a VISA resource such as TCPIP0::192.168.0.5::5025::SOCKET."
+_EXAMPLES = phrase(
+    "Give a host name, host:port, or a VISA resource such as TCPIP0::192.168.0.5::5025::SOCKET."
+)
 
 
 def connect(
@@ -28,31 +32,44 @@ def connect(
     *,
     timeout: float = USUAL_TIMEOUT,
     transcript: Callable[[str], None] | None = None,
+    ports: Sequence[int] = (1, 2),
+    channel: int = 1,
 ) -> Analyser:
     """Open a VISA resource, `host:port`, or a host on its usual ports. Nothing on the analyser changes yet.
 
     `model` overrules what *IDN? says. Setting `cancel` ends any wait with Cancelled. `timeout` is the
     seconds allowed for an ordinary reply. `transcript` is given each line sent and received.
+    The first of `ports` faces the front of the sample. One port will do for a reflection alone.
     """
     if model is not None and model not in MODELS:
-        raise AddressError(f"'{model}' is not a known model. Choose from {', '.join(MODELS)}.")
-    resources = resources_for(address)
+        raise AddressError(
+            phrase(
+                "'{model}' is not a known model. Choose from {models}.", model=model, models=listed(MODELS)
+            )
+        )
+    resources, wiring = resources_for(address), Wiring(tuple(ports), channel)
     causes = []
     for resource in resources:
         connection = Connection(resource, timeout=timeout, cancel=cancel, transcript=transcript)
         try:
             connection.open(timeout if len(resources) == 1 else min(timeout, _GUESS_TIMEOUT))
-            return Analyser(connection, _family(connection.identity, model))
+            return Analyser(connection, _family(connection.identity, model), wiring)
         except LinkError as error:
             connection.close()
-            causes.append(str(error.__cause__ if connection.identity else error))
+            causes.append(str((error.__cause__ or error) if connection.identity else error))
         except BaseException:
             connection.close()
             raise
-    tried = f" on its usual ports ({causes[0]})" if len(resources) > 1 else f" ({causes[0]})"
+    place = (
+        phrase("{host} on its usual ports", host=address.strip()) if len(resources) > 1 else address.strip()
+    )
     raise LinkError(
-        f"No analyser answers at {address.strip()}{tried}. Check the address and the cable, and that the "
-        "analyser's remote control (its socket or LAN server) is switched on."
+        phrase(
+            "No analyser answers at {address} ({cause}). Check the address and the cable, and that the "
+            "analyser's remote control (its socket or LAN server) is switched on.",
+            address=place,
+            cause=causes[0],
+        )
     )
 
 
@@ -72,7 +89,11 @@ def resources_for(address: str) -> list[str]:
             return resources
     except (ValueError, IndexError):
         pass
-    raise AddressError(f"{address!r} is not the address of an analyser. {_EXAMPLES}")
+    raise AddressError(
+        phrase(
+            "{address!r} is not the address of an analyser. {examples}", address=address, examples=_EXAMPLES
+        )
+    )
 
 
 def _family(identity: str, model: str | None) -> type[Family]:
@@ -80,6 +101,10 @@ def _family(identity: str, model: str | None) -> type[Family]:
         if family.name == model or (model is None and re.match(family.identities, identity, re.IGNORECASE)):
             return family
     raise InstrumentError(
-        f"{identity[:100]!r} is not an analyser that slabscope knows. If it takes the commands of one that "
-        f"is, name that model: {', '.join(MODELS)}."
+        phrase(
+            "{identity!r} is not an analyser that slabscope knows. If it takes the commands of one that is, "
+            "name that model: {models}.",
+            identity=identity[:100],
+            models=listed(MODELS),
+        )
     )

@@ -6,11 +6,10 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-import numpy as np
-
-from drivers.errors import BadReply, LinkError, NoReply, Rejected
+from drivers.errors import LinkError, NoReply, Rejected
 from drivers.link import Link
-from drivers.sweep import RealArray
+from drivers.visa import is_socket
+from drivers.wording import phrase
 
 T = TypeVar("T")
 
@@ -18,8 +17,9 @@ NEXT_ERROR = "SYST:ERR?"
 
 # The wait for a query that the analyser may not know, and for asking why it kept silent.
 _BRIEF_TIMEOUT = 2.0
-# Slower than GPIB, so that no transfer which is making progress times out.
-_SLOWEST_BYTES_PER_SECOND = 100e3
+# Slower than text over GPIB, so that no transfer which is making progress times out.
+_SLOWEST_NUMBERS_PER_SECOND = 10e3
+_MOST_BYTES_PER_NUMBER = 40
 _GREETING = re.compile(r"^100 Connection accepted\s*")
 _IDENTITY = re.compile(r"[A-Za-z][ -~]*,[ -~]*,[ -~]*,[ -~]*")
 _NO_ERROR = re.compile(r"[+-]?0+\s*(,.*)?|\"?no error\"?", re.IGNORECASE)
@@ -38,6 +38,7 @@ class Connection:
         transcript: Callable[[str], None] | None = None,
     ) -> None:
         self.resource, self.timeout, self.cancel = resource, timeout, cancel
+        self.is_socket = is_socket(resource)
         self.identity = ""
         self.unreachable = False
         """Whether the last attempt to open a link failed."""
@@ -83,17 +84,15 @@ class Connection:
         self._knows[query] = reply is not None
         return reply
 
-    def query_reals(self, *commands: str, max_count: int) -> RealArray:
-        """Send the commands, and read a block of little-endian doubles."""
+    def query_array(self, *commands: str, max_count: int) -> bytes:
+        """Send the commands, and read up to `max_count` numbers, in a block or as a line of text."""
 
-        def read(link: Link) -> RealArray:
-            payload = link.read_block(8 * max_count)
+        def read(link: Link) -> bytes:
+            payload = link.read_array(_MOST_BYTES_PER_NUMBER * max_count)
             self._log(f"< ({len(payload)} bytes)")
-            if len(payload) % 8:
-                raise BadReply(f"{len(payload)} bytes, which is no whole number of values")
-            return np.frombuffer(payload, "<f8")
+            return payload
 
-        return self._exchange(commands, read, self.timeout + 8 * max_count / _SLOWEST_BYTES_PER_SECOND)
+        return self._exchange(commands, read, self.timeout + max_count / _SLOWEST_NUMBERS_PER_SECOND)
 
     def attempt(self, exchange: Callable[[], T]) -> T | None:
         """The outcome, or None if the analyser rejects the exchange or ignores it twice."""
@@ -156,7 +155,7 @@ class Connection:
             identity = _GREETING.sub("", self._read_line(link))
         if self.identity not in ("", identity):
             self._met_stranger = True
-            raise LinkError(f"another instrument, {identity}, now answers there")
+            raise LinkError(phrase("another instrument, {identity}, now answers there", identity=identity))
         self.identity = identity
         # What was just read may itself have been a late reply to an earlier *IDN?.
         reply = self._sender(["*STB?"], self._read_line)(link)
@@ -214,12 +213,17 @@ class Connection:
             self._log(f"# {error}")
             if not self.identity:
                 raise
-            where = f" at {_shortened(command)}" if command else ""
+            where = phrase(" at {command}", command=_shortened(command)) if command else ""
             # Silence during the greeting is a dead link, and says nothing of any query.
             kind = type(error) if command else LinkError
             raise kind(
-                f"The link to {self.resource} failed{where}: {error}. "
-                "Check the cable and that the analyser is on, then connect again."
+                phrase(
+                    "The link to {resource} failed{where}: {error}. Check the cable and that the analyser "
+                    "is on, then connect again.",
+                    resource=self.resource,
+                    where=where,
+                    error=error,
+                )
             ) from error
 
 
@@ -230,8 +234,12 @@ def is_error(reply: str) -> bool:
 
 def _rejection(doing: str, errors: list[str]) -> Rejected:
     return Rejected(
-        f"The analyser reported an error at {doing}: {'; '.join(dict.fromkeys(errors))}. "
-        "If its settings do not explain that, run 'slabscope doctor' and send in the transcript."
+        phrase(
+            "The analyser reported an error at {doing}: {errors}. If its settings do not explain that, run "
+            "'slabscope doctor' and send in the transcript.",
+            doing=doing,
+            errors="; ".join(dict.fromkeys(errors)),
+        )
     )
 
 

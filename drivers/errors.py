@@ -6,7 +6,7 @@ class InstrumentError(Exception):
 
 
 class AddressError(InstrumentError):
-    """The text is neither a VISA resource nor a host name, or the model is unknown. Nothing was tried."""
+    """The text is neither a VISA resource nor a host name, or the model, ports or channel cannot be."""
 
 
 class LinkError(InstrumentError):
@@ -23,6 +23,10 @@ class BadReply(LinkError):
 
 class Rejected(InstrumentError):
     """The analyser reported an error."""
+
+
+class InsufficientCalibration(InstrumentError):
+    """The analyser's correction is on, but does not correct what is to be measured."""
 
 
 class SettingsChanged(InstrumentError):

@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections.abc import Sequence
 from enum import IntEnum
 
 from drivers.connection import NEXT_ERROR, Connection, is_error
 from drivers.errors import BadReply, Rejected, SettingsChanged
+from drivers.wording import listed, phrase
 
 _SWITCH_WORDS = {"ON": "1", "OFF": "0"}
 _ONE_VALUE = re.compile(r"""[\w+.,/() -]+|"[^"]*"|'[^']*'""")
@@ -61,11 +63,33 @@ class Guest:
             self.on_leaving(header, f"{header} {self.as_argument(header, found)}")
             self._connection.write(f"{header} {value}")
         if label:
-            self.watch(query, label)
-            self._wanted[query] = value
+            self.watch(query, label, expecting=value)
 
-    def watch(self, query: str, label: str) -> None:
+    def set_first(self, header: str, values: Sequence[str]) -> str:
+        """Borrow a setting with the first of `values` that the analyser takes. Gives what it then has."""
+        now = self.read(header)
+        self.on_leaving(header, f"{header} {now}")
+        for value in values:
+            if not same(now, value):
+                self._connection.write(f"{header} {value}")
+                now = self.read(header)
+                self._connection.errors()
+            if same(now, value):
+                return value
+        return now
+
+    def keep(self, header: str) -> None:
+        """Note a setting that others change in passing, if the analyser has it."""
+        if (found := self._connection.query_optional(f"{header}?")) is not None:
+            self.on_leaving(header, f"{header} {self.as_argument(header, found)}")
+
+    def watch(self, query: str, label: str, *, expecting: str | None = None) -> None:
         self._watched[query] = label
+        if expecting is not None:
+            self._wanted[query] = expecting
+
+    def unwatch(self, query: str) -> None:
+        del self._watched[query]
 
     def stop_watching(self) -> None:
         self._watched, self._wanted, self._expected = {}, {}, {}
@@ -76,31 +100,48 @@ class Guest:
         for query, value in self._wanted.items():
             if not same(replies[query], value):
                 raise Rejected(
-                    f"The analyser answers {query} with {replies[query]} after being set to {value}. "
-                    "Close other programs that control it, or run 'slabscope doctor'."
+                    phrase(
+                        "The analyser answers {query} with {reply} after being set to {value}. Close other "
+                        "programs that control it, or run 'slabscope doctor'.",
+                        query=query,
+                        reply=replies[query],
+                        value=value,
+                    )
                 )
         self._expected = replies
         return replies
 
-    def check_undisturbed(self) -> None:
-        """Raise SettingsChanged if anything watched has changed, or Rejected if an error is waiting."""
-        *replies, error = self._connection.query_all([*self._expected, NEXT_ERROR])
-        now = dict(zip(self._expected, replies, strict=True))
-        self.compare(self._expected, now, "Put it back, or calibrate again with the new settings.")
+    def check_undisturbed(self, *, but: str = "") -> None:
+        """Raise SettingsChanged if anything watched has changed, or Rejected if an error is waiting.
+
+        What has the label `but` is passed over.
+        """
+        expected = {query: reply for query, reply in self._expected.items() if self._watched[query] != but}
+        *replies, error = self._connection.query_all([*expected, NEXT_ERROR])
+        now = dict(zip(expected, replies, strict=True))
+        self.compare(expected, now, phrase("Put it back, or calibrate again with the new settings."))
         if is_error(error):
-            self._connection.check("the sweep", error)
+            self._connection.check(phrase("the sweep"), error)
 
     def compare(self, earlier: dict[str, str], now: dict[str, str], remedy: str) -> None:
         changed = [self._watched[query] for query in earlier if not same(earlier[query], now[query])]
         if changed:
-            names = ", ".join(dict.fromkeys(changed))
-            raise SettingsChanged(f"Settings have changed on the analyser: {names}. {remedy}")
+            names = listed(dict.fromkeys(changed))
+            raise SettingsChanged(
+                phrase("Settings have changed on the analyser: {names}. {remedy}", names=names, remedy=remedy)
+            )
 
     def as_argument(self, header: str, reply: str) -> str:
         """The reply, if it is one value and so can be sent back without becoming a command."""
         if not _ONE_VALUE.fullmatch(reply):
             self._connection.close()
-            raise BadReply(f"The analyser answered {header}? with {reply[:40]!r}. Connect again.")
+            raise BadReply(
+                phrase(
+                    "The analyser answered {header}? with {reply!r}. Connect again.",
+                    header=header,
+                    reply=reply[:40],
+                )
+            )
         return reply
 
 
@@ -121,4 +162,6 @@ def number(reply: str) -> float:
             return value
     except ValueError:
         pass
-    raise BadReply(f"The analyser sent {reply[:40]!r} in place of a number. Connect again.")
+    raise BadReply(
+        phrase("The analyser sent {reply!r} in place of a number. Connect again.", reply=reply[:40])
+    )

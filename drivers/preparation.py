@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from drivers.errors import BadReply, InstrumentError, SettingsChanged
-from drivers.family import Family
+from drivers.errors import InstrumentError, SettingsChanged
+from drivers.family import CALIBRATION, Family
 from drivers.guest import Stage, number, same
 from drivers.stimulus import LABELS, Stimulus, settings_from
 from drivers.sweep import RealArray, SweepSettings
+from drivers.traces import set_up_traces
+from drivers.wiring import Paths
+from drivers.wording import listed, phrase
 
 # More than any analyser needs to step its source, for those that do not tell their sweep time.
 _SETTLING_PER_POINT = 2e-4
-_MAX_SEGMENTED_POINTS = 200_001
 _UNITS = {"start": (1e9, " GHz"), "stop": (1e9, " GHz"), "if_bandwidth": (1, " Hz"), "power": (1, " dBm")}
 
 
@@ -24,6 +26,7 @@ class Request:
     stimulus: Mapping[str, str]
     averages: int | None
     corrected: bool | None
+    paths: Paths | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,7 @@ class Setup:
     sweep_time: float
     """Seconds for one sweep in both directions."""
     notes: tuple[str, ...]
+    calibration_warnings: tuple[str, ...]
 
 
 def present_settings(family: Family, stimulus: Stimulus) -> SweepSettings:
@@ -47,37 +51,39 @@ def set_up(family: Family, stimulus: Stimulus, request: Request) -> Setup:
     guest.stop_watching()
     connection.write("*CLS")
     family.take_control()
+    family.choose_format()
     connection.write(*commands.abort, "*CLS")
-    if request.averages is None:
-        guest.put_back(commands.averaging)
-    averages = request.averages or _averages(family)
-    # Sweeps are averaged here instead: the analyser's running average would remember the object before.
-    guest.set(commands.averaging, "0", "the averaging")
+    # Anritsu's *CLS may leave the queue as it is, and an old error would be taken for ours.
+    connection.errors()
+    averages = _take_over_averaging(family, request.averages)
     was_corrected = _correction_is_on(family)
     if was_corrected:
         # Changing the sweep can switch the correction off.
         guest.on_leaving(commands.correction, f"{commands.correction} 1", stage=Stage.CORRECTION)
     stimulus.change(request.stimulus)
     corrected = request.corrected is not False and _uses_correction(family, request, was_corrected)
-    family.define_traces(corrected)
     values = stimulus.read()
-    for name in values:
-        guest.watch(stimulus.query(name), LABELS[name])
-    guest.watch(f"{commands.correction}?", "the correction")
-    replies = guest.start_watching()
-    values = {name: replies[stimulus.query(name)] for name in values}
+    traces = set_up_traces(family, request.paths, corrected=corrected, moved=stimulus.moved(values))
     settings = settings_from(values, averages=averages, corrected=corrected)
     frequency = _read_axis(family, settings)
-    settings = replace(settings, start=float(frequency[0]), stop=float(frequency[-1]), points=frequency.size)
-    notes = _rounding_notes(request.stimulus, values)
-    if corrected and _interpolates(family, stimulus.moved(values)):
-        notes.append(
-            "The analyser's calibration was not made on these frequencies, so it is interpolated. That is "
-            "poor over the long paths of a free-space bench: calibrate on this very sweep."
-        )
+    for name in values:
+        guest.watch(stimulus.query(name), LABELS[name])
+    guest.watch(f"{commands.correction}?", phrase("the correction"))
+    replies = guest.start_watching()
+    read_before = {stimulus.query(name): value for name, value in values.items()}
+    guest.compare(read_before, replies, phrase("Leave its front panel alone, and try again."))
+    settings = replace(
+        settings,
+        start=float(frequency[0]),
+        stop=float(frequency[-1]),
+        points=frequency.size,
+        paths=traces.paths,
+        calibration=traces.calibration,
+    )
+    notes = (*_rounding_notes(request.stimulus, values), *traces.notes)
     sweep_time = _sweep_time(family, settings)
     guest.check_undisturbed()
-    return Setup(settings, frequency, values, sweep_time, tuple(notes))
+    return Setup(settings, frequency, values, sweep_time, notes, traces.warnings)
 
 
 def set_up_again(family: Family, stimulus: Stimulus, earlier: Setup, *, own_power: bool) -> Setup:
@@ -85,35 +91,45 @@ def set_up_again(family: Family, stimulus: Stimulus, earlier: Setup, *, own_powe
     now = stimulus.read()
     wanted = {name: value for name, value in earlier.stimulus.items() if not same(value, now.get(name, ""))}
     if wanted.keys() & {"spacing", "start", "stop"}:
-        wanted |= {name: earlier.stimulus[name] for name in ("spacing", "start", "stop")}
+        wanted |= {name: earlier.stimulus[name] for name in ("spacing", "start", "stop") if name in now}
     if not own_power:
         # Whoever turned the power down may have had a reason.
         wanted.pop("power", None)
-    again = set_up(family, stimulus, Request(wanted, earlier.settings.averages, earlier.settings.corrected))
+    before = earlier.settings
+    again = set_up(family, stimulus, Request(wanted, before.averages, before.corrected, before.paths))
     differing = [
         LABELS[name]
         for name, value in earlier.stimulus.items()
         if not same(value, again.stimulus.get(name, ""))
     ]
+    if not differing and again.settings.calibration != before.calibration:
+        differing.append(CALIBRATION)
     if differing or not np.array_equal(again.frequency, earlier.frequency):
         raise SettingsChanged(
-            f"Settings have changed on the analyser: {', '.join(differing) or 'the frequencies'}. "
-            "Put them back at its front panel, or calibrate again with the new settings."
+            phrase(
+                "Settings have changed on the analyser: {names}. Put them back at its front panel, or "
+                "calibrate again with the new settings.",
+                names=listed(differing) or phrase("the frequencies"),
+            )
         )
     return earlier
 
 
 def _read_axis(family: Family, settings: SweepSettings) -> RealArray:
-    # A segmented sweep's points are not those of the linear sweep that lies behind it.
-    frequency = family.read_axis(settings.points if settings.linear else _MAX_SEGMENTED_POINTS)
-    with np.errstate(invalid="ignore"):
-        plausible = frequency.size and frequency.min() >= 0 and 1 <= frequency.max() < 1e14
-    if not plausible or (settings.linear and frequency.size != settings.points):
-        raise BadReply("The analyser's list of frequencies does not match its sweep. Connect again.")
+    axis = family.read_axis(settings)
+    frequency, even = axis.frequency, np.linspace(settings.start, settings.stop, axis.frequency.size)
+    # 32 bits round 60 GHz to 4 kHz, and a time gate needs even steps.
+    if axis.rounded and settings.linear and np.allclose(frequency, even, rtol=1e-6, atol=0):
+        frequency = even
+    frequency.flags.writeable = False
     if (np.diff(frequency) <= 0).any():
         raise InstrumentError(
-            f"The analyser's sweep does not rise in frequency: it goes from {frequency[0] / 1e9:.6g} to "
-            f"{frequency[-1] / 1e9:.6g} GHz. Give a start and a stop within the band that it covers now."
+            phrase(
+                "The analyser's sweep does not rise in frequency: it goes from {first:.6g} to {last:.6g} "
+                "GHz. Give a start and a stop within the band that it covers now.",
+                first=frequency[0] / 1000000000.0,
+                last=frequency[-1] / 1000000000.0,
+            )
         )
     return frequency
 
@@ -127,13 +143,18 @@ def _uses_correction(family: Family, request: Request, was_on: bool) -> bool:
         return True
     if was_on:
         raise InstrumentError(
-            "The analyser switched its calibration off for this sweep. Use the band and points that it was "
-            "calibrated with, or calibrate it again."
+            phrase(
+                "The analyser switched its calibration off for this sweep. Use the band and points that it "
+                "was calibrated with, or calibrate it again."
+            )
         )
     if request.corrected:
         raise InstrumentError(
-            "The analyser's own calibration is off in channel 1. Calibrate it or switch its correction on, "
-            "or else measure raw data."
+            phrase(
+                "The analyser's own calibration is off in channel {channel}. Calibrate it or switch its "
+                "correction on, or else measure raw data.",
+                channel=family.wiring.channel,
+            )
         )
     return False
 
@@ -143,14 +164,21 @@ def _correction_is_on(family: Family) -> bool:
 
 
 def _averages(family: Family) -> int:
-    if same(family.guest.read(family.commands.averaging), "0"):
+    switch = family.commands.averaging
+    if switch and same(family.guest.read(switch), "0"):
         return 1
     return max(1, round(number(family.guest.read(family.commands.average_count))))
 
 
-def _interpolates(family: Family, moved: bool) -> bool:
-    said = family.interpolates()
-    return moved if said is None else said
+def _take_over_averaging(family: Family, asked: int | None) -> int:
+    """Sweeps are averaged here instead: the analyser's running average would remember the object before."""
+    commands = family.commands
+    header, off = (commands.averaging, "0") if commands.averaging else (commands.average_count, "1")
+    if asked is None:
+        family.guest.put_back(header)
+    averages = asked or _averages(family)
+    family.guest.set(header, off, phrase("the averaging"))
+    return averages
 
 
 def _sweep_time(family: Family, settings: SweepSettings) -> float:
@@ -169,7 +197,12 @@ def _rounding_notes(asked: Mapping[str, str], taken: Mapping[str, str]) -> list[
         if abs(value - wish) > 1e-9 * abs(wish):
             scale, unit = _UNITS.get(name, (1, ""))
             notes.append(
-                f"The analyser set {LABELS[name]} to {value / scale:.10g}{unit}, "
-                f"not the {wish / scale:.10g}{unit} asked for."
+                phrase(
+                    "The analyser set {setting} to {value:.10g}{unit}, not the {wish:.10g}{unit} asked for.",
+                    setting=LABELS[name],
+                    value=value / scale,
+                    unit=unit,
+                    wish=wish / scale,
+                )
             )
     return notes

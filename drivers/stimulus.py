@@ -7,15 +7,16 @@ from drivers.errors import InstrumentError
 from drivers.family import Commands
 from drivers.guest import Guest, Stage, number, same
 from drivers.sweep import SweepSettings
+from drivers.wording import phrase
 
 # In the order of setting. The kind of sweep must come before its frequencies.
 LABELS = {
-    "spacing": "the sweep type",
-    "start": "the start frequency",
-    "stop": "the stop frequency",
-    "points": "the number of points",
-    "if_bandwidth": "the IF bandwidth",
-    "power": "the power",
+    "spacing": phrase("the sweep type"),
+    "start": phrase("the start frequency"),
+    "stop": phrase("the stop frequency"),
+    "points": phrase("the number of points"),
+    "if_bandwidth": phrase("the IF bandwidth"),
+    "power": phrase("the power"),
 }
 _GRID = ("spacing", "start", "stop", "points")
 
@@ -28,7 +29,7 @@ class Stimulus:
         self._first_seen: dict[str, str] = {}
 
     def read(self) -> dict[str, str]:
-        names = [name for name in LABELS if name != "power"]
+        names = [name for name in LABELS if name != "power" and self._header(name)]
         replies = self._connection.query_all([self.query(name) for name in names])
         values = {
             name: self._guest.as_argument(self._header(name), reply)
@@ -58,14 +59,14 @@ class Stimulus:
             self._guest.on_leaving("grid", *self._commands_for(found, _GRID), stage=Stage.STIMULUS)
         if commands := self._commands_for(wanted, (*_GRID, "if_bandwidth")):
             self._connection.write(*commands)
-        self._connection.check("setting the sweep")
+        self._connection.check(phrase("setting the sweep"))
 
     def moved(self, values: Mapping[str, str]) -> bool:
         """Whether these frequencies are other than those that the analyser was found with."""
-        return not all(same(values[name], self._first_seen[name]) for name in _GRID)
+        return not all(same(values[name], self._first_seen[name]) for name in _GRID if name in values)
 
     def _commands_for(self, values: Mapping[str, str], names: tuple[str, ...]) -> list[str]:
-        chosen = [name for name in names if name in values]
+        chosen = [name for name in names if name in values and self._header(name)]
         if values.get("spacing", "LIN").upper() not in ("LIN", "LOG"):
             # Such a sweep has a table of its own. Its type goes last, when the others can no longer be set.
             chosen.sort(key=lambda name: name == "spacing")
@@ -76,16 +77,20 @@ class Stimulus:
 
     def _change_power(self, power: str, found: Mapping[str, str]) -> None:
         if "power" not in found:
-            raise InstrumentError("This analyser's power cannot be set in dBm. Set it at the front panel.")
+            raise InstrumentError(
+                phrase("This analyser's power cannot be set in dBm. Set it at the front panel.")
+            )
         # Ports may be coupled, so all are read before any is set.
         levels = {header: self._connection.query_optional(f"{header}?") for header in self._commands.powers}
         known = {header: number(level) for header, level in levels.items() if level is not None}
-        undo = (f"{header} {level!r}" for header, level in known.items())
+        undo = [f"{header} {level!r}" for header, level in known.items()]
+        if (header := self._commands.power_mode) and (mode := self._connection.query_optional(f"{header}?")):
+            undo.append(f"{header} {self._guest.as_argument(header, mode)}")
         self._guest.on_leaving("power", *undo, stage=Stage.STIMULUS)
         self._connection.write(*(f"{header} {power}" for header in known))
 
     def _header(self, name: str) -> str:
-        return self._commands.powers[0] if name == "power" else getattr(self._commands, name)
+        return self._commands.powers[0] if name == "power" else getattr(self._commands, name) or ""
 
 
 def settings_from(values: Mapping[str, str], *, averages: int, corrected: bool) -> SweepSettings:
@@ -97,5 +102,5 @@ def settings_from(values: Mapping[str, str], *, averages: int, corrected: bool) 
         averages=averages,
         power=number(values["power"]) if "power" in values else None,
         corrected=corrected,
-        linear=values["spacing"].upper().startswith("LIN"),
+        linear=values.get("spacing", "LIN").upper().startswith("LIN"),
     )

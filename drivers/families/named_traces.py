@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from drivers.connection import Connection
-from drivers.errors import Rejected
-from drivers.family import S_PARAMETERS, Family, defined_as
+from drivers.family import Family, defined_as
 from drivers.guest import Guest
+from drivers.wiring import Wiring
+from drivers.wording import phrase
 
 PREFIX = "SLABSCOPE_"
 
@@ -14,11 +15,12 @@ PREFIX = "SLABSCOPE_"
 class NamedTraces(Family):
     """Adds undisplayed traces of its own to the user's channel, and touches no others."""
 
-    catalogue_query: ClassVar[str]
-    define_command: ClassVar[str]
+    catalogue_keywords: ClassVar[str]
+    define_keywords: ClassVar[str]
 
-    def __init__(self, connection: Connection, guest: Guest) -> None:
-        super().__init__(connection, guest)
+    def __init__(self, connection: Connection, guest: Guest, wiring: Wiring) -> None:
+        super().__init__(connection, guest, wiring)
+        self._catalogue_query = f"CALC{self.ch}:{self.catalogue_keywords}?"
         self.traces: dict[str, str] = {}
         """The analyser's name for each trace of ours."""
 
@@ -26,19 +28,19 @@ class NamedTraces(Family):
         """Remove ours, and any that a program which was killed has left."""
         catalogue = self._catalogue()
         if any(not name.startswith(PREFIX) for name in catalogue):
-            selected = self.guest.read("CALC1:PAR:SEL")
+            selected = self.guest.read(f"CALC{self.ch}:PAR:SEL")
             if selected.strip("'\" ") and PREFIX not in selected.upper():
-                self.guest.on_leaving("selection", f"CALC1:PAR:SEL {selected}")
+                self.guest.on_leaving("selection", f"CALC{self.ch}:PAR:SEL {selected}")
         self._delete([name for name in catalogue if name.startswith(PREFIX)])
         self.traces = {}
-        self.guest.watch(self.catalogue_query, "the traces")
+        self.guest.watch(self._catalogue_query, phrase("the traces"))
 
     def add_traces(self, parameters: Mapping[str, str]) -> bool:
         """Add all of these or none, and say which."""
         names = {key: PREFIX + key.upper() for key in parameters}
         for key, name in names.items():
-            self.guest.on_leaving(name, f"CALC1:PAR:DEL '{name}'")
-            self.connection.write(f"{self.define_command} '{name}','{parameters[key]}'")
+            self.guest.on_leaving(name, f"CALC{self.ch}:PAR:DEL '{name}'")
+            self.connection.write(f"CALC{self.ch}:{self.define_keywords} '{name}','{parameters[key]}'")
         self.connection.errors()
         catalogue = self._catalogue()
         if defined_as([catalogue.get(name, "") for name in names.values()], list(parameters.values())):
@@ -49,19 +51,12 @@ class NamedTraces(Family):
             self.guest.forget(name)
         return False
 
-    def add_s_parameters(self) -> None:
-        if not self.add_traces({name: name for name in S_PARAMETERS}):
-            raise Rejected(
-                "The analyser would not add four S-parameter traces to channel 1. Make that a standard "
-                "two-port channel, and delete traces that you do not need."
-            )
-
     def select(self, key: str) -> str:
-        return f"CALC1:PAR:SEL '{self.traces[key]}'"
+        return f"CALC{self.ch}:PAR:SEL '{self.traces[key]}'"
 
     def _delete(self, names: list[str]) -> None:
         for name in names:
-            self.connection.write(f"CALC1:PAR:DEL '{name}'")
+            self.connection.write(f"CALC{self.ch}:PAR:DEL '{name}'")
         if names:
             # A note is dropped only once the analyser has shown that the commands arrived.
             self.connection.errors()
@@ -71,6 +66,6 @@ class NamedTraces(Family):
     def _catalogue(self) -> dict[str, str]:
         """Parameters by upper-case name. Only the parameter counts: a trace called S11 may measure S21."""
         fields = [
-            field.strip() for field in self.connection.query(self.catalogue_query).strip("'\"").split(",")
+            field.strip() for field in self.connection.query(self._catalogue_query).strip("'\"").split(",")
         ]
         return dict(zip(map(str.upper, fields[::2]), fields[1::2], strict=False))

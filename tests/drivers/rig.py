@@ -1,5 +1,6 @@
 """A simulated analyser on loopback, with a device in its holder that shows any mix-up of parameters."""
 
+import functools
 import socket
 import threading
 import time
@@ -14,6 +15,17 @@ GRID = np.linspace(60e9, 90e9, 201)
 PATIENCE = 30.0
 # Short where a test waits it out, yet long enough for a loaded machine to answer an ordinary query.
 SHORT_TIMEOUT = 0.5
+LINKS_OF = {
+    "pna": ("socket", "hislip", "vxi11"),
+    "zna": ("socket", "hislip", "vxi11"),
+    "zva": ("socket", "vxi11"),
+    "vectorstar": ("socket", "vxi11"),
+    "shockline": ("socket", "vxi11"),
+    "ena": ("socket", "vxi11"),
+    "cmt": ("socket", "hislip"),
+    "fieldfox": ("socket", "vxi11"),
+    "fieldfox-tr": ("socket", "vxi11"),
+}
 
 
 def one_way_device(frequency, gain=1.0):
@@ -27,10 +39,24 @@ def place_device(bench, gain=1.0):
     bench.place(MeasuredSample(wide, one_way_device(wide, gain)))
 
 
+@functools.cache
+def _load_what_the_first_sweep_needs():
+    """It imports scipy, which would otherwise use up a short timeout in the middle of a reply."""
+    bench = Bench()
+    place_device(bench)
+    bench.measure(GRID + 1)
+
+
 def simulator_with_device(model="pna", *, noise=0.0, sweep_time=0.0, calibrated=True, **options):
+    _load_what_the_first_sweep_needs()
     bench = Bench(noise=noise)
     place_device(bench)
     return Simulator(bench, model, sweep_time=sweep_time, calibrated=calibrated, **options)
+
+
+def without_silences(simulator):
+    """The ShockLine does not answer a query about power, which costs a timeout. Others say HIGH."""
+    simulator._dialect.commands["SOURce@:POWer:PORT#?"] = lambda _: "HIGH"
 
 
 @contextmanager

@@ -113,7 +113,7 @@ def test_the_power_of_the_broadband_modules_is_set_too():
         ("zna", "INIT:CONT ON", "sweep mode"),
         ("zna", "FORM ASC", "data format"),
         ("vectorstar", "CALC:PAR6:DEF S21", "traces"),
-        ("ena", "CALC:PAR3:DEF S21", "traces"),
+        ("ena", "CALC:PAR3:DEF S12", "traces"),
         ("cmt", "TRIG:SOUR INT", "trigger"),
     ],
 )

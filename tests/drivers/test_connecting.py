@@ -2,7 +2,7 @@ import pytest
 
 import drivers
 from drivers import connecting
-from simulated_instrument.dialects import Pna
+from simulated_instrument.dialects import DIALECTS, Pna
 from tests.drivers.rig import SHORT_TIMEOUT, refusing_port, shows_device, simulator_with_device
 
 
@@ -25,18 +25,19 @@ def unused_port():
         ("ANRITSU,ME7838A,1,V2023.9.1", "vectorstar"),
         ("ANRITSU,MS46522B,1,V2025.4.3,V2.3.20", "shockline"),
         ("CMT, M5180, 1, 25.3.1/2", "cmt"),
+        ("Keysight Technologies,N9918A,MY00000001,A.10.17", "fieldfox"),
     ],
 )
 def test_the_model_is_recognised_from_its_identity(monkeypatch, identity, model):
-    monkeypatch.setattr(Pna, "identity", identity)
-    with simulator_with_device() as simulator, drivers.connect(simulator.resource) as analyser:
+    monkeypatch.setattr(DIALECTS[model], "identity", identity)
+    with simulator_with_device(model) as simulator, drivers.connect(simulator.resource) as analyser:
         assert (analyser.identity, analyser.model) == (identity, model)
 
 
 def test_an_unknown_instrument_is_refused_unless_a_model_is_named(monkeypatch):
-    monkeypatch.setattr(Pna, "identity", "Keysight Technologies,N9918A,1,A.1")
+    monkeypatch.setattr(Pna, "identity", "Keysight Technologies,N9020B,1,A.1")
     with simulator_with_device() as simulator:
-        with pytest.raises(drivers.InstrumentError, match=r"N9918A.*name that model: pna, zna"):
+        with pytest.raises(drivers.InstrumentError, match=r"N9020B.*name that model: pna, zna"):
             drivers.connect(simulator.resource)
         with drivers.connect(simulator.resource, "pna") as analyser:
             analyser.configure(corrected=True)

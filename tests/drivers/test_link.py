@@ -20,7 +20,7 @@ def read_block_then_line(*pieces, timeout=PATIENCE):
             for piece in pieces:
                 peer.sendall(piece)
             try:
-                return link.run(lambda: (link.read_block(100), link.read_line()), timeout, None)
+                return link.run(lambda: (link.read_array(100), link.read_line()), timeout, None)
             finally:
                 link.close()
 
@@ -36,7 +36,7 @@ def test_any_payload_under_any_header_is_read_whole_and_the_next_reply_is_untouc
 
 
 @pytest.mark.parametrize(
-    "reply", [b"1.0,2.0\n", b"#0abc\n", b"#\n", b"#2x1a\n", b"#9999999999\n", b"#12abc\n", b"\n"]
+    "reply", [b"\xff\x00\n", b"#0abc\n", b"#\n", b"#2x1a\n", b"#9999999999\n", b"#12abc\n", b"\n"]
 )
 def test_what_is_not_the_block_expected_is_refused(reply):
     with pytest.raises(BadReply):

@@ -1,5 +1,8 @@
 """A driver must survive an analyser on which a fact that nobody has confirmed is wrong."""
 
+import re
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
@@ -30,6 +33,8 @@ def refuse_parameters(monkeypatch, dialect, is_refused):
         ("vectorstar", "SENS:SWE:TIM?"),
         ("vectorstar", "FDHX?"),
         ("ena", "TRIG:SCOP?"),
+        ("cmt", "SENS:CORR:TYPE?"),
+        ("vectorstar", "DISP:WIND:ACT?"),
     ],
 )
 def test_a_missing_command_that_is_not_essential_costs_nothing(model, missing):
@@ -119,12 +124,12 @@ def test_other_ways_of_replying_are_understood(monkeypatch, model, quirk):
 def test_a_setting_that_is_silently_ignored_is_found_by_reading_it_back(monkeypatch):
     usual = Dialect.execute
     monkeypatch.setattr(
-        Dialect, "execute", lambda self, text: None if "BORD SWAP" in text else usual(self, text)
+        Dialect, "execute", lambda self, text: None if "SOUR BUS" in text else usual(self, text)
     )
     with (
-        simulator_with_device() as simulator,
+        simulator_with_device("ena") as simulator,
         visit(simulator) as analyser,
-        pytest.raises(drivers.Rejected, match="NORM after being set to SWAP"),
+        pytest.raises(drivers.Rejected, match="INT after being set to BUS"),
     ):
         analyser.configure()
 
@@ -140,3 +145,82 @@ def test_a_sweep_that_is_slower_than_the_analyser_says_is_given_more_time(monkey
         with pytest.raises(drivers.LinkError):
             analyser.sweep()
         assert shows_device(analyser.sweep())
+
+
+@pytest.mark.parametrize("data", ["real64", "real32"])
+def test_the_byte_order_is_found_from_the_frequencies(data):
+    with simulator_with_device("fieldfox", data=data) as simulator:
+        simulator._dialect.panel["byte_order"] = "NORM"
+        with visit(simulator) as analyser:
+            analyser.configure(corrected=True)
+            assert shows_device(analyser.sweep())
+
+
+@pytest.mark.parametrize("outcome", ["an error", "rubbish"])
+def test_a_link_that_takes_the_binary_format_but_cannot_carry_it_is_read_as_text(monkeypatch, outcome):
+    def array(self, values):
+        if self.panel["format"] == "ASC":
+            return Dialect.array(self, values)
+        if outcome == "an error":
+            raise ScpiError(Code.SETTINGS_CONFLICT)
+        return b"0"
+
+    monkeypatch.setattr(CopperMountain, "array", array)
+    with simulator_with_device("cmt") as simulator, visit(simulator, timeout=SHORT_TIMEOUT) as analyser:
+        analyser.configure(corrected=True)
+        analyser.reconnect()
+        assert shows_device(analyser.sweep())
+
+
+def test_an_old_error_that_clearing_the_status_leaves_in_the_queue_is_not_taken_for_ours(monkeypatch):
+    monkeypatch.setattr(VectorStar, "_clear_status", lambda self, call: None)
+    monkeypatch.setattr("drivers.guest.Guest.set_first", lambda self, header, values: "ASC")
+    with simulator_with_device("vectorstar") as simulator, drivers.connect(simulator.resource) as analyser:
+        simulator.send("NONSENSE")
+        analyser.configure(corrected=True)
+        assert shows_device(analyser.sweep())
+
+
+def test_an_anritsu_that_reports_its_ratios_with_a_slash_is_measured_and_left_as_found(monkeypatch):
+    usual = Dialect.execute
+
+    def with_slash(self, message):
+        reply = usual(self, message)
+        return reply and re.sub(rb"(USR,..),", rb"\1/", reply)
+
+    monkeypatch.setattr(Dialect, "execute", with_slash)
+    with simulator_with_device("vectorstar") as simulator:
+        simulator.send("CALC:PAR:COUN 16;:CALC:PAR16:DEF USR,A1,B2,PORT2")
+        with visit(simulator) as analyser:
+            analyser.configure()
+            truth = simulator.bench.measure(analyser.frequency).switch_terms
+            np.testing.assert_allclose(analyser.switch_terms(), truth)
+
+
+@pytest.mark.parametrize(("reply", "warned"), [("PORT34", False), ("PORT1", True)])
+def test_anritsu_ports_that_do_not_suit_the_kind_of_calibration_are_not_believed(monkeypatch, reply, warned):
+    monkeypatch.setattr(VectorStar, "_calibration_ports", lambda self, call: reply)
+    with (
+        simulator_with_device("vectorstar", ports=(3, 4)) as simulator,
+        visit(simulator, ports=(3, 4)) as analyser,
+    ):
+        analyser.configure(corrected=True)
+        assert any("does not say which ports" in note for note in analyser.notes) == warned
+
+
+@pytest.mark.parametrize(
+    ("label", "state"),
+    [
+        ("Cal", "on"),
+        ("", "on"),
+        ("Cai", "interpolated"),
+        ("CAL INT", "interpolated"),
+        ("Cav", "mixed"),
+        ("Cal Off!", None),
+    ],
+)
+def test_each_spelling_of_a_rohde_and_schwarz_label_is_understood(monkeypatch, label, state):
+    monkeypatch.setattr(Zna, "calibration_label", lambda self, call: f"'{label}'")
+    refused = nullcontext() if state else pytest.raises(drivers.InsufficientCalibration, match="Cal Off")
+    with simulator_with_device("zna") as simulator, visit(simulator) as analyser, refused:
+        assert analyser.configure(corrected=True).calibration.state == state
