@@ -8,19 +8,25 @@ import numpy as np
 from nrw.captures.preparation import Sweep
 from nrw.checks.bench import note_thickness
 from nrw.checks.flags import flag_points
+from nrw.checks.narrowing import Narrowing
 from nrw.checks.results import note_resonances
 from nrw.checks.sequence import Review, review_again
+from nrw.dispersion.fitting import fit_dispersion
+from nrw.dispersion.verdict import of_dispersion
 from nrw.inversion.branch import TURN, BranchRule
 from nrw.inversion.closed_form import symmetric_layer
+from nrw.inversion.embedded import Embedded, Solution
 from nrw.inversion.fit import Fit
-from nrw.inversion.pointwise import Embedded, Solution, solve
+from nrw.inversion.pointwise import solve
 from nrw.model.assembly import CENTRED, LENGTHS
 from nrw.model.optics import SPREAD
+from nrw.model.parameters import THICKNESS
 from nrw.uncertainty.budget import propagate
 from nrw.uncertainty.quantities import film_curves, material_curves
 from nrw.values.arrays import ComplexArray, Mask
 from nrw.values.curves import Curves
 from nrw.values.history import History
+from nrw.values.phrases import phrase
 from nrw.values.result import Branch, FittedValue, Quantity, Result
 from nrw.values.twoport import TwoPort
 from nrw.waves.scattering import S11, S22, Scattering, deembed
@@ -40,6 +46,9 @@ class Groundwork:
     solution: Solution
     plain: Embedded | None
     """The paper's view of it, where that differs: forward data alone, and every capture as stated."""
+    alone: Result | None = None
+    """For a mean of repeats: the result of the one repeat that all the above is of."""
+    narrowing: Narrowing | None = None
 
 
 def result_of(
@@ -55,51 +64,65 @@ def result_of(
         spread = propagate(sweep, fit, solution.material, groundwork.review.misfit)
         spreads = {name: spread.of(curve) for name, curve in curves.items()}
     uncertainty = {name: (alike.quantities[name] if alike else spreads[name]).uncertainty for name in curves}
-    flags = flag_points(sweep, solution, thickness, curves, uncertainty)
+    flags = flag_points(sweep, solution, layer, curves, uncertainty, too_thin=groundwork.review.too_thin)
     # With no good point the summary falls back on all of them, and a warning says so.
     good = flags == ""
-    counted, quantities = np.asarray(good if good.any() else np.isfinite(solution.material).all(axis=0)), {}
+    # A point that was set aside was solved from a bridge, and has no value to show.
+    shown = np.where(sweep.set_aside, np.nan, 1.0)
+    solved = np.isfinite(solution.material * shown).all(axis=0)
+    counted, quantities = np.asarray(good if good.any() else solved), {}
     for name, curve in curves.items():
         budget = alike.quantities[name].budget if alike else spreads[name].budget(counted)
         median = float(np.median(curve.values[counted])) if counted.any() else np.nan
         u_median = math.hypot(*budget.values()) if counted.any() else np.nan
-        quantities[name] = Quantity(curve.values, uncertainty[name], median, u_median, budget)
+        quantities[name] = Quantity(curve.values * shown, uncertainty[name], median, u_median, budget)
     if groundwork.plain is not None:
-        as_stated = groundwork.plain.holding(sweep.measured, groundwork.plain.used)
+        as_stated = groundwork.plain.holding(sweep.traces, groundwork.plain.used)
         found = solve(as_stated, settings.method, BranchRule.of(settings))
-        plain = Curves(wave.frequency, found.eps, found.mu)
+        plain = Curves(wave.frequency, found.eps * shown, found.mu * shown)
+    dispersion, doubts = (alike.dispersion, of_dispersion(alike.findings)) if alike else (None, ())
+    # It is too slow for a live sweep that has moved, which is provisional anyway.
+    if settings.dispersion and solution is groundwork.solution and alike is None:
+        dispersion, doubts = fit_dispersion(
+            wave.frequency, solution.material, spread, good, settings.dispersion
+        )
     branch = _branch(sweep, solution, thickness, counted)
     fitted, bench = (alike.fitted, alike.bench) if alike else _fitted(sweep, fit)
+    first, terms = fit.model.stacks[0], fit.model.parameters.terms_at(fit.values)
     return Result(
         frequency=wave.frequency,
-        eps=solution.eps,
-        mu=solution.mu,
+        eps=solution.eps * shown,
+        mu=solution.mu * shown,
         quantities=quantities,
         flags=flags,
-        findings=review_again(groundwork.review, flags, branch, quantities) + fit.findings,
-        notes=setup.notes
+        findings=review_again(groundwork.review, flags, branch, quantities) + fit.findings + doubts,
+        notes=((groundwork.narrowing.note,) if groundwork.narrowing else ())
+        + setup.notes
         + groundwork.review.notes
         + note_thickness(fit)
         + note_resonances(flags, quantities),
         thickness=thickness,
         offset=settings.offset + fit.of_kind("offset")[0],
-        gaps=tuple(fit.of_kind("gaps")),
+        gaps=tuple(fit.of_kind("gaps")[: len(first.gaps)]),
+        thicknesses=tuple(float(terms[THICKNESS, place]) for place in first.places),
         fitted=fitted,
         bench=bench,
+        dispersion=dispersion,
         plain=plain,
         branch=branch,
         gate=setup.gate,
-        stack=sweep.gated,
-        ungated=sweep.ungated,
+        stack=sweep.as_measured(sweep.gated),
+        ungated=sweep.as_measured(sweep.ungated),
         layer=TwoPort(
             wave.frequency,
-            _layer_alone(layer, solution),
+            _layer_alone(layer, solution) * ~sweep.set_aside[:, None, None],
             sweep.gated.name,
             history=_alone_history(sweep, layer),
         ),
         settings=settings,
         provisional=False,
         groundwork=groundwork,
+        spread=alike.spread if alike else spread,
     )
 
 
@@ -118,7 +141,9 @@ def _fitted(sweep: Sweep, fit: Fit) -> tuple[tuple[FittedValue, ...], tuple[Fitt
                 others += _waist(sweep, found)
             elif each.unit == "rad²":
                 angle = math.sqrt(max(found.value, found.uncertainty))
-                others.append(FittedValue("wedge of the gaps", angle, found.uncertainty / angle / 2, "rad"))
+                others.append(
+                    FittedValue(phrase("wedge of the gaps"), angle, found.uncertainty / angle / 2, "rad")
+                )
             elif each.kind != "sheet" or each.reach == each.prior:
                 others.append(found)
     return tuple(lengths), tuple(others)
@@ -130,7 +155,7 @@ def _waist(sweep: Sweep, share: FittedValue) -> list[FittedValue]:
     if not share.value > _CLEAR * share.uncertainty:
         return []
     waist = float(1 / (sweep.setup.wave.k0[middle] * np.sqrt(share.value * sweep.setup.spread[middle])))
-    return [FittedValue("waist of the beam", waist, waist * share.uncertainty / share.value / 2)]
+    return [FittedValue(phrase("waist of the beam"), waist, waist * share.uncertainty / share.value / 2)]
 
 
 def _branch(sweep: Sweep, solution: Solution, thickness: float, counted: Mask) -> Branch | None:
@@ -140,6 +165,8 @@ def _branch(sweep: Sweep, solution: Solution, thickness: float, counted: Mask) -
     beta = wave.beta(solution.eps * solution.mu)
 
     def eps_on(number: int) -> float:
+        if choice.eps is not None:
+            return choice.eps[number]
         other = beta + TURN * (number - choice.number) / thickness
         # NRW keeps the impedance, so μ grows with β.
         eps = wave.eps_mu(other) / (solution.mu * other / beta if settings.method == "nrw" else 1)
@@ -165,7 +192,9 @@ def _alone_history(sweep: Sweep, layer: Embedded) -> History:
 def _layer_alone(embedded: Embedded, solution: Solution) -> ComplexArray:
     """The de-embedded data. Where only one direction was measured, the layer is taken to be symmetric."""
     around, stack = embedded.around, embedded.measured
-    if S22 in embedded.used:
+    if around.metal or (around.wave.angle and S11 not in embedded.used):
+        layer = slab(around.wave, around.thickness, *solution.material)
+    elif S22 in embedded.used:
         layer = deembed(stack, around.front, around.back)
     elif S11 in embedded.used:
         layer = symmetric_layer(stack.s11, stack.s21, around.front, around.back)

@@ -10,6 +10,7 @@ from nrw.calibration.noise import without_dead_reverse
 from nrw.values.arrays import Mask, RealArray
 from nrw.values.errors import InputError
 from nrw.values.history import History
+from nrw.values.phrases import joined, phrase
 from nrw.values.result import Finding
 from nrw.values.twoport import Measured, TwoPort, as_two_port, same_grid
 from nrw.values.wording import band_text
@@ -48,38 +49,58 @@ class Calibration:
     def correct(self, raw: Measured) -> TwoPort:
         """The S-parameters at the plane of the plate's front face."""
         raw = as_two_port(raw)
-        require_grid(raw, self.frequency, "the calibration")
+        require_grid(raw, self.frequency, phrase("the calibration"))
         if self.needs_gate:
             raw = without_dead_reverse(raw)
         elif not raw.measured.all():
-            missing = " and ".join(f"S{a + 1}{b + 1}" for a, b in np.argwhere(~raw.measured))
+            missing = joined(phrase(" and "), (f"S{a + 1}{b + 1}" for a, b in np.argwhere(~raw.measured)))
             raise InputError(
-                f"{raw.name or 'The sweep'} has no {missing}, which this calibration needs. Measure all "
-                "four parameters, or calibrate with thru and plate alone."
+                phrase(
+                    "{name} has no {missing}, which this calibration needs. Measure all four parameters, or "
+                    "calibrate with thru and plate alone.",
+                    name=raw.name or phrase("The sweep"),
+                    missing=missing,
+                )
             )
         s = self._terms.remove_from(without_switch(Scattering.from_matrices(raw.s), self._switch))
         noise = None if raw.noise is None else raw.noise * np.abs(self._terms.gain.s21)
-        return TwoPort(raw.frequency, s.matrices() * raw.measured, raw.name, noise, self._weak, self._history)
+        history = replace(self._history, errors=raw.history.errors)
+        return TwoPort(raw.frequency, s.matrices() * raw.measured, raw.name, noise, self._weak, history)
 
 
 def named_standards(
     thru: Measured, reflect: Measured, lines: list[TwoPort], plate_thickness: float
 ) -> tuple[TwoPort, TwoPort]:
     if not 0 <= plate_thickness < 1:
-        raise InputError(f"A plate cannot be {plate_thickness:g} m thick. Give a length such as 6.35mm.")
+        raise InputError(
+            phrase(
+                "A plate cannot be {plate_thickness:g} m thick. Give a length such as 6.35mm.",
+                plate_thickness=plate_thickness,
+            )
+        )
     empty, plate = (
         replace(each, name=each.name or name)
-        for each, name in ((as_two_port(thru), "The thru"), (as_two_port(reflect), "The reflect"))
+        for each, name in (
+            (as_two_port(thru), phrase("The thru")),
+            (as_two_port(reflect), phrase("The reflect")),
+        )
     )
     for each in (plate, *lines):
-        require_grid(each, empty.frequency, "the thru")
+        require_grid(each, empty.frequency, phrase("the thru"))
     return empty, plate
 
 
-def require_grid(sweep: TwoPort, frequency: RealArray, of: str, unnamed: str = "The sweep") -> None:
+def require_grid(sweep: TwoPort, frequency: RealArray, of: str, unnamed: str = phrase("The sweep")) -> None:
     if not same_grid(sweep.frequency, frequency):
         raise InputError(
-            f"{sweep.name or unnamed} has {sweep.frequency.size} points over "
-            f"{band_text(sweep.frequency)}, but {of} has {frequency.size} over {band_text(frequency)}. A "
-            "calibration holds only for its own frequencies: measure both with the same sweep."
+            phrase(
+                "{name} has {points} points over {band}, but {other} has {other_points} over {other_band}. "
+                "A calibration holds only for its own frequencies: measure both with the same sweep.",
+                name=sweep.name or unnamed,
+                points=sweep.frequency.size,
+                band=band_text(sweep.frequency),
+                other=of,
+                other_points=frequency.size,
+                other_band=band_text(frequency),
+            )
         )

@@ -19,6 +19,7 @@ from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, Fixture, wavenumber
 from nrw.values.history import Emptied
+from nrw.values.phrases import phrase
 from nrw.values.twoport import Band, TwoPort, same_grid, within
 from nrw.waves.scattering import S11, S22, Scattering, traces_of
 
@@ -56,14 +57,22 @@ class Drift:
 
     @property
     def summary(self) -> str:
-        whole = f"{self.degrees:+z.1f}° and {self.decibels:+z.3f} dB"
+        whole = phrase(
+            "{degrees:+z.1f}° and {decibels:+z.3f} dB", degrees=self.degrees, decibels=self.decibels
+        )
         if not self.each_cable:
             return whole
         first, second = (
             f"{math.degrees(phase):+z.1f}°, {level * _DECIBELS:+z.3f} dB"
             for phase, level in zip(self.phases, self.levels, strict=True)
         )
-        return f"{whole} (cable 1 {first}; cable 2 {second}; distance {self.distance * 1e6:+z.0f} µm)"
+        return phrase(
+            "{whole} (cable 1 {first}; cable 2 {second}; distance {distance:+z.0f} µm)",
+            whole=whole,
+            first=first,
+            second=second,
+            distance=self.distance * 1000000.0,
+        )
 
 
 def only_within(empty: TwoPort, band: Band, fixture: Fixture) -> TwoPort:
@@ -96,7 +105,9 @@ def without_drift(
         return capture
     shares = np.array([1.0] * len(empties) if weights is None else weights, dtype=float)
     if shares.shape != (len(empties),) or not ((shares >= 0).all() and 0 < shares.sum() < math.inf):
-        raise InputError("Give each sweep of the empty holder one weight, none below zero and not all zero.")
+        raise InputError(
+            phrase("Give each sweep of the empty holder one weight, none below zero and not all zero.")
+        )
     empties = [each for each, share in zip(empties, shares, strict=True) if share]
     shares = shares[shares > 0] / shares.sum()
     for each in empties:
@@ -207,6 +218,17 @@ def _left(numbers: RealArray, shares: RealArray, each_cable: bool) -> Emptied:
     return Emptied(float(1 / (shares @ shares)), phase, level, each_cable, source)
 
 
+def beside(stack: TwoPort, capture: TwoPort, *, alike: bool = True) -> TwoPort:
+    """`capture`, marked as sharing no drift with the stack unless it has the same sweep and calibration.
+
+    `alike` is False where its source knows of another difference.
+    """
+    ours, theirs = stack.history.error_terms is not None, capture.history.error_terms is not None
+    if alike and ours == theirs and shares_calibration(stack, capture):
+        return capture
+    return replace(capture, history=replace(capture.history, other_day=True))
+
+
 def shares_calibration(empty: TwoPort, capture: TwoPort) -> bool:
     ours, theirs = empty.history.error_terms, capture.history.error_terms
     alike = ours is None or theirs is None or np.array_equal(ours[:2], theirs[:2])
@@ -214,7 +236,11 @@ def shares_calibration(empty: TwoPort, capture: TwoPort) -> bool:
 
 
 def _require_same_calibration(empty: TwoPort, capture: TwoPort) -> None:
-    name = empty.name or "The empty holder"
-    require_grid(empty, capture.frequency, capture.name or "the sample", name)
+    name = empty.name or phrase("The empty holder")
+    require_grid(empty, capture.frequency, capture.name or phrase("the sample"), name)
     if not shares_calibration(empty, capture):
-        raise InputError(f"{name} has another calibration than the sample. Correct both with the same one.")
+        raise InputError(
+            phrase(
+                "{name} has another calibration than the sample. Correct both with the same one.", name=name
+            )
+        )

@@ -4,6 +4,7 @@ import numpy as np
 
 from nrw.values.errors import InputError
 from nrw.values.fixture import Fixture
+from nrw.values.phrases import phrase, sentences
 from nrw.values.twoport import TwoPort
 from nrw.values.wording import length_text
 from nrw.waves.planes import delay_length
@@ -47,29 +48,50 @@ def is_thru(sweep: TwoPort) -> bool:
 
 
 def why_not_empty(sweep: TwoPort, fixture: Fixture) -> NotEmptyError:
-    name, through = sweep.name or "the sweep of the empty holder", traces_of(sweep.s)[S21]
+    name, through = sweep.name or phrase("the sweep of the empty holder"), traces_of(sweep.s)[S21]
     level = np.median(np.abs(through))
     if level < _LEAST_SIGNAL:
         if sweep.has_reflection and np.median(np.abs(sweep.s[:, 0, 0])) < 0.5:
-            message = "Empty the holder, check the cables and that the source is on, and capture it again."
-            return NotEmptyError(f"No signal crosses in {name}. {message}", ("no-signal", "holder-not-empty"))
-        message = "the plate is still in the holder. Take it out, and capture the empty holder again."
-        return NotEmptyError(f"No signal crosses in {name}: {message}", ("plate-left-in",))
+            message = phrase(
+                "Empty the holder, check the cables and that the source is on, and capture it again."
+            )
+            return NotEmptyError(
+                phrase("No signal crosses in {name}. {remedy}", name=name, remedy=message),
+                ("no-signal", "holder-not-empty"),
+            )
+        message = phrase(
+            "No signal crosses in {name}: the plate is still in the holder. Take it out, and capture the "
+            "empty holder again.",
+            name=name,
+        )
+        return NotEmptyError(message, ("plate-left-in",))
     wave = Wave.within(fixture, sweep.frequency)
     # Air alone delays the wave evenly and reflects nothing. Over a long way the beam takes a little too.
     travel = delay_length(through, wave, farthest=_FARTHEST_TRAVEL)
     rest = through * wave.air(-travel)
     is_air = np.median(np.abs(rest - rest.mean())) < _MOST_LEFT * level and not _reflects_at_plane(sweep)
     if is_air and abs(travel) * wave.beta0.mean() > _MOST_PHASE:
-        message = (
-            f"In {name} the path is {length_text(abs(travel))} {'longer' if travel > 0 else 'shorter'} than "
-            "in the thru: the port 2 antenna was not moved back to its place. Return it, and capture the "
-            "empty holder again."
+        message = sentences(
+            phrase(
+                "In {name} the path is {length} longer than in the thru: the port 2 antenna was not returned "
+                "to its place.",
+                name=name,
+                length=length_text(abs(travel)),
+            )
+            if travel > 0
+            else phrase(
+                "In {name} the path is {length} shorter than in the thru: the port 2 antenna was not "
+                "returned to its place.",
+                name=name,
+                length=length_text(abs(travel)),
+            ),
+            phrase("Return it, and capture the empty holder again."),
         )
         return NotEmptyError(message, ("antenna-not-back",))
-    message = (
-        f"Drift does not explain {name}. Something is in the holder, or the calibration is not of this "
-        "bench. Empty the holder and capture it again; if that does not help, calibrate again."
+    message = phrase(
+        "Drift does not explain {name}. Something is in the holder, or the calibration is not of this "
+        "bench. Empty the holder and capture it again; if that does not help, calibrate again.",
+        name=name,
     )
     return NotEmptyError(message, ("holder-not-empty", "uncalibrated"))
 

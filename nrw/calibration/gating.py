@@ -4,14 +4,18 @@ A gate is a convolution over frequency, so at the edges it needs data from beyon
 prediction supplies them: a sum of echoes continues as the same sum.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.arrays import ComplexArray, Mask, RealArray
 from nrw.values.errors import InputError
-from nrw.values.settings import Gate
+from nrw.values.fixture import SPEED_OF_LIGHT
+from nrw.values.phrases import phrase
+from nrw.values.settings import Gate, Settings
 from nrw.values.twoport import TwoPort, evenly_spaced
 from nrw.waves.scattering import Scattering, traces_of
 
@@ -22,6 +26,10 @@ _MARGIN = 4.0  # Flat room around the sample's pulses, which a finite band widen
 _SHORTEST_EDGE = 6.0
 # The sample's own echoes are kept until they have fallen to this.
 _NEGLIGIBLE = 1e-4
+_BACK_BY_THEN = 0.6
+_KEPT_ON_METAL = 0.35  # By each round trip, which is the Γ of ε′ = 4.3. Longer ringing is seen and followed.
+_HIGHEST_INDEX = 12.0
+_ANY_STACK = 30e-3  # Metres of path that a wrong plane or a sheet that is not listed may add.
 
 _PREDICTOR_ORDER = 24
 _PREDICTOR_REACH = 0.3  # The part of the band that one prediction looks back over.
@@ -35,9 +43,12 @@ def can_gate(frequency: RealArray) -> bool:
 def require_gateable(capture: TwoPort) -> None:
     if not can_gate(capture.frequency):
         raise InputError(
-            f"A time gate needs at least {FEWEST_POINTS} evenly spaced frequencies, which "
-            f"{capture.name or 'this sweep'} does not have. Measure with a linear sweep, or leave the gate "
-            "out."
+            phrase(
+                "A time gate needs at least {fewest_points} evenly spaced frequencies, which {name} does "
+                "not have. Measure with a linear sweep, or leave the gate out.",
+                fewest_points=FEWEST_POINTS,
+                name=capture.name or phrase("this sweep"),
+            )
         )
 
 
@@ -52,29 +63,53 @@ def time_response(capture: TwoPort) -> tuple[RealArray, RealArray]:
     return np.fft.fftshift(time), np.fft.fftshift(np.abs(pulses), axes=0)
 
 
-def main_pulse(capture: TwoPort) -> float:
-    """When the transmitted pulse arrives, in seconds."""
+def longest_path(thickness: float, settings: Settings) -> float:
+    """As so much air, one way. An estimate of ε′ may be well off, and μ may add as much again."""
+    return max(_HIGHEST_INDEX, 4 * math.sqrt(settings.eps_estimate or 0)) * thickness + _ANY_STACK
+
+
+def round_trip(settings: Settings) -> float:
+    """The longest time that the wave may take to the back of any of the stacks and out again."""
+    thickest = max([settings.thickness, *(each.thickness for each in settings.also)])
+    total = thickest + sum(each.thickness for each in settings.neighbours)
+    return 2 * longest_path(total, settings) / SPEED_OF_LIGHT
+
+
+def is_own(capture: TwoPort, time: RealArray, round_trip: float) -> Mask:
+    """The times of the first reflections from a stack. An absorber's may be weaker than a later echo."""
+    return np.abs(time) <= round_trip + _MARGIN / float(np.ptp(capture.frequency))
+
+
+def main_pulse(capture: TwoPort, round_trip: float = math.inf) -> float:
+    """When the transmitted pulse arrives, or on metal the stack's strongest reflection, in seconds."""
     time, pulses = time_response(capture)
-    return float(time[np.argmax(pulses[:, 1, 0])])
+    sizes = pulses[:, 1, 0] if capture.measured[1, 0] else pulses[:, 0, 0] * is_own(capture, time, round_trip)
+    return float(time[np.argmax(sizes)])
 
 
-def automatic_gate(captures: Sequence[TwoPort]) -> Gate:
+def automatic_gate(captures: Sequence[TwoPort], round_trip: float = math.inf) -> Gate:
     """The shortest gate that holds every capture's own echoes. The captures must be at their faces."""
     margin = _MARGIN / float(np.ptp(captures[0].frequency))
-    end = max(ringing_time(capture) for capture in captures)
+    end = max(ringing_time(capture, round_trip=round_trip) for capture in captures)
     return Gate(end + 2 * margin, end / 2)
 
 
-def ringing_time(capture: TwoPort, level: float = _NEGLIGIBLE) -> float:
+def ringing_time(capture: TwoPort, level: float = _NEGLIGIBLE, *, round_trip: float = math.inf) -> float:
     """When the sample's own echoes have fallen to `level`."""
     time, pulses = time_response(capture)
     resolution = 1 / float(np.ptp(capture.frequency))
-    peak = np.argmax(pulses[:, 1, 0])
-    transit = abs(float(time[peak]))
-    # A slab reflects at most 2Γ/(1 + Γ²), and each round trip keeps Γ² of what the last one left.
-    strongest = min(float(np.quantile(np.abs(capture.s[:, 0, 0]), 0.95)), 0.97) or 0.6
-    gamma = (1 - np.sqrt(1 - strongest**2)) / strongest
-    kept = gamma**2 * min(1.0, float(pulses[peak, 1, 0] / (1 - gamma**2)) ** 2)
+    if capture.measured[1, 0]:
+        peak = np.argmax(pulses[:, 1, 0])
+        transit = abs(float(time[peak]))
+        # A slab reflects at most 2Γ/(1 + Γ²), and each round trip keeps Γ² of what the last one left.
+        strongest = min(float(np.quantile(np.abs(capture.s[:, 0, 0]), 0.95)), 0.97) or 0.6
+        gamma = (1 - np.sqrt(1 - strongest**2)) / strongest
+        kept = gamma**2 * min(1.0, float(pulses[peak, 1, 0] / (1 - gamma**2)) ** 2)
+    else:
+        # On metal most of the power is back after one round trip. A late echo would pull a mean away.
+        power = np.cumsum(pulses[:, 0, 0] ** 2 * is_own(capture, time, round_trip))
+        transit = abs(float(time[np.searchsorted(power, _BACK_BY_THEN * power[-1])])) / 2
+        kept = _KEPT_ON_METAL
     end = transit * (2 + 2 * np.log(level) / np.log(max(kept, 1e-12)))
     # A resonance in the material rings on for longer: follow it while it keeps falling.
     envelope = pulses.max(axis=(1, 2))
@@ -119,7 +154,7 @@ class Filter:
 
     def apply(self, traces: ComplexArray) -> ComplexArray:
         measured, size, reach = traces.any(axis=1), traces.shape[1], self.fade.size
-        below, above = _continue_beyond(traces[measured], reach)
+        below, above = continue_beyond(traces[measured], reach)
         padded = np.zeros((len(traces), self.window.size), dtype=complex)
         # The transform is circular, so what lies below the band goes at the far end.
         padded[:, :size] = traces
@@ -137,15 +172,15 @@ def apply_gate(capture: TwoPort, gate: Gate) -> TwoPort:
     )
 
 
-def _continue_beyond(traces: ComplexArray, reach: int) -> tuple[ComplexArray, ComplexArray]:
+def continue_beyond(traces: ComplexArray, reach: int) -> tuple[ComplexArray, ComplexArray]:
     """`reach` more points of each trace, going down from the band and going up from it."""
     count, size = traces.shape
     order = min(_PREDICTOR_ORDER, size // 4)
     # Taps spread over the band resolve close echoes, however dense the points are.
     stride = max(int(_PREDICTOR_REACH * size / order), 1)
     memory = order * stride
-    starts = np.arange(0, size - memory, max((size - memory) // _PREDICTOR_EQUATIONS, 1))
-    rows = traces[:, starts[:, None] + stride * np.arange(order + 1)]
+    every = max((size - memory) // _PREDICTOR_EQUATIONS, 1)
+    rows = sliding_window_view(traces, memory + 1, axis=1)[:, ::every, ::stride].copy()
     normal = rows.conj().swapaxes(1, 2) @ rows
     # Reversed and conjugated, a sum of echoes obeys the same recursion.
     normal += normal[:, ::-1, ::-1].conj()
@@ -153,17 +188,29 @@ def _continue_beyond(traces: ComplexArray, reach: int) -> tuple[ComplexArray, Co
     taps = np.linalg.solve(normal[:, :-1, :-1] + ridge, normal[:, :-1, -1:]).swapaxes(1, 2)
 
     steps = -(-reach // stride)
-    series = np.zeros((2, count, order + steps, stride), dtype=complex)
-    series[0, :, :order] = traces[:, :memory][:, ::-1].conj().reshape(count, order, stride)
-    series[1, :, :order] = traces[:, -memory:].reshape(count, order, stride)
-    for step in range(steps):
-        series[:, :, order + step] = (taps @ series[:, :, step : order + step])[:, :, 0]
-    beyond = series[:, :, order:].reshape(2, count, -1)[:, :, :reach]
+    # Both ends side by side, so that one product predicts both.
+    known = np.concatenate([traces[:, :memory][:, ::-1].conj(), traces[:, -memory:]], axis=1)
+    known = known.reshape(count, 2, order, stride).swapaxes(1, 2).reshape(count, order, 2 * stride)
+    ends = (_steps_ahead(taps, steps) @ known).reshape(count, steps, 2, stride).transpose(2, 0, 1, 3)
+    beyond = ends.reshape(2, count, steps * stride)[:, :, :reach]
     # Nothing guarantees a stable predictor, so what it makes is held near the size of the data.
     ceiling = 2 * np.abs(traces).max(axis=1, keepdims=True)
     if (np.abs(beyond[:, :, -2 * stride :]) > ceiling).any():
         beyond = beyond * (ceiling / np.maximum(np.abs(beyond), ceiling))
     return beyond[0].conj(), beyond[1]
+
+
+def _steps_ahead(taps: ComplexArray, steps: int) -> ComplexArray:
+    """Each of the next values as a sum of the known ones. What is found so far carries on as far again."""
+    count, _, order = taps.shape
+    sums = np.empty((count, order + max(steps, 1), order), dtype=complex)
+    sums[:, :order], sums[:, order, None], done = np.eye(order), taps, 1
+    while (more := min(done, steps - done)) > 0:
+        sums[:, order + done : order + done + more] = (
+            sums[:, order : order + more] @ sums[:, done : order + done]
+        )
+        done += more
+    return sums[:, order : order + steps]
 
 
 def _edge(frequency: RealArray, gate: Gate) -> float:

@@ -15,6 +15,7 @@ from nrw.calibration.standard_checks import check_plate_thickness, check_reflect
 from nrw.values.arrays import ComplexArray, Mask, RealArray
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE
+from nrw.values.phrases import phrase
 from nrw.values.result import Finding
 from nrw.values.twoport import Measured, phase_step
 from nrw.waves.scattering import S21, Scattering
@@ -48,11 +49,15 @@ def grl(thru: Measured, reflect: Measured, *, plate_thickness: float) -> Calibra
     require_gateable(empty)
     if findings := check_reflect(empty, plate):
         cause = (check_thru(empty) + findings)[0].message
-        raise InputError(f"Gated reflect line has no solution for these standards. {cause}")
+        raise InputError(
+            phrase("Gated reflect line has no solution for these standards. {cause}", cause=cause)
+        )
     if not (empty.measured.all() and plate.measured.diagonal().all()):
         raise InputError(
-            "The standards were measured in one direction, and gated reflect line needs both. Measure all "
-            "four parameters, or calibrate with thru and plate alone."
+            phrase(
+                "The standards were measured in one direction, and gated reflect line needs both. Measure "
+                "all four parameters, or calibrate with thru and plate alone."
+            )
         )
     wave = Wave.within(FREE_SPACE, empty.frequency)
     through, mirror = Scattering.from_matrices(empty.s), Scattering.from_matrices(plate.s)
@@ -66,10 +71,11 @@ def grl(thru: Measured, reflect: Measured, *, plate_thickness: float) -> Calibra
     handling = _HANDLING * own * empty.frequency / empty.frequency.mean()
     weak = (doubt > limit) | (_ripple(seen, doubt <= limit) > limit + handling)
     if weak.mean() > _MOST_WEAK:
-        message = (
-            f"Gated reflect line cannot be trusted at {weak.mean():.0%} of the points, because the antennas' "
-            "echoes overlap in time. Use more points or a wider band, or set the antennas further from the "
-            "holder. Check too that the analyser's calibration at the cable ends is on."
+        message = phrase(
+            "Gated reflect line cannot be trusted at {weak:.0%} of the points, because the antennas' echoes "
+            "overlap in time. Use more points or a wider band, or set the antennas further from the holder. "
+            "Check too that the analyser's calibration at the cable ends is on.",
+            weak=weak.mean(),
         )
         findings += (Finding(("echoes-overlap",), message),)
     else:

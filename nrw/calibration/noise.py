@@ -6,11 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from nrw.values.arrays import RealArray
+from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.errors import InputError
+from nrw.values.history import KnownError
+from nrw.values.phrases import phrase
 from nrw.values.twoport import Measured, TwoPort, as_two_port, same_grid
 from nrw.waves.scattering import S12, traces_of
 
+DRIFT = phrase("drift between repeats")
+
+_DRIFT_STRETCHES, _SHORTEST_STRETCH = 8, 9
 _FEWEST_POINTS = 32  # With fewer, the signal itself fills the time axis.
 _POINTS_IN_A_BLOCK = 128
 _MOST_BLOCKS = 8
@@ -58,13 +63,18 @@ def without_dead_reverse(capture: TwoPort) -> TwoPort:
 
 
 def average(repeats: Sequence[Measured]) -> TwoPort:
-    """The mean of repeated sweeps, with its noise. Each parameter is from the sweeps that measured it."""
+    """The mean of repeated sweeps. Each parameter is from the sweeps that measured it.
+
+    Their scatter reaches the result: as noise where it is new at each point, and as drift where it is not.
+    """
     sweeps = [as_two_port(each) for each in repeats]
     if not sweeps:
-        raise InputError("There is no sweep to average. Give at least one.")
+        raise InputError(phrase("There is no sweep to average. Give at least one."))
     first = sweeps[0]
     if not all(same_grid(first.frequency, sweep.frequency) for sweep in sweeps):
-        raise InputError("These sweeps are on different frequencies. Repeat them with one set of settings.")
+        raise InputError(
+            phrase("These sweeps are on different frequencies. Repeat them with one set of settings.")
+        )
     if len(sweeps) == 1:
         return first
     sweeps = [without_dead_reverse(each) for each in sweeps]
@@ -72,10 +82,36 @@ def average(repeats: Sequence[Measured]) -> TwoPort:
     mean = np.sum([each.s for each in sweeps], axis=0) / np.maximum(counts, 1)
     if counts.max() < 2:
         return first.with_s(mean)
-    squares = sum(np.sum(np.abs(each.s - mean * each.measured) ** 2) for each in sweeps)
-    variance = squares / (first.frequency.size * np.maximum(counts - 1, 0).sum())
-    # One figure stands for all four parameters, so it is that of the one with the fewest repeats.
-    return replace(first, s=mean, noise=float(np.sqrt(variance / counts[counts > 0].min())))
+    centre, number = traces_of(mean), traces_of(counts[None])
+    apart = [traces_of(each.s - mean * each.measured) for each in sweeps]
+    drifts, width = _slow_shares(apart, centre)
+    squares = sum(
+        np.sum(np.abs(each - drift * centre) ** 2) for each, drift in zip(apart, drifts, strict=True)
+    )
+    variance = squares / (first.frequency.size * np.maximum(counts - 1, 0).sum() * (1 - 1 / width))
+    # The squares of these add up to the variance of the mean, with every correlation that the repeats show.
+    errors = [KnownError(DRIFT, each / np.sqrt(np.maximum(number * (number - 1), 1))) for each in drifts]
+    return replace(
+        first,
+        s=mean,
+        # One figure stands for all four parameters, so it is that of the one with the fewest repeats.
+        noise=float(np.sqrt(variance / counts[counts > 0].min())),
+        history=replace(first.history, errors=(*first.history.errors, *errors)),
+    )
+
+
+def _slow_shares(apart: list[ComplexArray], centre: ComplexArray) -> tuple[list[ComplexArray], float]:
+    """Each sweep's slow change in level and phase against the mean, and the points that it spans."""
+    size = centre.shape[1]
+    window = np.ones(min(max(size // _DRIFT_STRETCHES, _SHORTEST_STRETCH), size))
+    if window.size < 2:
+        return [np.zeros_like(each) for each in apart], math.inf
+
+    def nearby(rows: ComplexArray) -> ComplexArray:
+        return np.array([np.convolve(row, window, "same") for row in rows])
+
+    power = nearby(centre * centre.conj()).real + 1e-300
+    return [nearby(each * centre.conj()) / power for each in apart], window.size
 
 
 def settled(earlier: TwoPort, later: TwoPort, noise: RealArray | None = None) -> bool:

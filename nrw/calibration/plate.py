@@ -7,20 +7,19 @@ import numpy as np
 from nrw.calibration.error_terms import ErrorTerms
 from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.beam import Beam
-from nrw.values.fixture import wavenumber
+from nrw.values.fixture import FREE_SPACE
 from nrw.values.twoport import TwoPort
+from nrw.waves.beam import Rays, spread_of
+from nrw.waves.slab import Wave
 
-# Enough for the long way over which a beam is measured. The nodes left out hold under 1e-9 of the power.
-_NODES, _WEIGHTS = (each[:16, None] for each in np.polynomial.laguerre.laggauss(32))
+_RAYS = 32  # Enough for the long way over which a beam is measured.
 
 
 def spreading(frequency: RealArray, waist: RealArray, distance: float) -> ComplexArray:
     """The transmission of a beam over this distance, as a share of that of a plane wave."""
-    k0 = wavenumber(frequency)
-    axial = k0**2 - 2 * _NODES / waist**2
-    weights = _WEIGHTS * np.where(axial > 0, 1.0, 1e-100)  # Not zero, lest no wave be left to divide by.
-    ahead = np.exp(1j * (k0 - np.sqrt(np.maximum(axial, 0))) * distance)
-    return (weights * ahead).sum(axis=0) / weights.sum(axis=0)
+    wave = Wave.within(FREE_SPACE, frequency)
+    rays = Rays.of(wave, spread_of(wave.k0, waist), _RAYS)
+    return rays.mean(rays.air(0.0, taken_away=distance)).ravel()
 
 
 def plate_factors(capture: TwoPort, waist: RealArray) -> tuple[ComplexArray, ComplexArray]:

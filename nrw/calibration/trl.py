@@ -13,6 +13,7 @@ from nrw.calibration.standard_checks import check_line, check_plate_thickness, c
 from nrw.values.arrays import ComplexArray, Mask, RealArray
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, SPEED_OF_LIGHT, Fixture
+from nrw.values.phrases import phrase
 from nrw.values.result import Finding
 from nrw.values.twoport import Measured, TwoPort, as_two_port, same_grid
 from nrw.waves.scattering import Scattering
@@ -46,12 +47,16 @@ def trl(
     moved = [as_two_port(each) for each in (lines if isinstance(lines, list | tuple) else [lines])]
     lengths = [float(each) for each in np.atleast_1d(line_lengths)]
     if not moved or len(moved) != len(lengths) or not all(0 < each < 2 for each in lengths):
-        raise InputError("Each line needs its own length, above zero. Give one length for every line.")
+        raise InputError(
+            phrase("Each line needs its own length, above zero. Give one length for every line.")
+        )
     empty, plate = named_standards(thru, reflect, moved, plate_thickness)
     if not (plate.s[:, 1, 1].any() and all(each.s[:, 0, 1].any() for each in (empty, *moved))):
         raise InputError(
-            "The standards were measured in one direction, and TRL needs both. Measure all four parameters, "
-            "or calibrate with thru and plate alone."
+            phrase(
+                "The standards were measured in one direction, and TRL needs both. Measure all four "
+                "parameters, or calibrate with thru and plate alone."
+            )
         )
     findings = check_thru(empty) + check_reflect(empty, plate)
     for line, length in zip(moved, lengths, strict=True):
@@ -88,7 +93,7 @@ def _switch(terms: "tuple[ArrayLike, ArrayLike] | None", frequency: RealArray) -
     on_grid = all(same_grid(np.asarray(getattr(each, "f", frequency)), frequency) for each in terms)
     if not (on_grid and forward.size == reverse.size == frequency.size):
         raise InputError(
-            "The switch terms are not on the thru's frequencies. Measure them with the same sweep."
+            phrase("The switch terms are not on the thru's frequencies. Measure them with the same sweep.")
         )
     return forward, reverse
 
@@ -129,9 +134,11 @@ def _solve_trl(
             if np.isfinite(np.concatenate([gain, terms.directivity, terms.match])).all():
                 return terms
     cause = (
-        findings[0].message if findings else "Check that each file holds the standard that it is given as."
+        findings[0].message
+        if findings
+        else phrase("Check that each file holds the standard that it is given as.")
     )
-    raise InputError(f"TRL has no solution for these standards. {cause}")
+    raise InputError(phrase("TRL has no solution for these standards. {cause}", cause=cause))
 
 
 def _weak_points(transmissions: list[ComplexArray]) -> Mask:

@@ -16,6 +16,7 @@ from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.beam import Beam
 from nrw.values.errors import InputError
 from nrw.values.fixture import SPEED_OF_LIGHT, wavenumber
+from nrw.values.phrases import phrase, sentences
 from nrw.values.settings import Tolerances
 from nrw.values.twoport import Measured, TwoPort, as_two_port
 from nrw.values.wording import length_text
@@ -62,16 +63,32 @@ def measure_beam(
         InputError: If the sweep shows no beam. The message names the cause and the remedy.
     """
     if not 0 < distance < 5:
-        raise InputError(f"The beam cannot be measured over {distance:g} m. Give a length such as 60mm.")
+        raise InputError(
+            phrase(
+                "The beam cannot be measured over {distance:g} m. Give a length such as 60mm.",
+                distance=distance,
+            )
+        )
     empties = [as_two_port(each) for each in (empty if isinstance(empty, list | tuple) else [empty])]
     whole = without_drift(as_two_port(sweep), empties)
     sweep = trusted_part(whole)
     if sweep.frequency.size < _FEWEST_POINTS or whole.frequency[0] <= 0:
-        raise InputError(f"Measuring the beam needs {_FEWEST_POINTS} points or more, all above 0 Hz.")
+        raise InputError(
+            phrase(
+                "Measuring the beam needs {fewest_points} points or more, all above 0 Hz.",
+                fewest_points=_FEWEST_POINTS,
+            )
+        )
     asked = (
-        f"Set the plate {length_text(distance)} behind its place, square to the beam, and capture it again."
+        phrase(
+            "Set the plate {length} behind its place, square to the beam, and capture it again.",
+            length=length_text(distance),
+        )
         if plate
-        else f"Empty the holder, move the port 2 antenna back {length_text(distance)}, and capture it again."
+        else phrase(
+            "Empty the holder, move the port 2 antenna back {length}, and capture it again.",
+            length=length_text(distance),
+        )
     )
     path, trace = _shortfall(sweep, distance, plate, asked)
     ends = (float(whole.frequency[0]), float(whole.frequency[-1]))
@@ -79,13 +96,21 @@ def measure_beam(
     uncertainty = float(np.sqrt(np.trace(covariance[:2, :2]) / 2))
     if not fits:
         raise InputError(
-            "The sweep is not that of a beam that spreads. Something else is in the holder, or the "
-            f"{'plate is askew' if plate else 'antenna has left the axis'}. {asked}"
+            sentences(
+                phrase("The sweep is not that of a beam that spreads."),
+                phrase("Something else is in the holder, or the plate is askew.")
+                if plate
+                else phrase("Something else is in the holder, or the antenna has left the axis."),
+                asked,
+            )
         )
     if not uncertainty < _MOST_UNCERTAINTY:
         raise InputError(
-            f"The beam spreads too little over {length_text(distance)} to show its waist. Use twice the "
-            "distance or more, and capture the empty holder just before."
+            phrase(
+                "The beam spreads too little over {length} to show its waist. Use twice the distance or "
+                "more, and capture the empty holder just before.",
+                length=length_text(distance),
+            )
         )
     first, last = np.exp(logs).tolist()
     return Beam((first, last), ends, max(uncertainty, _LEAST_UNCERTAINTY))
@@ -95,11 +120,15 @@ def _shortfall(sweep: TwoPort, distance: float, plate: bool, asked: str) -> tupl
     """The path that the delay shows, and the logarithm of the trace over a plane wave's along that path."""
     through = np.median(np.abs(sweep.s[:, 1, 0]))
     if not plate and through < _LEAST_SIGNAL:
-        raise InputError(f"No signal crosses the bench: the plate is still in the holder. {asked}")
+        raise InputError(
+            phrase("No signal crosses the bench: the plate is still in the holder. {remedy}", remedy=asked)
+        )
     if plate and not sweep.has_reflection:
-        raise InputError("The sweep has no S11, which shows the beam at a plate. Measure S11 too.")
+        raise InputError(phrase("The sweep has no S11, which shows the beam at a plate. Measure S11 too."))
     if plate and through > _LEAST_SIGNAL:
-        raise InputError(f"The signal crosses the bench: the plate is missing, or too small. {asked}")
+        raise InputError(
+            phrase("The signal crosses the bench: the plate is missing, or too small. {remedy}", remedy=asked)
+        )
     trace, passes = (-sweep.s[:, 0, 0], 2) if plate else (sweep.s[:, 1, 0], 1)
     k0 = wavenumber(sweep.frequency)
     phase = np.unwrap(np.angle(trace * np.exp(1j * k0 * passes * distance)))
@@ -107,10 +136,13 @@ def _shortfall(sweep: TwoPort, distance: float, plate: bool, asked: str) -> tupl
     found = distance - slope / passes
     if abs(found / distance - 1) > _MOST_DISTANCE_ERROR:
         is_still = abs(found) < _MOST_DISTANCE_ERROR * distance
-        moved = f"moved {length_text(abs(found))} {'back' if found > 0 else 'forward'}"
-        raise InputError(
-            f"The {'plate' if plate else 'antenna'} was {'not moved' if is_still else moved}. {asked}"
+        what, far = phrase("The plate") if plate else phrase("The antenna"), length_text(abs(found))
+        moved = (
+            phrase("{what} was moved {length} back.", what=what, length=far)
+            if found > 0
+            else phrase("{what} was moved {length} forward.", what=what, length=far)
         )
+        raise InputError(sentences(phrase("{what} was not moved.", what=what) if is_still else moved, asked))
     # The beam's own phase is under a quarter turn, so whole turns belong to the path.
     phase = phase - slope * k0 - 2 * np.pi * round(intercept / (2 * np.pi))
     return passes * found, np.log(np.abs(trace) + 1e-15) + 1j * phase

@@ -5,6 +5,7 @@ import numpy as np
 from nrw.values.arrays import Mask, RealArray
 from nrw.values.errors import InputError
 from nrw.values.fixture import wavenumber
+from nrw.values.phrases import phrase
 from nrw.values.settings import Settings
 from nrw.values.twoport import TwoPort, between, evenly_spaced, phase_step, same_grid, within
 from nrw.values.wording import band_text
@@ -23,7 +24,9 @@ def common_points(stack: TwoPort, captures: list[TwoPort], settings: Settings) -
         inside &= between(stack.frequency, table.frequency[0], table.frequency[-1])
     if not inside.any():
         bands = ", ".join(f"{each.name} {band_text(each.frequency)}" for each in (stack, *captures))
-        raise InputError(f"The captures share no frequency ({bands}). Measure all of them in one band.")
+        raise InputError(
+            phrase("The captures share no frequency ({bands}). Measure all of them in one band.", bands=bands)
+        )
     return as_slice(inside)
 
 
@@ -46,8 +49,12 @@ def as_slice(inside: Mask) -> slice:
 
 def outside_band(capture: TwoPort) -> InputError:
     return InputError(
-        f"{capture.name or 'The sweep'} covers {band_text(capture.frequency)}, and has no point in the band "
-        "that was asked for. Choose limits inside that, the lower one first."
+        phrase(
+            "{name} covers {band}, and has no point in the band that was asked for. Choose limits inside "
+            "that, the lower one first.",
+            name=capture.name or phrase("The sweep"),
+            band=band_text(capture.frequency),
+        )
     )
 
 
@@ -61,8 +68,10 @@ def on_grid(capture: TwoPort, frequency: RealArray) -> Scattering:
     # S11 turns twice as fast as S21; at a radian a point, a spline is still good to a few thousandths.
     if capture.frequency.size < 4 or abs(phase_step(capture.s[:, 1, 0])) > 0.5:
         raise InputError(
-            f"{capture.name} has too few points to be interpolated. Measure it with the same sweep as the "
-            "stack."
+            phrase(
+                "{name} has too few points to be interpolated. Measure it with the same sweep as the stack.",
+                name=capture.name,
+            )
         )
     from scipy.interpolate import CubicSpline  # Slow to load, and seldom needed.
 

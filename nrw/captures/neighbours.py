@@ -7,8 +7,10 @@ import numpy as np
 from nrw.calibration import gating
 from nrw.calibration.noise import independent_cells, noise_of, without_dead_reverse
 from nrw.captures.grids import as_slice, on_grid, outside_band, room_to_gate
+from nrw.captures.origin import require_frequency_sweep
 from nrw.values.arrays import Mask, RealArray
 from nrw.values.errors import InputError
+from nrw.values.phrases import phrase
 from nrw.values.settings import Gate, Layer, Settings, Tolerances
 from nrw.values.twoport import TwoPort, between, within
 from nrw.values.wording import band_text
@@ -18,6 +20,8 @@ from nrw.waves.slab import Wave, slab
 
 # A sheet is taken as symmetric when S11 and S22 differ by less than this, beyond its noise and ripple.
 _ASYMMETRY = 0.01
+TURNED_AWAY = 0.02
+"""An S11 below this, from a turned sheet, is what the bench leaves after the reflection has missed it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,20 +45,38 @@ class Neighbour:
 def neighbour_at_faces(
     layer: Layer, capture: TwoPort, label: str, stack: TwoPort, settings: Settings
 ) -> TwoPort:
-    capture = without_dead_reverse(replace(capture, name=capture.name or f"The {label}"))
-    if not (capture.has_reflection and capture.s[:, 1, 0].any()):
-        raise InputError(f"{capture.name} lacks S11 or S21. Measure both for the {label}, or give its ε.")
+    capture = without_dead_reverse(replace(capture, name=capture.name or phrase("The {label}", label=label)))
+    if settings.angle and np.median(np.abs(capture.s[:, 0, 0])) < TURNED_AWAY:
+        capture = capture.with_s(capture.s * (1 - np.eye(2)))
+    if not ((capture.has_reflection or settings.angle) and capture.measured[1, 0]):
+        raise InputError(
+            phrase(
+                "{name} lacks S11 or S21. Measure both for the {label}, or give its ε.",
+                name=capture.name,
+                label=label,
+            )
+        )
+    if not settings.record:
+        require_frequency_sweep(capture)
     shared = between(stack.frequency, capture.frequency[0], capture.frequency[-1])
     inside = within(capture.frequency, settings.band)
     if np.count_nonzero(shared) < min(2, stack.frequency.size):
         raise InputError(
-            f"{capture.name} covers {band_text(capture.frequency)}, but {stack.name or 'the stack'} covers "
-            f"{band_text(stack.frequency)}. Measure the {label} in the same band."
+            phrase(
+                "{name} covers {band}, but {stack} covers {stack_band}. Measure the {label} in the same "
+                "band.",
+                name=capture.name,
+                band=band_text(capture.frequency),
+                stack=stack.name or phrase("the stack"),
+                stack_band=band_text(stack.frequency),
+                label=label,
+            )
         )
     if not inside.any():
         raise outside_band(capture)
     points = room_to_gate(capture, as_slice(inside), settings)
-    return to_faces(capture.at(points), settings.fixture, settings.convention, layer.thickness)
+    planes = settings.planes_without_metal
+    return to_faces(capture.at(points), settings.fixture, planes, layer.thickness, angle=settings.angle)
 
 
 def neighbour_on(

@@ -6,18 +6,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nrw.captures.preparation import Sweep
-from nrw.inversion.pointwise import Solution
+from nrw.captures.verdicts import SOUND
+from nrw.inversion.embedded import Embedded, Solution
 from nrw.uncertainty.quantities import Curve
 from nrw.values.arrays import Mask, RealArray
 from nrw.values.beam import TYPICAL_SPREAD
+from nrw.values.phrases import phrase
 from nrw.waves.scattering import S21, Scattering
 
-WEAK_LINE = "TRL line near 0° or 180°"
-WEAK_GATE = "calibration weak here"
-IN_THE_NOISE = "transmission in the noise"
-RESONANCE = "half-wave resonance"
-GAIN = "gain"
-UNRESOLVED = "not resolved by the data"
+SPOILT = phrase("spoilt in the capture")
+BESIDE_STEP = phrase("step in the capture")
+WEAK_LINE = phrase("TRL line near 0° or 180°")
+WEAK_GATE = phrase("calibration weak here")
+IN_THE_NOISE = phrase("transmission in the noise")
+RESONANCE = phrase("half-wave resonance")
+TOO_THIN = phrase("too thin on metal")
+GAIN = phrase("gain")
+UNRESOLVED = phrase("not resolved by the data")
 
 # |1 − T²| divides every error in z. Below this, within 10° of a resonance, errors grow sixfold and more,
 # and stop being linear.
@@ -32,19 +37,26 @@ _LARGEST_RELATIVE_UNCERTAINTY = 0.25
 def flag_points(
     sweep: Sweep,
     solution: Solution,
-    thickness: float,
+    layer: Embedded,
     curves: Mapping[str, Curve],
     uncertainty: Mapping[str, RealArray],
+    *,
+    too_thin: bool = False,
 ) -> NDArray[np.str_]:
     """The first reason that holds, the most basic first."""
     settings = sweep.setup.settings
     reasons = {
+        SPOILT: sweep.spoilt,
+        BESIDE_STEP: sweep.verdict != SOUND,
         WEAK_GATE if sweep.captured.history.gated else WEAK_LINE: sweep.weak,
+        TOO_THIN: np.full(sweep.weak.size, too_thin),
         IN_THE_NOISE: in_the_noise(sweep),
     }
     if settings.method == "nrw" and sweep.record is None:
-        length = sweep.setup.wave.beta(solution.eps * solution.mu) * thickness
-        reasons[RESONANCE] = (np.abs(1 - np.exp(-2j * length)) < _NEAR_RESONANCE) & (length.real > np.pi / 2)
+        # A second thickness fills in where the first is at its resonance.
+        length = sweep.setup.wave.beta(solution.eps * solution.mu) * [[e.thickness] for e in layer.arounds]
+        blind = (np.abs(1 - np.exp(-2j * length)) < _NEAR_RESONANCE) & (length.real > np.pi / 2)
+        reasons[RESONANCE] = blind.all(axis=0)
 
     losses = ("eps_imag", "mu_imag") if settings.method == "nrw" else ("eps_imag",)
     negative_loss = [curves[name].values < -_GAIN_SIGMAS * uncertainty[name] for name in losses]
@@ -60,10 +72,12 @@ def flag_points(
 
 
 def in_the_noise(sweep: Sweep) -> Mask:
-    traces = [(sweep.measured.s21, sweep.noise[S21])]
-    traces += [(each.scattering.s21, each.noise[S21]) for each in sweep.setup.neighbours]
     floor = _LEAST_SIGNAL_TO_NOISE * sweep.setup.kept_noise
-    return np.any([np.abs(signal) <= floor * noise for signal, noise in traces], axis=0)
+    # A reflection on metal says most where it is least, and one specimen that is seen through is enough.
+    lost = np.abs(sweep.traces[S21::4]) <= floor * sweep.noise[S21::4]
+    unseen = lost.all(axis=0) & (not any(each.metal for each in sweep.mounted))
+    hidden = [np.abs(each.scattering.s21) <= floor * each.noise[S21] for each in sweep.setup.neighbours]
+    return np.any([unseen, *hidden], axis=0)
 
 
 def excess_power(s: Scattering, *, with_reflection: bool = True) -> RealArray:

@@ -10,6 +10,7 @@ from nrw.calibration.drift import Drift, drift_of, without_drift
 from nrw.calibration.empty_holder import NotEmptyError, trusted_part
 from nrw.values.arrays import RealArray
 from nrw.values.fixture import FREE_SPACE, Fixture, wavenumber
+from nrw.values.phrases import phrase, sentences
 from nrw.values.result import Finding
 from nrw.values.twoport import TwoPort
 from nrw.values.wording import length_text
@@ -55,11 +56,21 @@ class CalibrationCheck:
 
     @property
     def summary(self) -> str:
-        return (
-            f"{'Pass' if self.passed else 'Fail'}: transmission within {self.transmission_db:.3f} dB "
-            f"(limit {self.limit_db:g}) and {self.transmission_deg:.2f}° (limit {self.limit_deg:g}), "
-            f"reflection {self.reflection_db:.0f} dB (limit {self.limit_reflection_db:g})."
-        ) + (f" Drift: {self.drift.summary}." if self.drift else "")
+        return sentences(
+            phrase("Pass:") if self.passed else phrase("Fail:"),
+            phrase(
+                "transmission off by {transmission_db:.3f} dB (limit {limit_db:g}) and "
+                "{transmission_deg:.2f}° (limit {limit_deg:g}), reflection {reflection_db:.0f} dB (limit "
+                "{limit_reflection_db:g}).",
+                transmission_db=self.transmission_db,
+                limit_db=self.limit_db,
+                transmission_deg=self.transmission_deg,
+                limit_deg=self.limit_deg,
+                reflection_db=self.reflection_db,
+                limit_reflection_db=self.limit_reflection_db,
+            ),
+            phrase("Drift: {summary}.", summary=self.drift.summary) if self.drift else "",
+        )
 
 
 def check_calibration(
@@ -82,10 +93,13 @@ def check_calibration(
         return replace(check, findings=(_far_beyond(check, drift),))
     if is_clean and check.passed:
         return check
-    message = (
-        f"With its drift taken out, the empty holder is still {left_db:.2f} dB and {left_deg:.1f}° from a "
-        f"thru, and reflects {reflection:.0f} dB. The sweep is noisy, or something on the bench has moved. "
-        "Lower the IF bandwidth, tighten the connectors, clear the holder, and calibrate again."
+    message = phrase(
+        "With its drift taken out, the empty holder is still {left_db:.2f} dB and {left_deg:.1f}° from a "
+        "thru, and reflects {reflection:.0f} dB. The sweep is noisy, or something on the bench has moved. "
+        "Lower the IF bandwidth, tighten the connectors, clear the holder, and calibrate again.",
+        left_db=left_db,
+        left_deg=left_deg,
+        reflection=reflection,
     )
     return replace(check, findings=(Finding(("drift", "holder-not-empty"), message),))
 
@@ -107,18 +121,29 @@ def _most(values: RealArray) -> float:
 
 
 def _far_beyond(check: CalibrationCheck, drift: Drift) -> Finding:
-    seen = f"The bench has drifted by {drift.summary}, which is far more than is usual."
-    cables = "Let the analyser warm up, keep the cables still, and calibrate again."
+    seen = phrase(
+        "The bench has drifted by {summary}, which is far more than is usual.", summary=drift.summary
+    )
+    cables = phrase("Let the analyser warm up, keep the cables still, and calibrate again.")
     if check.transmission_deg <= check.limit_deg:
-        return Finding(("drift",), f"{seen} {cables}")
+        return Finding(("drift",), sentences(seen, cables))
     of_cables = math.degrees(sum(drift.phases)) / (drift.degrees or math.inf)
     if drift.each_cable and of_cables > _SINGLED_OUT:
-        return Finding(("drift",), f"{seen} {cables}")
+        return Finding(("drift",), sentences(seen, cables))
     if drift.each_cable and 1 - of_cables > _SINGLED_OUT:
-        message = (
-            f"The antennas are {length_text(abs(drift.distance))} "
-            f"{'further apart' if drift.distance > 0 else 'closer'} than in the thru. Return the port 2 "
-            "antenna to its place and check again, or calibrate again."
+        message = sentences(
+            phrase(
+                "The antennas are {length} further apart than in the thru.",
+                length=length_text(abs(drift.distance)),
+            )
+            if drift.distance > 0
+            else phrase(
+                "The antennas are {length} closer than in the thru.", length=length_text(abs(drift.distance))
+            ),
+            phrase("Return the port 2 antenna to its place and check again, or calibrate again."),
         )
         return Finding(("antenna-not-back",), message)
-    return Finding(("drift", "antenna-not-back"), f"{seen} A cable or an antenna has moved. {cables}")
+    return Finding(
+        ("drift", "antenna-not-back"),
+        phrase("{seen} A cable or an antenna has moved. {remedy}", seen=seen, remedy=cables),
+    )

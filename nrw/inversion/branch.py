@@ -1,10 +1,11 @@
 """The branch of the logarithm: how many whole turns the phase makes inside the layer."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from nrw.values.arrays import ComplexArray, RealArray
+from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.values.settings import Settings
 from nrw.values.twoport import evenly_spaced, phase_step
 from nrw.waves.slab import Wave
@@ -23,7 +24,7 @@ _PHASE_FLOOR = 0.01  # Radians: what even a good calibration leaves in the shape
 # decisively when the user has said that μ = 1, and only between near equals otherwise.
 _INDEX_FROM_REFLECTION = 0.03
 _SAY_OF_REFLECTION = {True: 25.0, False: 4.0}
-_FASTER_THAN_LIGHT = 9.0  # χ² against a branch with n well under 1, which no ordinary material has.
+FASTER_THAN_LIGHT = 9.0  # χ² against a branch with n well under 1, which no ordinary material has.
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Choice:
     margin: float
     rivals: tuple[int, ...] = ()
     """The branches that fit nearly as well, or better."""
+    eps: Mapping[int, float] | None = None
+    """The ε′ of each branch, where the phase alone does not give it."""
 
 
 def electrical_length(
@@ -106,11 +109,22 @@ def choose_branch(
         scores = scores + np.minimum(mismatch, _SAY_OF_REFLECTION[nonmagnetic])
 
     chosen = int(np.argmin(scores) if overruled is None else np.flatnonzero(numbers == overruled)[0])
-    others = np.delete(np.arange(numbers.size), chosen)
-    others = others[np.argsort(scores[others])][:2]
+    return choice_among(numbers, scores, chosen)
+
+
+def choice_among(
+    numbers: RealArray | Indices, scores: RealArray, chosen: int, eps: RealArray | None = None
+) -> Choice:
+    """`scores` are in χ², and `chosen` is a place among them."""
+    others = np.argsort(scores)
+    others = others[numbers[others] != numbers[chosen]][:2]
+    if not others.size:
+        number = int(numbers[chosen])
+        return Choice(number, number + 1, np.inf, (), {number + 1: np.nan})
     margins = scores[others] - scores[chosen]
     rivals = tuple(int(each) for each in numbers[others[margins < SURE_BRANCH]])
-    return Choice(int(numbers[chosen]), int(numbers[others[0]]), float(margins[0]), rivals)
+    values = None if eps is None else {int(numbers[each]): float(eps[each]) for each in others[::-1]}
+    return Choice(int(numbers[chosen]), int(numbers[others[0]]), float(margins[0]), rivals, values)
 
 
 def _candidates(phase: RealArray, wave: Wave, overruled: int | None) -> RealArray:
@@ -140,16 +154,20 @@ def _dispersion_scores(phases: RealArray, nepers: RealArray, wave: Wave, thickne
     best = np.argmin(misfit)
     tilt = _TILT_PER_BEND * _bend(phases[best] - constant[best] + 1j * nepers, k0l, weight)
     allowed = max(float(misfit[best]), float(dispersion), tilt**2) + _PHASE_FLOOR**2
-    return misfit / allowed + _FASTER_THAN_LIGHT * ((1 - index) * k0l.mean() > 1) * (index < 0.8)
+    air = np.cos(wave.angle)
+    return misfit / allowed + FASTER_THAN_LIGHT * ((air - index) * k0l.mean() > 1) * (index < 0.8 * air)
 
 
 def _bend(curve: ComplexArray, along: RealArray, weight: RealArray) -> float:
     """Rms of the part of a curve that a parabola follows and a line does not."""
     if curve.size < 4:
         return 0.0
-    root = np.sqrt(weight)
-    orthogonal, _ = np.linalg.qr(np.vander(along / along.mean() - 1, 3, increasing=True) * root[:, None])
-    return float(np.abs(orthogonal[:, 2] @ (root * curve)))
+    # The polynomials that are orthogonal under these weights, whose sum is 1.
+    line = along - weight @ along
+    bow = line * line
+    spread = weight @ bow
+    bow = bow - spread - line * (weight @ (bow * line) / spread)
+    return float(np.abs((weight * bow) @ curve) / np.sqrt(weight @ bow**2 + 1e-300))
 
 
 def _reflection_scores(phases: RealArray, from_reflection: RealArray) -> RealArray:

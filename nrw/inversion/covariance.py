@@ -9,8 +9,9 @@ from nrw.inversion.outliers import likeliest_outlier
 from nrw.inversion.smoothness import PLAIN_FIT
 from nrw.inversion.solver import linearised
 from nrw.values.arrays import Indices, RealArray
+from nrw.values.phrases import phrase
 
-SCATTER, MISFIT = "scatter in the fit", "misfit of the model"
+SCATTER, MISFIT = phrase("scatter in the fit"), phrase("misfit of the model")
 _MISFIT_SAMPLES = 8  # A misfit beyond the ripple is smoother still: four complex values over the band.
 
 

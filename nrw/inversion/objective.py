@@ -1,19 +1,20 @@
 """The model joined to the data: the χ² that a fit lowers."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from nrw.calibration.noise import independent_cells
 from nrw.captures.preparation import Sweep
-from nrw.inversion.pointwise import Embedded
+from nrw.inversion.embedded import Embedded
 from nrw.inversion.stray_echoes import late_echoes
 from nrw.model.forward import Model
 from nrw.model.material import Shape
-from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.values.arrays import ComplexArray, Indices, RealArray, finite
 from nrw.values.twoport import evenly_spaced, phase_step
-from nrw.waves.scattering import S21, Scattering
+from nrw.waves.scattering import S21
 
 MOST_STRAIN = 5.0
 """Priors. Among fifty parameters, chance goes so far once in 30,000 fits."""
@@ -42,12 +43,14 @@ class Objective:
     @classmethod
     def of(cls, sweep: Sweep, model: Model) -> "Objective":
         size, table, trusted = sweep.weak.size, model.parameters, ~sweep.weak | sweep.weak.all()
-        rows = [sweep.measured[each] for each in model.used]
+        rows = [sweep.traces[each] for each in model.used]
         rows += [row for place in model.plain for row in model.sheets[place].captured or ()]
         cells, observed = independent_cells(size), np.stack(rows)
-        weights = (trusted / sweep.scatter(averaged) for averaged in (1, size / cells))
-        free = table.where(lambda each: each.free and each.prior)
-        return cls(model, observed, next(weights), next(weights), 2 * cells, free, table.column("prior"))
+        weight, free = trusted / sweep.scatter(), table.where(lambda each: each.free and each.prior)
+        whole = cls(model, observed, weight, weight, 2 * cells, free, table.column("prior"))
+        # A record's frequencies are no closer than its phase needs, so few of them can be averaged.
+        averaged = whole.stride(cells) if model.record else size / cells
+        return replace(whole, averaged_weight=trusted / sweep.scatter(averaged))
 
     @property
     def size(self) -> int:
@@ -76,11 +79,20 @@ class Objective:
 
     def stride(self, count: int) -> int:
         """For about `count` evenly spaced points, or more where fewer would lose track of the phase."""
-        step = abs(phase_step(self.observed[self.model.used.index(S21)]))
+        used = self.model.used
+        step = abs(phase_step(self.observed[used.index(S21) if S21 in used else 0]))
         return max(min(self.size // count, int(_LARGEST_STEP / max(step, 1e-9))), 1)
 
     def thinned(self, count: int) -> "Objective":
         return self.at(np.arange(0, self.size, self.stride(count)))
+
+    @property
+    def oversampling(self) -> float:
+        """A record's noise lies where its echoes do, so points closer than one over its length share it."""
+        record, frequency = self.model.record, self.model.wave.frequency
+        if record is None or frequency.size < 2:
+            return 1.0
+        return float((frequency.size - 1) / np.ptp(frequency) / record.end.transmission)
 
     def condensed(
         self, values: RealArray, shape: Shape, material: ComplexArray
@@ -100,13 +112,13 @@ class Objective:
         return replace(few, observed=observed, weight=few.averaged_weight, missed=raw), points
 
     def embedded(self, values: RealArray) -> Embedded:
-        rows, used = np.zeros((4, self.size), dtype=complex), self.model.used
+        rows, used = np.zeros((4 * len(self.model.stacks), self.size), dtype=complex), self.model.used
         rows[list(used)] = self.observed[: len(used)]
-        return Embedded.of(self.model, values, Scattering(*rows), used)
+        return Embedded.of(self.model, values, rows, used)
 
     def trial(self, shape: Shape, values: RealArray, material: ComplexArray) -> "Trial":
         predicted = self.model.predict(self.model.parameters.terms_at(values), shape, material)
-        residual = np.nan_to_num((predicted - self.observed) * self.weight, nan=1e6, posinf=1e6, neginf=1e6)
+        residual = finite((predicted - self.observed) * self.weight, 1e6)
         return Trial(self, shape, values, material, residual)
 
 
@@ -121,7 +133,7 @@ class Trial:
     residual: ComplexArray
     """Model less measurement, in units of the expected scatter, as [k, n]."""
 
-    @property
+    @cached_property
     def misfit(self) -> float:
         """Mean square of the residual: at most about 1 where the model holds."""
         return float(np.vdot(self.residual, self.residual).real) / (self.kinds * self.objective.size)
@@ -140,7 +152,9 @@ class Trial:
         """How many neighbouring points of the residual count as one, where the fit finds its own scatter."""
         residual, power = self.residual, np.vdot(self.residual, self.residual).real + 1e-300
         alike = float(np.clip(np.vdot(residual[:, 1:], residual[:, :-1]).real / power, 0, _MOST_ALIKE))
-        return 1.0 if self.objective.least_scatter is None else (1 + alike) / (1 - alike)
+        if self.objective.least_scatter is None:
+            return 1.0
+        return max((1 + alike) / (1 - alike), self.objective.oversampling)
 
     def rescaled(self) -> "Trial":
         """With as much say for the data as their own residual earns them."""
@@ -159,7 +173,7 @@ class Trial:
     def moved(self) -> RealArray:
         return self.values - self.objective.model.parameters.stated
 
-    @property
+    @cached_property
     def strain(self) -> RealArray:
         """How far each free parameter has moved, in its prior's standard deviations."""
         return self.moved[self.objective.free] / self.objective.prior[self.objective.free]
@@ -168,6 +182,6 @@ class Trial:
     def is_strained(self) -> bool:
         return bool(np.abs(self.strain).max(initial=0) > MOST_STRAIN)
 
-    @property
+    @cached_property
     def cost(self) -> float:
         return self.objective.samples * self.kinds * self.misfit + float(self.strain @ self.strain)

@@ -21,16 +21,24 @@ def pseudo_inverse(slopes: ComplexArray) -> ComplexArray:
 def absorbed(slopes: ComplexArray, changes: ComplexArray, basis: RealArray | None) -> ComplexArray:
     """For each of `changes`, [m, k, n], that of the material, [m, p, n]. With a basis, it is smooth."""
     if basis is None:
-        return (pseudo_inverse(slopes) * changes[:, None]).sum(axis=2)
+        return _along_rows(pseudo_inverse(slopes), changes)
     rows, terms = len(slopes), basis.shape[1]
-    adjoint = slopes.conj()
+    adjoint, basis = slopes.conj(), basis.astype(complex)
     overlap = (adjoint[:, None] * slopes).sum(axis=2)
     normal = ((basis.T * overlap[:, :, None]) @ basis).swapaxes(1, 2).reshape(rows * terms, -1)
-    normal += (1e-12 * np.abs(normal).max() + 1e-300) * np.eye(rows * terms)
-    pull = ((adjoint * changes[:, None]).sum(axis=2) @ basis).reshape(len(changes), -1)
-    return np.linalg.solve(normal, pull.T).T.reshape(len(changes), rows, terms) @ basis.T
+    normal.flat[:: rows * terms + 1] += 1e-12 * np.abs(normal).max() + 1e-300
+    pull = (_along_rows(adjoint, changes).reshape(-1, len(basis)) @ basis).reshape(len(changes), -1)
+    return (np.linalg.solve(normal, pull.T).T.reshape(-1, terms) @ basis.T).reshape(len(changes), rows, -1)
 
 
 def left_over(slopes: ComplexArray, changes: ComplexArray, taken: ComplexArray) -> RealArray:
     """What the material has not `taken` of each change, as one real row."""
-    return (changes - (slopes * taken[:, :, None]).sum(axis=1)).reshape(len(changes), -1).view(float)
+    left = changes - slopes[0] * taken[:, :1]
+    for row in range(1, len(slopes)):
+        left -= slopes[row] * taken[:, row, None]
+    return left.reshape(len(changes), -1).view(float)
+
+
+def _along_rows(factors: ComplexArray, changes: ComplexArray) -> ComplexArray:
+    """The sum over k of [p, k, n] times [m, k, n], as [m, p, n]."""
+    return (factors * changes[:, None]).sum(axis=2)

@@ -14,7 +14,7 @@ from nrw.inversion.starts import best_start, started
 from nrw.model.material import Shape, smooth_basis
 from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.values.settings import Method
-from nrw.waves.scattering import S12
+from nrw.waves.scattering import S11, S21, S22, among
 
 PLAIN_FIT = 2.0
 """A misfit up to this is the scatter of the data, and needs no richer material."""
@@ -36,17 +36,22 @@ def simplest_fit(whole: Objective, method: Method, rule: BranchRule, loose: Indi
     magnetic, spare, coarse = method == "nrw", has_spare(whole, method), whole.thinned(_SEARCH_POINTS)
     # A free μ has false minima: a quarter wave of offset, for one, swaps ε and μ. So μ = 1 is tried first.
     found = best_start(coarse, method, rule, Shape(False, 2), loose)
-    plain = found.misfit <= PLAIN_FIT and not found.is_strained
+
+    def fits(trial: Trial) -> bool:
+        """A free material would take up part of a stray echo, and let the lengths run off with the rest."""
+        return trial.misfit <= PLAIN_FIT or refine(_on_all_points(whole, trial, method, rule)).misfit < _FAINT
+
+    plain = not found.is_strained and fits(found)
     if magnetic and not plain:
         found = best_start(coarse, method, rule, Shape(magnetic, 2), loose)
-    if spare and found.misfit > PLAIN_FIT:
+    if spare and not plain and not fits(found):
         found = min(found, best_start(coarse, method, rule, Shape(magnetic, None), loose), key=_cost)
     start = _on_all_points(whole, found, method, rule)
     data, least = start.objective, max(_LEAST_SCATTER * found.misfit, _ROUNDING)
 
     def polished(order: int | None, objective: Objective = data) -> Trial:
         if found.shape.order is None or order is None:
-            return refine(_solved(objective, Shape(magnetic, order), found.values, method, rule))
+            return refine(solved(objective, Shape(magnetic, order), found.values, method, rule))
         return refine(started(objective, Shape(magnetic, order), found.values, start.material))
 
     best = polished(_ORDERS[0])
@@ -96,16 +101,16 @@ def resumed(whole: Objective, last: Trial, method: Method, rule: BranchRule) -> 
 
 def has_spare(objective: Objective, method: Method) -> bool:
     """Whether a kind of parameter is left when the material has had its own. S12 repeats S21."""
-    return len(set(objective.model.used) - {S12}) > (2 if method == "nrw" else 1)
+    kinds = among(objective.model.used, S11, S21, S22)
+    return len(kinds) > (2 if method == "nrw" else 1) and not objective.model.is_known
 
 
 def is_plain(trial: Trial) -> bool:
     return trial.shape.order in _ORDERS[:2] and trial.misfit <= PLAIN_FIT
 
 
-def on_band(trial: Trial, whole: Objective) -> ComplexArray:
+def on_band(trial: Trial, frequency: RealArray) -> ComplexArray:
     """A smooth material at all the frequencies."""
-    frequency = whole.model.wave.frequency
     basis = smooth_basis(frequency, trial.shape.order or 0)
     known = np.searchsorted(frequency, trial.objective.model.wave.frequency)
     return (basis @ np.linalg.lstsq(basis[known], np.nan_to_num(trial.material.T))[0]).T
@@ -123,13 +128,13 @@ def _weighed(trial: Trial) -> Trial:
 
 def _on_all_points(whole: Objective, trial: Trial, method: Method, rule: BranchRule) -> Trial:
     if trial.shape.order is None:
-        return _solved(whole.thinned(_FREE_POINTS), trial.shape, trial.values, method, rule)
-    material = on_band(trial, whole)
+        return solved(whole.thinned(_FREE_POINTS), trial.shape, trial.values, method, rule)
+    material = on_band(trial, whole.model.wave.frequency)
     few, points = whole.condensed(trial.values, trial.shape, material)
     return few.trial(trial.shape, trial.values, material[:, points])
 
 
-def _solved(objective: Objective, shape: Shape, values: RealArray, method: Method, rule: BranchRule) -> Trial:
+def solved(objective: Objective, shape: Shape, values: RealArray, method: Method, rule: BranchRule) -> Trial:
     return started(objective, shape, values, solve(objective.embedded(values), method, rule).material)
 
 

@@ -19,27 +19,30 @@ def refine(trial: Trial, precision: float = 1e-4, steps: int = 30) -> Trial:
     """It stops when a step would lower the cost by less than `precision` of it."""
     objective, table = trial.objective, trial.objective.model.parameters
     free, prior = objective.free, objective.prior[objective.free]
-    (lowest, highest), lengths = table.column("bounds").T, table.column("unit")[free] == "m"
+    (lowest, highest), lengths = table.column("bounds")[free].T, table.column("unit")[free] == "m"
+    ties = np.eye(free.size)
     for _ in range(steps):
         taken, left = linearised(trial, free)
         if not np.isfinite(left).all():
             break
         products = left @ left.T
-        normal, pull = products[1:, 1:] + np.eye(free.size), products[1:, 0] + trial.strain
+        normal, pull = products[1:, 1:] + ties, products[1:, 0] + trial.strain
         step = -np.linalg.solve(normal, pull)
-        outwards = np.where(step < 0, trial.values[free] <= lowest[free], trial.values[free] >= highest[free])
+        before = trial.values[free]
+        outwards = np.where(step < 0, before <= lowest, before >= highest)
         if outwards.any():
             step = -np.linalg.solve(normal + np.diag(1e9 * outwards * np.diag(normal)), pull) * ~outwards
         promised = trial.cost - trial.strain @ trial.strain - products[0, 0] - step @ pull
         if promised <= precision * trial.cost + 1e-10:
             break
-        material_step, longest = taken[0] + np.tensordot(step, taken[1:], 1), np.abs(step * prior)[lengths]
+        material_step = taken[0] + (step[:, None, None] * taken[1:]).sum(axis=0)
+        longest = np.abs(step * prior)[lengths]
         scale = min(
             1.0, _LONGEST_STEP * objective.model.wave.shortest_wavelength / longest.max(initial=1e-300)
         )
         for _ in range(_TRIES):
             values = trial.values.copy()
-            values[free] = np.clip(values[free] + scale * step * prior, lowest[free], highest[free])
+            values[free] = np.minimum(np.maximum(before + scale * step * prior, lowest), highest)
             tried = objective.trial(trial.shape, values, trial.material - scale * material_step)
             if tried.cost >= trial.cost:
                 # The valley is curved: let the material fall back to its floor before judging the step.
@@ -64,15 +67,10 @@ def linearised(trial: Trial, which: Indices, unit: RealArray | None = None) -> t
     """
     objective, model = trial.objective, trial.objective.model
     slopes = slopes_of(model, trial.values, trial.shape, trial.material, which)
-    by_parameter = (
-        slopes.by_parameter
-        * (objective.prior if unit is None else unit)[which, None, None]
-        * objective.weight
-    )
-    changes, by_material = (
-        np.concatenate([trial.residual[None], by_parameter]),
-        slopes.by_material * objective.weight,
-    )
+    sizes = (objective.prior if unit is None else unit)[which, None, None] * objective.weight
+    changes = np.empty((1 + which.size, *trial.residual.shape), dtype=complex)
+    changes[0], by_material = trial.residual, slopes.by_material * objective.weight
+    np.multiply(slopes.by_parameter, sizes.astype(complex), out=changes[1:])
     if not np.isfinite(by_material).all():
         by_material = np.zeros_like(by_material)
     taken = absorbed(by_material, changes, trial.shape.basis(model.wave.frequency))

@@ -19,12 +19,13 @@ def late_echoes(traces: ComplexArray, most: int = 6) -> ComplexArray:
     size = traces.shape[1]
     length = 2 ** int(np.ceil(np.log2(_OVERSAMPLING * size)))
     cycles = np.fft.fftfreq(length) * size
-    left = traces.copy()
+    left, late = traces.copy(), np.abs(cycles) >= _FEWEST_CYCLES
     for trace in left:
         for _ in range(most):
-            amplitudes = np.fft.fft(trace, length) * (np.abs(cycles) >= _FEWEST_CYCLES) / size
-            peak = np.argmax(np.abs(amplitudes))
-            if not abs(amplitudes[peak]) ** 2 > _PROMINENCE * np.mean(np.abs(trace) ** 2) / size:
+            spectrum = np.fft.fft(trace, length)
+            peak = np.argmax(np.abs(spectrum) * late)
+            amplitude = spectrum[peak] * late[peak] / size
+            if not abs(amplitude) ** 2 > _PROMINENCE * np.mean(np.abs(trace) ** 2) / size:
                 break
-            trace -= amplitudes[peak] * np.exp(2j * np.pi * cycles[peak] * np.arange(size) / size)
+            trace -= amplitude * np.exp(2j * np.pi * cycles[peak] * np.arange(size) / size)
     return traces - left

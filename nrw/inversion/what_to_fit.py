@@ -6,12 +6,14 @@ import numpy as np
 
 from nrw.calibration.noise import independent_cells
 from nrw.captures.preparation import Sweep
+from nrw.inversion.asked import FEWEST_POINTS
 from nrw.inversion.covariance import Errors
-from nrw.inversion.fit import FEWEST_POINTS, Fit, fit_of
+from nrw.inversion.fit import Fit, fit_of
 from nrw.inversion.objective import Objective
 from nrw.inversion.plain_sheets import plain_sheets, rough_sheets
 from nrw.inversion.smoothness import PLAIN_FIT
 from nrw.inversion.solver import refine
+from nrw.inversion.timing import is_timed, is_worth_timing
 from nrw.model.assembly import model_of
 from nrw.model.parameters import BENCH
 from nrw.values.settings import Settings, u_layer_thickness
@@ -28,22 +30,40 @@ def fit_sweep(sweep: Sweep, previous: Fit | None = None) -> Fit:
     """`previous` is of a sweep with the same settings and frequencies."""
     settings, size, made = sweep.setup.settings, sweep.weak.size, previous.made if previous else {}
     told = sweep.setup.beam is not None or sweep.captured.history.emptied is not None
-    if settings.real_bench and S22 in sweep.used and size >= FEWEST_POINTS and (told or settings.fit):
+    shows_bench = S22 in sweep.used or settings.metal
+    if settings.real_bench and shows_bench and size >= FEWEST_POINTS and (told or settings.fit):
         made = made if any(each.order for each in made.values()) else plain_sheets(sweep)
         made = {**rough_sheets(sweep, made), **made}
         whole = Objective.of(sweep, model_of(sweep, made, centred=settings.fits_placement, fits_bench=True))
-        noise = float(np.sqrt(np.mean(sweep.noise**2) * independent_cells(size) / size))
-        least = max(noise, LEAST_RIPPLE * settings.tolerances.ripple, _ROUNDING)
-        fit = _with_reflection(replace(whole, least_scatter=least), settings, previous)
+        fit = _with_reflection(_weighed_by_itself(whole, sweep), settings, previous)
         if fit and (told or _shows_bench(fit)):
             return replace(_with_stated_thickness(fit), made=made)
+    if is_worth_timing(sweep):
+        whole = Objective.of(sweep, model_of(sweep, centred=False, fits_bench=True))
+        if is_timed(fit := fit_of(_weighed_by_itself(whole, sweep), settings, previous), settings):
+            return fit if "gaps" in settings.fit else _with_stated_thickness(fit)
     rough = rough_sheets(sweep, made)
-    whole = Objective.of(sweep, model_of(sweep, rough, centred=settings.fits_placement))
-    lengths = "thickness" in settings.fit or ("gaps" in settings.fit and settings.neighbours)
+    # A known ε or a second thickness leaves the data much to say of the stack's own small errors.
+    redundant = settings.leans_on_eps or bool(settings.also and not any(each.metal for each in sweep.mounted))
+    model = model_of(sweep, rough, centred=settings.fits_placement, fits_bench=redundant)
+    whole = Objective.of(sweep, model)
+    lengths = {"thickness", "neighbours"} & set(settings.fit) or (
+        "gaps" in settings.fit and settings.neighbours
+    )
     reflects = settings.method != "transmission" or (S22 in sweep.used and lengths)
     fit = _with_reflection(whole, settings, previous) if reflects else None
     fit = fit or fit_of(whole.using(transmissions(sweep.used)), settings, previous)
-    return replace(fit, made={**rough, **made})
+    return replace(_with_stated_thickness(fit) if redundant else fit, made={**rough, **made})
+
+
+def _weighed_by_itself(whole: Objective, sweep: Sweep) -> Objective:
+    """The fit is to find the scatter of the data, but is not believed below their noise."""
+    size, ripple = sweep.weak.size, sweep.setup.settings.tolerances.ripple
+    squares = sweep.noise[list(sweep.used)] ** 2
+    # A spectrometer's noise grows a hundredfold towards the ends of its band, where the points weigh little.
+    usual = np.average(squares.mean(axis=0), weights=whole.weight**2 if sweep.record else None)
+    noise = float(np.sqrt(usual * independent_cells(size) / size))
+    return replace(whole, least_scatter=max(noise, LEAST_RIPPLE * ripple, _ROUNDING))
 
 
 def _with_reflection(whole: Objective, settings: Settings, previous: Fit | None) -> Fit | None:
@@ -72,19 +92,19 @@ def _shows_bench(fit: Fit) -> bool:
 def _with_stated_thickness(fit: Fit) -> Fit:
     """A micrometer does not depend on the model. So its reading stands, unless the data contradict it."""
     trial, table, (names, shifts) = fit.trial, fit.model.parameters, fit.errors
-    (index,) = table.of_kind("thickness")
-    if trial is None or index in fit.asked or index not in trial.objective.free:
+    if trial is None:
         return fit
-    thickness, together = table.each[index], shifts.T @ shifts[:, index]
-    by_chance = np.sqrt(together[index] * max(1 - together[index] / thickness.prior**2, 0.0))
-    if abs(trial.moved[index]) > _CONTRADICTS * by_chance:
+    kept = np.setdiff1d(np.intersect1d(table.of_kind("thickness"), trial.objective.free), fit.asked)
+    variance = np.sum(shifts[:, kept] ** 2, axis=0)
+    by_chance = np.sqrt(variance * np.maximum(1 - variance / table.column("prior")[kept] ** 2, 0.0))
+    if not kept.size or (np.abs(trial.moved[kept]) > _CONTRADICTS * by_chance).any():
         return fit
-    values = np.clip(
-        trial.values - together / together[index] * trial.moved[index], *table.column("bounds").T
-    )
-    values[index] = thickness.value
-    held = replace(trial.objective, free=np.setdiff1d(trial.objective.free, index))
+    together = shifts.T @ shifts[:, kept]
+    values = trial.values - together @ np.linalg.solve(together[kept], trial.moved[kept])
+    values = np.clip(values, *table.column("bounds").T)
+    values[kept] = table.stated[kept]
+    held = replace(trial.objective, free=np.setdiff1d(trial.objective.free, kept))
     values = refine(held.trial(trial.shape, values, trial.material)).values
     # What the fit would rather have had stays in the budget.
-    errors = Errors([*names, thickness.budget], np.vstack([shifts, values - trial.values]))
+    errors = Errors([*names, table.each[kept[0]].budget], np.vstack([shifts, values - trial.values]))
     return replace(fit, values=values, errors=errors)

@@ -8,9 +8,10 @@ import numpy as np
 
 from nrw.captures.preparation import Setup
 from nrw.model.parameters import BEAM, BENCH, SPILL, WEDGE, Parameter, gain
+from nrw.values.phrases import phrase
 
-SPREAD = "spread of the beam"
-NO_WAIST = "beam (give or measure the waist)"
+SPREAD = phrase("spread of the beam")
+NO_WAIST = phrase("beam (give or measure the waist)")
 MOST_GROWTH = 3.0
 """Of an effect whose course over frequency is not known, towards the end of a wide sweep."""
 
@@ -28,7 +29,9 @@ _WRONG_SPREAD = 0.5
 def beam(setup: Setup) -> Iterator[Parameter]:
     """Its spread goes as f^(2p − 2) where its waist goes as f^−p."""
     spread, across, power = setup.spread, setup.across, _doubt_of_power(setup)
-    part = partial(_bench, moves={(BEAM, 0): 1}, budget="beam" if setup.beam else NO_WAIST, reach=10.0)
+    part = partial(
+        _bench, moves={(BEAM, 0): 1}, budget=phrase("beam") if setup.beam else NO_WAIST, reach=10.0
+    )
     whole = partial(part, SPREAD, along=spread, bounds=_POSITIVE, mistake="waist")
     yield (
         whole(prior=doubt_of_spread(setup), value=1.0, alarm=_WRONG_SPREAD)
@@ -36,18 +39,20 @@ def beam(setup: Setup) -> Iterator[Parameter]:
         else whole(prior=1.0)
     )
     # A single waist is taken as p = 0, and a typical beam as p = 1. Each slope leads to the other.
-    shapes = {"slope": across ** (2 if setup.beam else -2) - 1, "bend": np.log(across) ** 2}
+    shapes = {phrase("slope"): across ** (2 if setup.beam else -2) - 1, phrase("bend"): np.log(across) ** 2}
     for name, shape in shapes.items():
         along, mistake = spread * np.minimum(shape, MOST_GROWTH), "waist" if power == _ANY_POWER else ""
-        yield part(f"{name} of the beam's spread", prior=power, along=along, mistake=mistake)
+        yield part(
+            phrase("{name} of the beam's spread", name=name), prior=power, along=along, mistake=mistake
+        )
 
 
 def tilt(setup: Setup, of: str, places: Sequence[int], sign: int, mistake: str = "") -> Iterator[Parameter]:
     """A tilt θ takes (θ·k0·w0)²/2 from the reflections alone. Its square scatters by as much as its mean."""
-    part = partial(_bench, moves=gain(places, (1, 0, 0, 1), -sign), budget="tilt")
+    part = partial(_bench, moves=gain(places, (1, 0, 0, 1), -sign), budget=phrase("tilt"))
     usual, name, power = (
         float(np.median(setup.spread)),
-        f"reflection lost to the {of}",
+        phrase("reflection lost to the {tilt}", tilt=of),
         _doubt_of_power(setup),
     )
     # A wide beam loses a tilted sheet's reflection altogether, so its user must square the sheet better.
@@ -56,13 +61,15 @@ def tilt(setup: Setup, of: str, places: Sequence[int], sign: int, mistake: str =
     whole = partial(part, name, along=usual / setup.spread, bounds=_POSITIVE, alarm=_MUCH_TILT)
     yield whole(prior=prior, value=value, mistake=mistake)
     slope, mistake = 2 * math.sqrt(2) * mean * power, mistake if power == _ANY_POWER else ""
-    yield part(f"slope of the {name}", prior=slope, along=setup.across - 1, mistake=mistake)
+    yield part(phrase("slope of the {name}", name=name), prior=slope, along=setup.across - 1, mistake=mistake)
 
 
 def wedge(setup: Setup) -> Parameter:
     """The square of the angle at which the gaps open. The beam's footprint has a variance of w0²/4."""
     along = 1 / (4 * setup.spread * setup.wave.k0**2)
-    square = partial(_bench, "square of the gaps' wedge", {(WEDGE, 0): 1}, 0.0, "wedge", unit="rad²")
+    square = partial(
+        _bench, phrase("square of the gaps' wedge"), {(WEDGE, 0): 1}, 0.0, phrase("wedge"), unit="rad²"
+    )
     return square(
         along=along, bounds=_POSITIVE, reach=_WIDEST_WEDGE**2, mistake="wedge", alarm=_MUCH_WEDGE**2
     )
@@ -70,12 +77,14 @@ def wedge(setup: Setup) -> Parameter:
 
 def spill(setup: Setup, label: str, place: int) -> Iterator[Parameter]:
     """It falls steeply as the beam narrows, and so bends over the band."""
-    part = partial(_bench, moves={(SPILL, place): 1}, prior=0.0, budget="edges", reach=0.3, mistake="narrow")
-    name = f"share of the beam that misses the {label}"
+    part = partial(
+        _bench, moves={(SPILL, place): 1}, prior=0.0, budget=phrase("edges"), reach=0.3, mistake="narrow"
+    )
+    name = phrase("share of the beam that misses the {label}", label=label)
     level, slope, bend = np.polynomial.legendre.legvander(np.linspace(-1, 1, setup.wave.k0.size), 2).T
     yield part(name, along=level, bounds=(0, 1), alarm=_MUCH_SPILL)
-    yield part(f"slope of the {name}", along=slope)
-    yield part(f"bend of the {name}", along=bend)
+    yield part(phrase("slope of the {name}", name=name), along=slope)
+    yield part(phrase("bend of the {name}", name=name), along=bend)
 
 
 def doubt_of_spread(setup: Setup) -> float:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,11 +12,18 @@ import numpy as np
 from nrw.values.arrays import ComplexArray, Indices, RealArray
 
 Term: TypeAlias = tuple[str, int]
-"""A kind, and the place of a sheet from port 1. A capture has its sheet's place; the stack, the layer's."""
+"""A kind, and the place of a sheet from port 1. A capture has its sheet's place; the stack, the layer's.
+
+Further specimens of the layer have the places after the last sheet.
+"""
 
 THICKNESS, EPS, GAP, OFFSET, PATH = "thickness", "ε", "gap", "offset", "path"
 BEAM, WEDGE, SPILL = "beam", "wedge", "spill"
 """1/(k0·w0)²; the variance of each gap across the beam; the share of the beam that misses the sheets."""
+ANGLE = "angle"
+"""How much further than stated a capture was turned."""
+FOCUS = "focus"
+"""What a pulse's echoes lose by being out of focus: nepers and radians for each metre of optical path."""
 GAINS = ("S11", "S21", "S12", "S22")
 """The logarithm of the factor by which each parameter of a capture reads wrong."""
 BENCH = "bench"
@@ -119,11 +127,18 @@ class Parameters:
         return replace(self, along=self.along[:, points])
 
     def terms_at(self, values: RealArray) -> Terms:
-        amounts = values[:, None] * self.weights
-        flat = zip(self.terms, amounts.sum(axis=0).tolist(), strict=True)
-        terms = Terms((term, amount if amount.imag else amount.real) for term, amount in flat if amount)
-        shaped = self.shaped[amounts[:, self.shaped].any(axis=0)]
-        terms.update(
-            zip((self.terms[each] for each in shaped), amounts[:, shaped].T @ self.along, strict=True)
-        )
+        flat = zip(self.terms, (values @ self.weights.view(float)).view(complex).tolist(), strict=True)
+        terms = Terms({term: amount if amount.imag else amount.real for term, amount in flat if amount})
+        names, which, weights, along = self._shaping
+        if (moving := values[which]).any():
+            amounts = weights * moving
+            curves = zip(names, amounts @ along, np.count_nonzero(amounts, axis=1), strict=True)
+            terms.update({term: curve for term, curve, moved in curves if moved})
         return terms
+
+    @cached_property
+    def _shaping(self) -> tuple[list[Term], Indices, ComplexArray, ComplexArray]:
+        """The shaped terms, the parameters that move them, and those parameters' weights and shapes."""
+        weights = self.weights[:, self.shaped]
+        which = np.flatnonzero(weights.any(axis=1))
+        return [self.terms[each] for each in self.shaped], which, weights[which].T, self.along[which] + 0j

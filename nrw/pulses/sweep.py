@@ -12,6 +12,7 @@ from nrw.pulses.trace import Trace
 from nrw.values.arrays import ComplexArray, Indices, RealArray
 from nrw.values.errors import InputError
 from nrw.values.fixture import FREE_SPACE, SPEED_OF_LIGHT
+from nrw.values.phrases import phrase
 from nrw.values.result import FittedValue
 from nrw.values.settings import RecordEnd, Settings
 from nrw.values.twoport import TwoPort
@@ -20,11 +21,17 @@ from nrw.waves.slab import Wave, slab
 
 Reference: TypeAlias = Literal["air", "substrate", "cell"]
 """What was in the beam for the reference: nothing; the other layers laid together; or with air between."""
+HELD_WORDS = {"substrate": phrase("the substrate"), "cell": phrase("the cell")}
 
+USUAL_DRIFT = 75e-15
+"""Seconds. Measured references that were taken 98 minutes apart differ by 140 fs."""
+
+_LONGEST_DRIFT = 10e-12
 _COARSEST = 10e9  # Hertz between points. Halving it as needed gives like samples the same frequencies.
 _POINTS_IN_A_TURN = 10
 _OVERSAMPLING = 4  # While the ratio is faded, so that late echoes do not wrap round into the record.
 _LOWEST = 200e9  # Unless a lower limit is asked for. Below this the beam is wider than most samples.
+_PERIODS_FOR_MU = 3  # That both records must hold. It takes the echoes to tell ε from μ.
 _HIGHEST = 50e12
 _MOST_POINTS = 100_000
 _FEWEST_POINTS = 10
@@ -40,6 +47,14 @@ class Pulses:
     reference_is: Reference = "air"
     reflected: tuple[Trace, Trace] | None = None
     """From the sample, and from a mirror in its place."""
+    u_delay: float = USUAL_DRIFT
+    """Standard uncertainty of the timing between the sample's trace and the reference's."""
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.u_delay <= _LONGEST_DRIFT:
+            raise InputError(
+                phrase("The uncertainty of the delay must be from zero to 10 ps, as in 20fs. Check its unit.")
+            )
 
     @property
     def traces(self) -> tuple[Trace, ...]:
@@ -50,14 +65,18 @@ class Pulses:
 class PulsedSweep:
     stack: TwoPort
     """Over the usable band, with both planes where the mirror's face was."""
+    frequency: RealArray
+    """Of the two responses."""
     transmission: Response
     reflection: Response | None
     front_face: FittedValue | None
     """How far behind the mirror's place it stands, by the time of its own reflection."""
+    u_delay: float
 
     @property
     def record(self) -> RecordEnd:
-        return RecordEnd(self.transmission.end, self.reflection.end if self.reflection else math.inf)
+        reflection = self.reflection.end if self.reflection else math.inf
+        return RecordEnd(self.transmission.end, reflection, self.u_delay, self.u_delay)
 
 
 def sweep_of(pulses: Pulses, settings: Settings) -> PulsedSweep:
@@ -70,18 +89,22 @@ def sweep_of(pulses: Pulses, settings: Settings) -> PulsedSweep:
     s[:, 1, 0], usable, noise = passed.values, passed.usable, passed.noise
     if reflected:
         s[:, 0, 0], usable = reflected.values, usable & reflected.usable
+        usable &= frequency >= _PERIODS_FOR_MU / min(passed.end, reflected.end)
         noise = np.maximum(noise, reflected.noise)
     asked = math.inf if settings.band[0] is None else settings.band[0]
     usable = usable & (frequency >= min(_LOWEST, asked, pulses.reference.centre_frequency / 2))
     points = np.flatnonzero(usable & (np.arange(frequency.size) % _OVERSAMPLING == 0))
     if points.size < _FEWEST_POINTS:
         raise InputError(
-            f"{pulses.sample.name} and its reference leave almost no band clear of the noise. Check that "
-            "each holds a pulse; average or record for longer, or measure a thinner sample."
+            phrase(
+                "{sample} and its reference leave almost no band clear of the noise. Check that each holds "
+                "a pulse; average or record for longer, or measure a thinner sample.",
+                sample=pulses.sample.name,
+            )
         )
     stack = TwoPort(frequency[points], s[points], pulses.sample.name, noise[points])
     front_face = _front_face(reflected, frequency, points) if reflected else None
-    return PulsedSweep(stack, passed, reflected, front_face)
+    return PulsedSweep(stack, frequency, passed, reflected, front_face, pulses.u_delay)
 
 
 def _front_face(reflected: Response, frequency: RealArray, points: Indices) -> FittedValue:
@@ -113,8 +136,11 @@ def _frequencies(pulses: Pulses, settings: Settings) -> RealArray:
     highest = min(_HIGHEST, 12 * pulses.reference.centre_frequency, *(0.5 / each.step for each in traces))
     if highest / step > _MOST_POINTS:
         raise InputError(
-            f"The record of {pulses.sample.name}, or the way through the stack, is too long to resolve. "
-            "Check the thickness and the time unit, and that both traces are on one time axis."
+            phrase(
+                "The record of {sample}, or the way through the stack, is too long to resolve. Check the "
+                "thickness and the time unit, and that both traces are on one time axis.",
+                sample=pulses.sample.name,
+            )
         )
     return step * np.arange(max(int(highest / step), 2))
 
@@ -125,10 +151,20 @@ def _held_for_reference(
     """S21 of what the reference pulse passed through, less the air that it pushed aside."""
     if reference == "air":
         return None
+    if any(each.same for each in settings.neighbours):
+        raise InputError(
+            phrase(
+                "A layer of the same material as the layer under test needs the empty beam as the reference. "
+                "For a filled cell, give the thickness of its windows with --windows."
+            )
+        )
     if not settings.neighbours:
         raise InputError(
-            f"The reference is to be the {reference}, but no front or back layer says what that is. "
-            "Give its thickness and ε as a layer."
+            phrase(
+                "The reference is to be {held}, but no front or back layer says what that is. Give its "
+                "thickness and ε as a layer.",
+                held=HELD_WORDS[reference],
+            )
         )
     wave = Wave.within(FREE_SPACE, np.maximum(frequency, 1.0))
     parts = [slab(wave, each.thickness, *each.material(wave.frequency)) for each in settings.neighbours]

@@ -8,6 +8,7 @@ import numpy as np
 
 from nrw.values.arrays import ComplexArray, RealArray
 from nrw.values.errors import InputError
+from nrw.values.phrases import phrase
 
 FEWEST_SAMPLES = 32
 _ROUNDING = 0.26  # Of a step. Times this near an even grid were only saved with few digits.
@@ -31,17 +32,31 @@ class Trace:
     def sampled(cls, time: RealArray, field: RealArray, name: str) -> "Trace":
         """From finite values at times that rise or fall throughout, in even steps or not."""
         if time.size < FEWEST_SAMPLES:
-            raise InputError(f"{name} has {time.size} points, too few for a pulse. Save the whole trace.")
+            raise InputError(
+                phrase(
+                    "{name} has {count} points, too few for a pulse. Save the whole trace.",
+                    name=name,
+                    count=time.size,
+                )
+            )
         if field[1:-1].min() == field[1:-1].max():
-            raise InputError(f"{name} holds no pulse: its signal is constant. Record it again.")
+            raise InputError(
+                phrase("{name} holds no pulse: its signal is constant. Record it again.", name=name)
+            )
         if not 1 / _LARGEST < np.abs(field).max() < _LARGEST or np.abs(time).max() > _LARGEST:
-            raise InputError(f"{name} holds numbers far out of any range. Check that it is the right file.")
+            raise InputError(
+                phrase(
+                    "{name} holds numbers far out of any range. Check that it is the right file.", name=name
+                )
+            )
         if time[0] > time[-1]:
             time, field = time[::-1], field[::-1]
         steps, count = np.diff(time), np.arange(time.size)
         usual = float(np.median(steps))
         if steps.min() <= 0 or steps.max() > _WIDEST_HOLE * usual:
-            raise InputError(f"The times of {name} repeat or jump. Save one whole scan in each file.")
+            raise InputError(
+                phrase("The times of {name} repeat or jump. Save one whole scan in each file.", name=name)
+            )
         step, start = np.polyfit(count, time - time[0], 1)
         if np.abs(time[0] + start + step * count - time).max() <= _ROUNDING * step:
             return cls(float(time[0] + start), float(step), field, name)

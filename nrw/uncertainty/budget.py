@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from nrw.calibration.noise import independent_cells
+from nrw.captures.neighbours import Neighbour
 from nrw.captures.preparation import Sweep
 from nrw.inversion.covariance import MISFIT
 from nrw.inversion.fit import Fit
@@ -20,7 +21,8 @@ from nrw.model.material import AS_IT_IS
 from nrw.model.parameters import GAINS
 from nrw.uncertainty.quantities import Curve
 from nrw.values.arrays import ComplexArray, Mask, RealArray
-from nrw.waves.scattering import S11, S22
+from nrw.values.phrases import phrase
+from nrw.waves.scattering import S11, S22, among
 
 _STRETCHES, _SHORTEST_STRETCH = 100, 5
 
@@ -30,13 +32,13 @@ class Misfit:
     """What the data showed beyond the stated tolerances, where that was too little to call a fault."""
 
     covariance: ComplexArray | None = None
-    """Of what the four parameters miss the model by, around each frequency, as [4, 4, n]."""
+    """Of what the rows of the sweep miss the model by, around each frequency, as [k, k, n]."""
     hint: RealArray | None = None
     """A change of the parameters that they hint at, as a standard uncertainty."""
 
 
 @dataclass(frozen=True, eq=False)
-class _Pointwise:
+class Pointwise:
     """Circular complex errors of the material, new at each point: the covariance of its rows, [p, p, n]."""
 
     name: str
@@ -54,7 +56,7 @@ class Spread:
     material: ComplexArray
     """For the inputs common to all frequencies, as [m, p, n]."""
     thickness: RealArray
-    pointwise: list[_Pointwise]
+    pointwise: list[Pointwise]
 
     def of(self, curve: Curve) -> "CurveSpread":
         slopes = (curve.by_eps, curve.by_mu)[: self.material.shape[1]]
@@ -121,23 +123,29 @@ def propagate(sweep: Sweep, fit: Fit, material: ComplexArray, misfit: Misfit) ->
     # A capture's own level is always among them, and brings the slopes that its noise needs.
     moved = np.union1d(np.flatnonzero(shifts.any(axis=0)), table.of_kind("tracking"))
     slopes = slopes_of(model, fit.values, AS_IT_IS, material, moved)
-    inverse = inverse_slopes(slopes.by_material[:, :rows], settings.method)
+    inverse = inverse_slopes(slopes.by_material[:, :rows], settings.method, model.used)
     changes = np.tensordot(
         shifts[:, moved], -np.einsum("pkn,gkn->gpn", inverse, slopes.by_parameter[:, :rows]), 1
     )
-    thicker, (offset,) = shifts[:, table.of_kind("thickness")[0]], table.of_kind("offset")
+    thicker, offset = shifts[:, table.of_kind("thickness")[0]], table.of_kind("offset")[0]
     stated = fit.trial is None or offset not in fit.trial.objective.free
-    if stated and (settings.neighbours or settings.method != "nrw"):
+    if stated and not settings.metal and (settings.neighbours or settings.method != "nrw"):
         # Both directions together cancel an offset's first order. The second's rms is √3 times its mean.
         second = np.sqrt(3) * 2 * (model.wave.beta0 * table.each[offset].prior) ** 2
-        error = slopes.predicted[:rows] * second * np.isin(model.used, (S11, S22))[:, None]
-        names, thicker = [*names, "placement"], np.append(thicker, 0.0)
+        error = slopes.predicted[:rows] * second * np.isin(model.used, among(model.used, S11, S22))[:, None]
+        names, thicker = [*names, phrase("placement")], np.append(thicker, 0.0)
         changes = np.concatenate([changes, (inverse * error).sum(axis=1)[None]])
+    for name, change in _known_errors(sweep, model, slopes, inverse):
+        names, thicker, changes = (
+            [*names, name],
+            np.append(thicker, 0.0),
+            np.concatenate([changes, change[None]]),
+        )
     pointwise = list(_pointwise(sweep, model, slopes, inverse, _ripple(sweep, fit)))
     if misfit.covariance is not None:
         missed = misfit.covariance[np.ix_(model.used, model.used)]
         covariance = np.einsum("pjn,jkn,qkn->pqn", inverse, missed, inverse.conj(), optimize=True)
-        pointwise.append(_Pointwise(MISFIT, covariance, 1.0, independent_cells(sweep.weak.size)))
+        pointwise.append(Pointwise(MISFIT, covariance, 1.0, independent_cells(sweep.weak.size)))
     return Spread(names, changes, thicker, pointwise)
 
 
@@ -151,24 +159,46 @@ def _ripple(sweep: Sweep, fit: Fit) -> RealArray | float:
     nearby = np.convolve(squares, window, "same") / np.convolve(np.ones_like(squares), window, "same")
     # Chance alone seldom doubles the power of a stretch. The edge of a gate, or a bad band, does.
     power = np.maximum(squares.mean(), np.interp(setup.wave.frequency, frequency, nearby) / 2)
-    beyond = power - np.mean(sweep.noise**2) * setup.kept_noise**2
+    beyond = power - np.mean(sweep.noise[list(sweep.used)] ** 2) * setup.kept_noise**2
     return np.sqrt(np.maximum(beyond, (LEAST_RIPPLE * setup.settings.tolerances.ripple) ** 2))
+
+
+def _by_neighbours(
+    sweep: Sweep, model: Model, slopes: Slopes, inverse: ComplexArray
+) -> Iterator[tuple[Neighbour, ComplexArray]]:
+    """Each capture that is de-embedded, and how a relative error in each parameter moves the material."""
+    for each in sweep.setup.neighbours:
+        if each.layer.capture and each.place not in model.plain:
+            by_term = np.stack([slopes.by_term[j, each.place][: len(model.used)] for j in GAINS])
+            yield each, np.einsum("pkn,jkn->pjn", inverse, by_term)
+
+
+def _known_errors(
+    sweep: Sweep, model: Model, slopes: Slopes, inverse: ComplexArray
+) -> Iterator[tuple[str, ComplexArray]]:
+    """What the captures' own files or repeats say of their errors, and how each moves the material."""
+    captures = [each.captured for each in sweep.mounted]
+    others = [
+        (e.layer.capture, by) for e, by in _by_neighbours(sweep, model, slopes, inverse) if e.layer.capture
+    ]
+    by_row = np.zeros((len(inverse), *sweep.traces.shape), dtype=complex)
+    by_row[:, list(model.used)] = inverse * sweep.traces[list(model.used)]
+    for capture, by_gain in [*zip(captures, np.split(by_row, len(captures), axis=1), strict=True), *others]:
+        for name, relative in capture.history.errors:
+            error = np.array([np.interp(model.wave.frequency, capture.frequency, row) for row in relative])
+            yield name, (by_gain * error).sum(axis=1)
 
 
 def _pointwise(
     sweep: Sweep, model: Model, slopes: Slopes, inverse: ComplexArray, ripple: RealArray | float
-) -> Iterator[_Pointwise]:
+) -> Iterator[Pointwise]:
     """The noise and the ripple of the stack's capture, and of each capture that is de-embedded from it."""
-    captures, size = [("noise", "calibration", inverse, sweep.noise[list(model.used)])], sweep.weak.size
-    for each in (
-        each for each in sweep.setup.neighbours if each.layer.capture and each.place not in model.plain
-    ):
-        by_gain = np.einsum(
-            "pkn,jkn->pjn",
-            inverse,
-            np.stack([slopes.by_term[j, each.place][: len(model.used)] for j in GAINS]),
-        )
-        name = f"capture of the {each.label}"
+    captures, size = (
+        [(phrase("noise"), phrase("calibration"), inverse, sweep.noise[list(model.used)])],
+        sweep.weak.size,
+    )
+    for each, by_gain in _by_neighbours(sweep, model, slopes, inverse):
+        name = phrase("capture of the {label}", label=each.label)
         captures.append((name, name, by_gain / (np.stack(each.scattering) + 1e-300), each.noise))
     for noise_name, ripple_name, by_error, noise in captures:
         for name, rms, kept, cells in (
@@ -176,4 +206,4 @@ def _pointwise(
             (ripple_name, ripple, 1.0, independent_cells(size)),
         ):
             scaled = by_error * rms
-            yield _Pointwise(name, np.einsum("pjn,qjn->pqn", scaled, scaled.conj()), kept, cells)
+            yield Pointwise(name, np.einsum("pjn,qjn->pqn", scaled, scaled.conj()), kept, cells)

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 from nrw.values.arrays import RealArray
 from nrw.values.errors import InputError
+from nrw.values.phrases import phrase
 
 TYPICAL_SPREAD = 1 / (2 * math.pi * 2.5) ** 2
 """1/(k0·w0)² of a lens bench, whose waist is about 2.5 waves."""
@@ -26,9 +27,9 @@ class Beam:
     def __post_init__(self) -> None:
         require_waists(self.waists)
         if not 0 < self.frequencies[0] <= self.frequencies[1] < math.inf:
-            raise InputError("A beam needs two frequencies above zero, the lower one first.")
+            raise InputError(phrase("A beam needs two frequencies above zero, the lower one first."))
         if not 0 <= (self.uncertainty or 0.0) < math.inf:
-            raise InputError("The uncertainty of a waist must be zero or more.")
+            raise InputError(phrase("The uncertainty of a waist must be zero or more."))
 
     def waist_at(self, frequency: RealArray) -> RealArray:
         (first, last), (low, high) = self.waists, self.frequencies
@@ -42,7 +43,7 @@ Waist: TypeAlias = float | tuple[float, float] | Beam | Literal["none"] | None
 
 def require_waists(waists: tuple[float, ...]) -> None:
     if not all(0 < each < 2 for each in waists):
-        raise InputError("A waist must be above zero and under 2 m, such as 10mm. Check its unit.")
+        raise InputError(phrase("A waist must be above zero and under 2 m, such as 10mm. Check its unit."))
 
 
 def beam_of(waist: Waist, swept: RealArray) -> Beam | None:

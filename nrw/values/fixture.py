@@ -8,11 +8,13 @@ import numpy as np
 
 from nrw.values.arrays import RealArray
 from nrw.values.errors import InputError
+from nrw.values.phrases import phrase
 
 SPEED_OF_LIGHT = 299_792_458.0
 FREE_SPACE_IMPEDANCE = 376.730313412
 
-Planes: TypeAlias = Literal["bench", "faces"]
+Planes: TypeAlias = Literal["bench", "faces", "metal"]
+Polarisation: TypeAlias = Literal["te", "tm"]
 
 # The number in a WR name is only roughly the broad wall in hundredths of an inch, hence the table.
 _BROAD_WALL_INCHES = {
@@ -48,8 +50,13 @@ class Fixture:
         cutoff = self.cutoff_wavenumber * SPEED_OF_LIGHT / (2 * np.pi)
         if frequency[0] <= cutoff:
             raise InputError(
-                f"{self.name} carries no wave below {cutoff / 1e9:.4g} GHz, but the data start at "
-                f"{frequency[0] / 1e9:.4g} GHz. Check the fixture, or use only the band above that."
+                phrase(
+                    "{name} carries no wave below {cutoff:.4g} GHz, but the data start at {frequency:.4g} "
+                    "GHz. Check the fixture, or use only the band above that.",
+                    name=self.name,
+                    cutoff=cutoff / 1000000000.0,
+                    frequency=frequency[0] / 1000000000.0,
+                )
             )
         return np.sqrt(wavenumber(frequency) ** 2 - self.cutoff_wavenumber**2)
 
@@ -62,12 +69,17 @@ def waveguide(size: str | float) -> Fixture:
     """A rectangular waveguide in its TE10 mode, by name (`"WR90"`) or by its broad wall in metres."""
     if not isinstance(size, str):
         if not 0 < size < 1:
-            raise InputError(f"A broad wall of {size:g} m is no waveguide. WR90, for one, has 22.86 mm.")
+            raise InputError(
+                phrase("A broad wall of {size:g} m is no waveguide. WR90, for one, has 22.86 mm.", size=size)
+            )
         return Fixture(f"waveguide:{size * 1e3:.10g}mm", size)
     number = re.sub(r"^WR[-\s]?0?", "", size.strip().upper())
     if number not in _BROAD_WALL_INCHES:
         raise InputError(
-            f"'{size}' is not a known waveguide. Give a name such as WR90, or the broad wall, "
-            "as in waveguide:22.86mm."
+            phrase(
+                "'{size}' is not a known waveguide. Give a name such as WR90, or the broad wall, as in "
+                "waveguide:22.86mm.",
+                size=size,
+            )
         )
     return Fixture(f"WR{number}", _BROAD_WALL_INCHES[number] * 0.0254)

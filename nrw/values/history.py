@@ -1,6 +1,7 @@
 """What has been done to a sweep, as far as the model of the bench needs to know it."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from nrw.values.arrays import ComplexArray, Indices, Mask
 
@@ -21,6 +22,14 @@ class Emptied:
     """Tells apart records that are from different sweeps."""
 
 
+class KnownError(NamedTuple):
+    """What one standard uncertainty of a cause that is common to all points does to a sweep."""
+
+    name: str
+    relative: ComplexArray
+    """As [4, n]. As a share of each parameter, it is the same at any plane."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class History:
     error_terms: ComplexArray | None = None
@@ -39,6 +48,12 @@ class History:
     """From the library or another calibration, so that it shares no drift with the other captures."""
     plane_wave: bool = False
     """A layer that was worked out from a stack, with the beam and the tilt taken out."""
+    errors: tuple[KnownError, ...] = ()
+    """As its file states them, or as its repeats showed them."""
 
     def at(self, points: Mask | Indices | slice) -> "History":
-        return self if self.error_terms is None else replace(self, error_terms=self.error_terms[:, points])
+        if self.error_terms is None and not self.errors:
+            return self
+        terms = None if self.error_terms is None else self.error_terms[:, points]
+        errors = tuple(KnownError(name, relative[:, points]) for name, relative in self.errors)
+        return replace(self, error_terms=terms, errors=errors)

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nrw.values.arrays import Mask, RealArray
 from nrw.values.curves import Curves as Curves
+from nrw.values.dispersion import Dispersion
 from nrw.values.settings import Gate, Settings
 from nrw.values.twoport import TwoPort
 
@@ -72,11 +74,15 @@ class Result(Curves):
     thickness: float
     offset: float
     gaps: tuple[float, ...]
-    """The air between each two layers, in order from port 1."""
+    """The air between each two layers, in order from port 1. On metal, the last is that before the metal."""
+    thicknesses: tuple[float, ...]
+    """Of every layer from port 1, as fitted or else as stated."""
     fitted: tuple[FittedValue, ...]
     """The lengths that were asked for and found."""
     bench: tuple[FittedValue, ...]
     """All else that was fitted."""
+    dispersion: Dispersion | None
+    """The model that was fitted to the curves, if one was asked for."""
     plain: Curves | None
     """After a fit: the paper's result, from S11 and S21 with the geometry as stated."""
     branch: Branch | None
@@ -93,6 +99,8 @@ class Result(Curves):
     """True for a live sweep that has moved away from the one last fitted and checked."""
     groundwork: object = field(repr=False)
     """Not public: what the next live sweep starts from."""
+    spread: object = field(repr=False)
+    """Not public: what each input does to the curves, for a value at a marker."""
 
     @property
     def eps_real(self) -> Quantity:
@@ -116,6 +124,11 @@ class Result(Curves):
 
     @property
     def good(self) -> Mask:
+        return self._good.copy()
+
+    @cached_property
+    def _good(self) -> Mask:
+        """The window asks a dozen times for each sweep, and comparing text is slow."""
         return self.flags == ""
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 from nrw.values.arrays import ComplexArray, Indices, Mask, RealArray
 from nrw.values.errors import InputError
 from nrw.values.history import History
+from nrw.values.phrases import phrase
 
 if TYPE_CHECKING:
     import skrf
@@ -33,15 +34,21 @@ class TwoPort:
 
     def __post_init__(self) -> None:
         frequency, s = np.array(self.frequency, dtype=float), np.array(self.s, dtype=complex)
-        name = self.name or "The sweep"
+        name = self.name or phrase("The sweep")
         if s.ndim == 3 and s.shape[1:] == (1, 1):
-            raise InputError(f"{name} has one port, so it holds no transmission. Save S11 and S21 (.s2p).")
+            s = np.pad(s, ((0, 0), (0, 1), (0, 1)))
         if frequency.ndim != 1 or not frequency.size or s.shape != (frequency.size, 2, 2):
-            raise InputError(f"{name} is not two-port data. Give one 2×2 S-matrix for each frequency.")
+            raise InputError(
+                phrase("{name} is not two-port data. Give one 2×2 S-matrix for each frequency.", name=name)
+            )
         if not (np.isfinite(s).all() and np.isfinite(frequency).all()):
-            raise InputError(f"{name} holds values that are not numbers. Measure or save it again.")
+            raise InputError(
+                phrase("{name} holds values that are not numbers. Measure or save it again.", name=name)
+            )
         if (np.diff(frequency) <= 0).any():
-            raise InputError(f"The frequencies of {name} do not rise. Give each once, in rising order.")
+            raise InputError(
+                phrase("The frequencies of {name} do not rise. Give each once, in rising order.", name=name)
+            )
         for attribute, array in (("frequency", frequency), ("s", s)):
             array.flags.writeable = False
             object.__setattr__(self, attribute, array)
@@ -49,11 +56,17 @@ class TwoPort:
     @property
     def measured(self) -> Mask:
         """Which parameters were measured, as [2, 2]. No step may fill in one that was not."""
-        return np.asarray(self.s.any(axis=0))
+        first = self.s[0] != 0
+        return first if first.all() else np.asarray(self.s.any(axis=0))
 
     @property
     def has_reflection(self) -> bool:
         return bool(self.measured[0, 0])
+
+    @property
+    def leading(self) -> ComplexArray:
+        """Not public: the trace that says most of the sample. It is S21, or S11 where there is no other."""
+        return self.s[:, int(self.measured[1, 0]), 0]
 
     @property
     def has_reverse(self) -> bool:
@@ -90,14 +103,22 @@ def as_two_port(measured: Measured) -> TwoPort:
         return measured
     if not (hasattr(measured, "f") and hasattr(measured, "s")):
         raise InputError(
-            f"Expected a skrf.Network, not a {type(measured).__name__}. Read files with app.read_network()."
+            phrase(
+                "Expected a skrf.Network, not a {name}. Read files with app.read_network().",
+                name=type(measured).__name__,
+            )
         )
     return TwoPort(measured.f, measured.s, measured.name or "")
 
 
 def same_grid(first: RealArray, second: RealArray) -> bool:
     """Whether two sweeps share their frequencies, allowing for the digits that files round off."""
-    return first.shape == second.shape and bool(np.all(np.abs(first - second) <= 2e-7 * np.abs(second)))
+    if first.shape != second.shape:
+        return False
+    # The window asks at every sweep, and arithmetic on an array would give its turn to another thread.
+    return first.tobytes() == second.tobytes() or bool(
+        np.all(np.abs(first - second) <= 2e-7 * np.abs(second))
+    )
 
 
 def within(frequency: RealArray, band: Band) -> Mask:

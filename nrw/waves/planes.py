@@ -18,8 +18,10 @@ def to_faces(
     thickness: float,
     offset: float = 0.0,
     back_offset: float = 0.0,
+    angle: float = 0.0,
 ) -> TwoPort:
-    factors = face_factors(Wave.within(fixture, capture.frequency), planes, thickness, offset, back_offset)
+    wave = Wave.within(fixture, capture.frequency, angle)
+    factors = face_factors(wave, planes, thickness, offset, back_offset)
     return capture.with_s(capture.s * Scattering(*factors).matrices())
 
 
@@ -31,8 +33,15 @@ def face_factors(
     On the bench both ports share one plane, so port 2 has travelled the thickness less in air. Equations
     (C-10) and (C-11) of Koyama et al., the second with the offset in both factors.
     """
-    before, behind = wave.air(-offset), wave.air(offset + thickness if planes == "bench" else -back_offset)
+    before, behind = (wave.air(-each) for each in air_to_faces(planes, thickness, offset, back_offset))
     return np.stack([before * before, before * behind, before * behind, behind * behind])
+
+
+def air_to_faces(planes: Planes, thickness: float, offset: float, back_offset: float) -> tuple[float, float]:
+    """Between plane 1 and the front face, and between the back face and plane 2."""
+    if planes == "metal":
+        return offset - thickness, 0.0
+    return offset, -(offset + thickness) if planes == "bench" else back_offset
 
 
 def delay_length(trace: ComplexArray, wave: Wave, *, around: float = 0.0, farthest: float = 10e-3) -> float:

@@ -8,10 +8,20 @@ import numpy as np
 from nrw.values.arrays import ComplexArray, Indices
 
 S11, S21, S12, S22 = range(4)
+"""The rows of a capture. Those of further specimens follow on, four to each."""
+
+
+def among(used: tuple[int, ...], *parameters: int) -> tuple[int, ...]:
+    """These parameters of every specimen."""
+    return tuple(each for each in used if each % 4 in parameters)
 
 
 def transmissions(used: tuple[int, ...]) -> tuple[int, ...]:
-    return tuple(each for each in used if each in (S21, S12))
+    return among(used, S21, S12)
+
+
+def of_specimen(used: tuple[int, ...], number: int) -> tuple[int, ...]:
+    return tuple(each % 4 for each in used if each // 4 == number)
 
 
 def traces_of(s: ComplexArray) -> ComplexArray:
@@ -37,6 +47,10 @@ class Scattering(NamedTuple):
     def line(cls, transmission: ComplexArray) -> "Scattering":
         return cls.symmetric(np.zeros_like(transmission), transmission)
 
+    @classmethod
+    def mirror(cls, like: ComplexArray) -> "Scattering":
+        return cls.symmetric(np.full_like(like, -1), np.zeros_like(like))
+
     def matrices(self) -> ComplexArray:
         return np.stack([self.s11, self.s12, self.s21, self.s22], axis=-1).reshape(-1, 2, 2)
 
@@ -52,6 +66,10 @@ class Scattering(NamedTuple):
 
     def extended(self, before: ComplexArray | float, behind: ComplexArray | float) -> "Scattering":
         """With the planes moved outwards along lines of these transmissions."""
+        if isinstance(before, float) and before == 1:
+            return Scattering(self.s11, self.s21 * behind, self.s12 * behind, self.s22 * (behind * behind))
+        if isinstance(behind, float) and behind == 1:
+            return Scattering(self.s11 * (before * before), self.s21 * before, self.s12 * before, self.s22)
         through = before * behind
         return Scattering(
             self.s11 * (before * before), self.s21 * through, self.s12 * through, self.s22 * (behind * behind)

@@ -59,10 +59,12 @@ def arrival(frequency: RealArray, response: ComplexArray, share: float = 1.0) ->
 @dataclass(frozen=True, eq=False)
 class ShortRecord:
     end: RecordEnd
-    delays: tuple[float, ...]
-    """For each layer from port 1, the time to cross it once, at the stated thickness."""
-    tested: int
-    thickness: float
+    delays: tuple[Any, ...]
+    """For each layer from port 1, the time to cross it once."""
+    gaps: tuple[Any, ...]
+    """The same for the air behind each but the last."""
+    damping: Any = 0.0
+    """Of the echoes, for each second by which they are late."""
 
     @classmethod
     def of(
@@ -72,27 +74,33 @@ class ShortRecord:
         if settings.record is None:
             return None
         per_radian = (frequency.size - 1) / (2 * np.pi * max(float(np.ptp(frequency)), 1.0))
-        delays = [phase_step(_surface_and_passage(each)[1]) * per_radian for each in neighbours]
-        own = min(arrival(frequency, passed) - sum(delays), _DENSEST * settings.thickness / SPEED_OF_LIGHT)
-        delays.insert(tested := len(settings.front), own)
-        return cls(
-            settings.record, tuple(each * (each > _THIN) for each in delays), tested, settings.thickness
-        )
+        layers, tested, unknown = [*settings.neighbours], len(settings.front), settings.unknown_thickness
+        delays = [
+            0.0 if layer.same else phase_step(_surface_and_passage(each)[1]) * per_radian
+            for layer, each in zip(layers, neighbours, strict=True)
+        ]
+        slowness = min((arrival(frequency, passed) - sum(delays)) / unknown, _DENSEST / SPEED_OF_LIGHT)
+        delays = [slowness * e.thickness if e.same else own for e, own in zip(layers, delays, strict=True)]
+        delays.insert(tested, slowness * settings.thickness)
+        return cls(settings.record, tuple(each * (each > _THIN) for each in delays), (0.0,) * len(layers))
 
-    def response(
-        self, sheets: list[Scattering], airs: list[ComplexArray], thickness: Any, reflection: bool
-    ) -> ComplexArray:
+    @property
+    def holds_an_echo(self) -> bool:
+        return any(0 < 2 * each < fade_start(self.end.transmission) for each in self.delays)
+
+    def longer(self, layers: list[Any], gaps: list[Any], lost: Any) -> "ShortRecord":
+        """With so many metres more in each layer and in the air between, and so much `lost` in each metre."""
+        moved = (e and e + by / SPEED_OF_LIGHT for e, by in zip(self.delays, layers, strict=True))
+        across = tuple(each / SPEED_OF_LIGHT for each in gaps)
+        return ShortRecord(self.end, tuple(moved), across, lost * SPEED_OF_LIGHT)
+
+    def response(self, sheets: list[Scattering], airs: list[ComplexArray], reflection: bool) -> ComplexArray:
         """S11 or S21 of the sheets, with `airs` before each of them and behind the last."""
-        delays: list[Any] = list(self.delays)
-        if delays[self.tested]:
-            # The traces fix the layer's delay over that of air, whatever its thickness.
-            delays[self.tested] += (thickness - self.thickness) / SPEED_OF_LIGHT
         end = self.end.reflection if reflection else self.end.transmission
         rates, weights = _exponentials(_fade_share(end))
-        axes = max(np.ndim(each) for each in (*airs, *(part for sheet in sheets for part in sheet)))
-        rates = rates.reshape(-1, *(1,) * axes) / end
-        reflected, passed = _damped_stack(sheets, airs[1:-1], delays, rates)
-        each = np.broadcast_arrays(reflected if reflection else passed, rates)[0]
+        parts = (self.damping, *airs, *(part for sheet in sheets for part in sheet))
+        rates = rates.reshape(-1, *(1,) * max(map(np.ndim, parts))) / end + self.damping
+        each = np.broadcast_arrays(_damped_stack(sheets, airs[1:-1], self, rates, reflection), rates)[0]
         return np.tensordot(weights, each, 1) * airs[0] * airs[0 if reflection else -1]
 
 
@@ -134,19 +142,31 @@ def _surface_and_passage(sheet: Scattering) -> tuple[ComplexArray, ComplexArray]
 
 
 def _damped_stack(
-    sheets: list[Scattering], gaps: list[ComplexArray], delays: list[float | RealArray], rates: ComplexArray
-) -> tuple[ComplexArray, ComplexArray]:
-    """S11 and S21 with each echo damped by exp(−rate·t), where t runs from the first pulse on its side."""
-    reflected, passed = np.zeros(1), np.ones(1)
-    for sheet, gap, delay in reversed(list(zip(sheets, [*gaps, np.ones(1)], delays, strict=True))):
-        late = np.exp(-2 * rates * delay)
-        own, through = sheet.s11, sheet.s21
-        if np.any(delay):
-            gamma, passage = _surface_and_passage(sheet)
-            round_trip = passage**2 * late
-            bounces = 1 / (1 - gamma**2 * round_trip)
-            own, through = gamma * (1 - round_trip) * bounces, (1 - gamma**2) * passage * bounces
-        behind = reflected * gap**2
+    sheets: list[Scattering],
+    gaps: list[ComplexArray],
+    record: ShortRecord,
+    rates: ComplexArray,
+    reflection: bool,
+) -> ComplexArray:
+    """S11 or S21 with each echo damped by exp(−rate·t), where t runs from the first pulse on its side."""
+    reflected, passed, _ = _damped_sheet(sheets[-1], record.delays[-1], rates)
+    for place in reversed(range(len(sheets) - 1)):
+        own, through, late = _damped_sheet(sheets[place], record.delays[place], rates)
+        behind = reflected * (gaps[place] ** 2 * np.exp(-2 * rates * record.gaps[place]))
         onward = through / (1 - own * behind)
-        reflected, passed = own + through * late * behind * onward, passed * gap * onward
-    return reflected, passed
+        if place or reflection:
+            reflected = own + through * late * behind * onward
+        if not reflection:
+            passed = passed * gaps[place] * onward
+    return reflected if reflection else passed
+
+
+def _damped_sheet(sheet: Scattering, delay: Any, rates: ComplexArray) -> tuple[ComplexArray, ...]:
+    """What it reflects, what it passes, and the damping of one round trip in it."""
+    late = np.exp(-2 * rates * delay)
+    if not np.any(delay):
+        return sheet.s11, sheet.s21, late
+    gamma, passage = _surface_and_passage(sheet)
+    round_trip = passage**2 * late
+    bounces = 1 / (1 - gamma**2 * round_trip)
+    return gamma * (1 - round_trip) * bounces, (1 - gamma**2) * passage * bounces, late

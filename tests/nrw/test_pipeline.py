@@ -34,6 +34,15 @@ def test_a_sweep_that_has_moved_is_provisional_until_it_is_fitted_again(live):
     assert analyse(sweep, first.settings, first).gaps == pytest.approx((90e-6,), abs=2e-6)
 
 
+def test_a_moved_sample_keeps_its_new_uncertainty_only_while_it_rests(live):
+    scene, first = live
+    moved = follow(scene.capture(PVC, PAD, gaps=(400e-6,)), first)
+    resting = follow(scene.capture(PVC, PAD, gaps=(400e-6,)), first, moved)
+    assert resting.provisional and resting.spread is moved.spread is not first.spread
+    assert follow(scene.capture(PVC, PAD, gaps=(200e-6,)), first, resting).spread is not moved.spread
+    assert not follow(scene.capture(PVC, PAD, gaps=(50e-6,)), first, resting).provisional
+
+
 @pytest.mark.parametrize("method", METHODS[:3])
 def test_every_method_follows_a_settled_sweep_to_the_same_curves(method):
     scene = Scene(E_BAND, echo=0)
@@ -109,8 +118,13 @@ def test_the_network_of_the_caller_is_left_as_it_was():
     method=st.sampled_from(METHODS),
     fit=st.sampled_from([(), ("gaps", "offset", "thickness")]),
 )
-def test_nonsense_never_raises_and_never_passes_without_a_warning(seed, points, level, smooth, method, fit):
+def test_nonsense_is_refused_or_warned_of(seed, points, level, smooth, method, fit):
     random = np.random.default_rng(seed)
     s = level * np.exp(2j * np.pi * random.random((1 if smooth else points, 2, 2))) * np.ones((points, 2, 2))
     capture = nrw.TwoPort(np.linspace(60e9, 90e9, points), s)
-    assert nrw.extract(capture, 1e-3, front=nrw.Layer.known(2.5, 1e-3), method=method, fit=fit).warnings
+    try:
+        result = nrw.extract(capture, 1e-3, front=nrw.Layer.known(2.5, 1e-3), method=method, fit=fit)
+    except nrw.InputError as refusal:
+        assert smooth and "is no frequency sweep" in str(refusal)
+    else:
+        assert result.warnings

@@ -133,9 +133,12 @@ def test_a_stated_thickness_stands_unless_the_data_contradict_it(error, stands):
 def test_the_curve_is_still_the_data_and_not_the_smooth_model():
     lab = Lab(E_BAND, 6)
     capture = lab.capture(PAD)
-    marked = capture.with_s(capture.s * np.where(np.arange(E_BAND.size) == 100, 0.97, 1)[:, None, None])
-    error = np.abs(nrw.extract(marked, PAD.thickness, waist=lab.waist, empty=lab.empty()).eps - PAD.eps)
-    assert error[100] > 4 * np.delete(error, 100).max()
+    # A larger jump would be set aside as spoilt.
+    marked = capture.with_s(capture.s * np.where(np.arange(E_BAND.size) == 100, 0.996, 1)[:, None, None])
+    told = {"waist": lab.waist, "empty": lab.empty()}
+    before, after = (nrw.extract(each, PAD.thickness, **told).eps for each in (capture, marked))
+    change = np.abs(after - before)
+    assert change[100] > 4 * np.delete(change, 100).max()
 
 
 def test_a_film_on_its_substrate_is_found():

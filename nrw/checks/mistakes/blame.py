@@ -7,6 +7,7 @@ from nrw.checks.mistakes.search import TIE, Ranking
 from nrw.checks.mistakes.sentences import describe
 from nrw.checks.mistakes.suspects import MISTAKE
 from nrw.inversion.stray_echoes import late_echoes
+from nrw.values.phrases import joined, phrase, sentences
 from nrw.values.result import Finding
 from nrw.values.settings import Settings
 from nrw.waves.scattering import S11
@@ -19,6 +20,7 @@ FAIR_BENCH = 0.015
 # A cause is named, though it leaves a misfit, if it takes nine tenths of the misfit away.
 _MOSTLY = 0.1
 _MOST_NAMED = 3
+_OF_THE_ANGLE = frozenset({"slanted", "wrong-angle", "other-polarisation"})
 _LEAST_MAGNETISM = 0.02  # A real bench's reflection is good to about 1 %, and μ with it.
 
 
@@ -33,25 +35,33 @@ def blame(ranking: Ranking, settings: Settings) -> tuple[Finding, ...]:
 
     codes: list[str] = []
     told: list[str] = []
-    for place, each in enumerate(contenders):
-        causes = _causes(each, settings)
-        if (
-            causes
-            and len(told) < _MOST_NAMED
-            and not any(_adds_to(e, each, settings) for e in contenders[:place])
-        ):
-            parts = [describe(cause, each, settings) for cause in causes]
-            codes += [code for named, _ in parts for code in named]
-            told.append(" Also: ".join(text for _, text in parts))
-    message = " Or, since the data cannot tell these apart: ".join(told)
+    rivals = [
+        each
+        for place, each in enumerate(contenders)
+        if _causes(each, settings) and not any(_adds_to(e, each, settings) for e in contenders[:place])
+    ]
+    # With S21 alone many mistakes tie. Those of the angle are not to be crowded out by the others.
+    rivals.sort(key=lambda each: each is not best and _OF_THE_ANGLE.isdisjoint(each.suspect.causes))
+    for each in rivals[:_MOST_NAMED]:
+        parts = [describe(cause, each, settings) for cause in _causes(each, settings)]
+        codes += [code for named, _ in parts for code in named]
+        told.append(joined(phrase(" Also: "), (text for _, text in parts)))
+    message = joined(phrase(" Or, since the data cannot tell these apart: "), told)
     if settings.method == "nrw" and any(
         each.trial.shape.magnetic and each.misfit < 1.2 * best.misfit + 1 for each in blameless
     ):
-        message += " If all that is right as stated, the layer is magnetic and the curves stand."
+        message += phrase(
+            " If all that is right as stated, the layer is magnetic and the curves are right too."
+        )
+    if settings.also and best.suspect.loose:
+        message += phrase(" Specimens that are not of one material may look the same.")
+        codes.append("other-material")
     # Two assumptions together can mimic a sheet that nobody listed, though seldom to within the scatter.
     contrived = best.penalty > 2 * MISTAKE + 1 and best.misfit > 1
     if contrived or not _explains(best):
-        message += " That does not explain all of it: check too that every layer in the holder is listed."
+        message += phrase(
+            " That does not explain all of it: check too that every layer in the holder is listed."
+        )
         codes.append("layer-left-out")
     return (Finding(tuple(dict.fromkeys(codes)), message),)
 
@@ -84,9 +94,7 @@ def _is_believed(best: Scored, blameless: list[Scored], ranking: Ranking, settin
     """Where nothing fits well, some mistake always fits best by chance, so it must do more than win."""
     if not _causes(best, settings):
         return False
-    plain = [
-        each for each in blameless if each.trial.shape.order is not None and not each.trial.shape.magnetic
-    ]
+    plain = [e for e in blameless if e.trial.shape.order is not None and not e.trial.shape.magnetic]
     if best.misfit <= _WITHIN_TOLERANCE or best.misfit <= _MOSTLY * plain[0].misfit:
         return True
     lead = plain[0].score(ranking.scale) - best.score(ranking.scale)
@@ -101,35 +109,49 @@ def _echo_in(blameless: list[Scored], settings: Settings) -> tuple[Finding, ...]
     if smooth.misfit <= _WITHIN_TOLERANCE or left > smooth.misfit / 3 or settings.record is not None:
         return ()
     remedy = (
-        "Set the time gate to auto."
+        phrase("Set the time gate to auto.")
         if settings.gate is None
-        else "The gate leaves it in: shorten the gate, sweep a wider band, or move what reflects."
+        else phrase("The gate leaves it in: shorten the gate, sweep a wider band, or move what reflects.")
     )
-    message = f"An echo from the antennas or the room ripples the curves. {remedy}"
+    message = phrase("An echo from the antennas or the room ripples the curves. {remedy}", remedy=remedy)
     if _only_in_reflection(smooth, settings):
-        message += " It spoils S11 alone, so the transmission method is free of it."
+        message += phrase(" It spoils S11 alone, so the transmission method is free of it.")
         return (Finding(("echoes", "poor-reflection"), message),)
     return (Finding(("echoes",), message),)
 
 
 def _only_in_reflection(found: Scored, settings: Settings) -> bool:
-    return settings.method in ("nrw", "nonmagnetic") and transmission_scatter(found) < found.scatter / 5
+    passes = not any(each.metal for each in found.trial.objective.model.stacks)
+    return (
+        passes
+        and settings.method in ("nrw", "nonmagnetic")
+        and transmission_scatter(found) < found.scatter / 5
+    )
 
 
 def _unexplained(found: Scored, settings: Settings) -> Finding:
-    missed = f"by {found.scatter:.2g} in S, {np.sqrt(found.misfit):.0f} times what the tolerances allow for"
-    checks = (
-        "that every layer in the holder is listed, that the data are calibrated, that no echo is left in "
-        "them, and that the sample is uniform, flat and wider than the beam"
+    missed = phrase(
+        "The data differ from the model of this stack by {scatter:.2g} in S, {times:.0f} times what the "
+        "tolerances allow for.",
+        scatter=found.scatter,
+        times=np.sqrt(found.misfit),
+    )
+    checks = sentences(
+        phrase("Check that the specimens are of one material.") if settings.also else "",
+        phrase(
+            "Check that every layer in the holder is listed, that the data are calibrated, that no echo is "
+            "left in them, and that the sample is uniform, flat and wider than the beam."
+        ),
     )
     if _only_in_reflection(found, settings):
-        message = (
-            f"S11 is too poor for the {settings.method} method: S21 fits a plain layer, but with S11 the "
-            f"data miss it {missed}. Check {checks}. If all is right, use the transmission method, which "
-            "needs no S11."
+        message = sentences(
+            phrase(
+                "S11 is too poor for the {method} method: S21 fits a plain layer, but S11 does not.",
+                method=settings.method,
+            ),
+            missed,
+            checks,
+            phrase("If all is right, use the transmission method, which needs no S11."),
         )
         return Finding(("poor-reflection", "layer-left-out", "uncalibrated"), message)
-    return Finding(
-        ("misfit", "layer-left-out", "uncalibrated", "echoes"),
-        f"The data miss this stack {missed}. Check {checks}.",
-    )
+    return Finding(("misfit", "layer-left-out", "uncalibrated", "echoes"), sentences(missed, checks))

@@ -6,8 +6,9 @@ from itertools import product
 
 import numpy as np
 
+from nrw.checks.mistakes.plausible import is_faster_than_light
 from nrw.checks.mistakes.suspects import Suspect
-from nrw.inversion.branch import BranchRule
+from nrw.inversion.branch import FASTER_THAN_LIGHT, BranchRule
 from nrw.inversion.objective import Objective, Trial
 from nrw.inversion.solver import refine
 from nrw.inversion.starts import best_start
@@ -39,11 +40,12 @@ class Scored:
         return float(np.sqrt(self.misfit / np.mean(self.trial.objective.weight**2)))
 
     def covariance_at(self, frequency: RealArray) -> ComplexArray:
-        """Of what the four parameters miss the model by, as [4, 4, n].
+        """Of what the rows of the sweep miss the model by, as [k, k, n].
 
         A bench is seldom equally good over its band, and a poor connector spoils S11 and S22 alike.
         """
-        objective, found = self.trial.objective, np.zeros((4, 4, frequency.size), dtype=complex)
+        objective, rows = self.trial.objective, 4 * len(self.trial.objective.model.stacks)
+        found = np.zeros((rows, rows, frequency.size), dtype=complex)
         own, residual, used = objective.model.wave.frequency, self.trial.residual, objective.model.used
         near = np.exp(-(((own - own[:, None]) / (np.ptp(own) / _STRETCHES)) ** 2))
         products = (residual[:, None] * residual.conj()) @ near / (objective.weight**2 @ near + 1e-300)
@@ -92,8 +94,11 @@ def scored(
         prior[overlapping] = tight[overlapping]
         trial = refine(replace(trial, objective=replace(trial.objective, prior=prior)), 1e-2)
     sigmas = (trial.moved / tight)[suspected]
-    if not sigmas.size or np.abs(sigmas).max() >= _AS_STATED:
-        return Scored(suspect, trial, penalty)
+    # A suspect with settings of its own differs from what was stated, however little its parameters move.
+    only_loose = sigmas.size and set(suspect.causes) <= set(table.column("mistake")[suspected])
+    if not only_loose or np.abs(sigmas).max() >= _AS_STATED:
+        strange = bool(suspect.causes) and not shape.any_symmetric and is_faster_than_light(trial.material)
+        return Scored(suspect, trial, penalty + FASTER_THAN_LIGHT * strange)
     # Its further starts found a better valley, in which all is as stated after all.
     return Scored(
         replace(suspect, causes=(), loose=()), trial, penalty - suspect.penalty + float(sigmas @ sigmas)

@@ -11,23 +11,25 @@ from functools import cache
 
 import numpy as np
 
-from nrw.captures.preparation import Sweep, prepare_setup, prepare_sweep
+from nrw.captures.preparation import Sweep
 from nrw.checks.bench import is_at_ease, is_sound
+from nrw.checks.mistakes.plausible import changes_without_loss
 from nrw.checks.mistakes.score import SAMPLES, Scored, scored
 from nrw.checks.mistakes.suspects import MISTAKE, UNUSUAL, Suspect, suspects
 from nrw.inversion.branch import BranchRule
 from nrw.inversion.fit import Fit
 from nrw.inversion.objective import Objective
-from nrw.inversion.plain_sheets import rough_sheets
+from nrw.inversion.plain_sheets import prepared, rough_sheets
 from nrw.inversion.pointwise import solve
 from nrw.model.assembly import LENGTHS, model_of
 from nrw.model.derivatives import slopes_of
 from nrw.model.forward import Model
 from nrw.model.material import AS_IT_IS, Shape, spans_octaves
+from nrw.values.curves import Curves
 from nrw.values.errors import InputError
 from nrw.values.settings import Settings
 from nrw.values.twoport import TwoPort
-from nrw.waves.scattering import S11, S12
+from nrw.waves.scattering import S11, S21, S22, among
 
 TIE = 6.0
 """Scores closer than this are odds of under 20 to 1: the data cannot tell the two apart."""
@@ -68,13 +70,16 @@ def search(sweep: Sweep, fit: Fit, used: tuple[int, ...]) -> Ranking:
     own = model.parameters
     every = [Suspect((), sweep.captured, settings), *suspects(sweep, own, fitted, reflection=S11 in used)]
     materials = _materials(sweep, used, _SHOWN_MAGNETIC if is_at_ease(fit) else UNUSUAL)
+    objective_for, as_stated = _objectives(sweep, model, hint, used)
+    strict = _leans_on_smoothness(sweep) and changes_without_loss(as_stated.frequency, as_stated.eps)
+    materials = [(Shape(False, 0), 0.0)] * strict + materials
     trials = [
         (each.penalty + extra, each, shape)
         for each in every
         for shape, extra in materials
         if not (each.rare and extra)
     ]
-    objective_for, found = _objectives(sweep, model, hint, used), list[Scored]()
+    found, extra_of = list[Scored](), dict(materials)
     for penalty, suspect, shape in sorted(trials, key=lambda trial: trial[0]):
         best = min(found, key=Scored.score, default=None)
         # No score is below its penalty. A rival to "as stated" matters only if it wins outright.
@@ -82,7 +87,10 @@ def search(sweep: Sweep, fit: Fit, used: tuple[int, ...]) -> Ranking:
             break
         wanted = shape.order is not None or not suspect.causes or suspect in _likeliest(found)
         if wanted and (objective := objective_for(suspect.stack, suspect.settings)):
-            found.append(scored(suspect, objective, shape, penalty, fitted, {} if suspect.absent else hint))
+            one = scored(suspect, objective, shape, penalty, fitted, {} if suspect.absent else hint)
+            eps = one.trial.material[0]
+            strange = strict and not extra_of[shape] and changes_without_loss(as_stated.frequency, eps)
+            found.append(replace(one, penalty=one.penalty + UNUSUAL) if strange else one)
     best = min(found, key=Scored.score)
     shape, path = best.trial.shape, best.moved["path"]
     if best.suspect.loose == ("path",) and shape.magnetic and shape.order and path < settings.thickness:
@@ -105,10 +113,23 @@ def search(sweep: Sweep, fit: Fit, used: tuple[int, ...]) -> Ranking:
 def _materials(sweep: Sweep, used: tuple[int, ...], magnetic: float) -> list[tuple[Shape, float]]:
     """Those that leave some of the data to spare, each with its penalty."""
     # Over several octaves even an ordinary material bends more than a parabola.
-    kinds, order = len(set(used) - {S12}), 4 if spans_octaves(sweep.setup.wave.frequency) else 2
+    kinds, order = len(among(used, S11, S21, S22)), 4 if spans_octaves(sweep.setup.wave.frequency) else 2
     shapes = (Shape(False, order), Shape(True, order), Shape(False, None), Shape(True, None))
+    if sweep.setup.settings.eps is not None:
+        return [(shapes[0], 0.0)]
+    if kinds == 1 and sweep.setup.settings.metal:
+        # One reflection would pass a magnetic layer off as an ε that bends, were that let in at no cost.
+        return [(Shape(False, order - 1), 0.0), (Shape(True, order - 2), MISTAKE), (shapes[0], UNUSUAL)]
     penalties = zip(shapes, (0.0, magnetic, UNUSUAL, _LAST_RESORT), strict=True)
     return [(shape, penalty) for shape, penalty in penalties if kinds > shape.magnetic + (not shape.order)]
+
+
+def _leans_on_smoothness(sweep: Sweep) -> bool:
+    """With one parameter alone, a wrong length or angle shows only as an ε′ that slopes."""
+    settings = sweep.setup.settings
+    ordinary = settings.eps is None and settings.record is None and settings.method != "sheet"
+    one = len(among(sweep.used, S11, S21, S22)) == 1
+    return ordinary and one and not spans_octaves(sweep.setup.wave.frequency)
 
 
 def _likeliest(found: list[Scored]) -> list[Suspect]:
@@ -118,13 +139,17 @@ def _likeliest(found: list[Scored]) -> list[Suspect]:
 
 def _objectives(
     sweep: Sweep, model: Model, hint: dict[str, float], used: tuple[int, ...]
-) -> Callable[[TwoPort, Settings], Objective | None]:
-    """For any other reading of the captures, on the same points and with the same weights."""
+) -> tuple[Callable[[TwoPort, Settings], Objective | None], Curves]:
+    """For any other reading of the captures, on the same points and with the same weights.
+
+    And the curves at those points, with all as stated.
+    """
     settings, whole = sweep.setup.settings, Objective.of(sweep, model)
     points = np.arange(0, whole.size, whole.stride(_POINTS))
     own = whole.at(points)
     model, table, values = own.model, own.model.parameters, own.model.parameters.values_from(hint)
-    material = solve(own.embedded(values), settings.method, BranchRule.of(settings), rough=True).material
+    solution = solve(own.embedded(values), settings.method, BranchRule.of(settings), rough=True)
+    material = solution.material
     doubted, powers = np.flatnonzero(own.prior), np.zeros((values.size, own.size))
     changes = (
         slopes_of(model, values, AS_IT_IS, material, doubted).by_parameter * own.prior[doubted, None, None]
@@ -141,15 +166,15 @@ def _objectives(
         objective = whole
         try:
             if other is not settings:
-                again = prepare_sweep(stack, prepare_setup(stack, other))
+                again = prepared(stack, other)
                 objective = Objective.of(again, model_of(again, rough_sheets(again), centred=True))
         except InputError:
             return None
         # Without one of the captures the common band may be wider, and then the scores would not compare.
-        if objective.size != whole.size:
+        if objective.size != whole.size or not set(used) <= set(objective.model.used):
             return None
         free = objective.model.parameters.where(lambda each: each.prior and each.name not in counted)
         objective = objective.using(used).at(points)
         return replace(objective, weight=weight, samples=SAMPLES / len(used), free=free)
 
-    return objective_for
+    return objective_for, Curves(model.wave.frequency, solution.eps, solution.mu)

@@ -1,14 +1,19 @@
 """What may be other than stated. Each suspect is the same model with one thing changed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import get_args
+
+import numpy as np
 
 from nrw.calibration import gating
 from nrw.captures.preparation import Sweep
-from nrw.model.assembly import LENGTHS
-from nrw.model.parameters import Parameters
+from nrw.model.assembly import LENGTHS, angle_of
+from nrw.model.parameters import ANGLE, Parameters
+from nrw.values.arrays import ComplexArray
+from nrw.values.fixture import FREE_SPACE, Planes, Polarisation
 from nrw.values.settings import Layer, Settings
-from nrw.values.twoport import TwoPort
+from nrw.values.twoport import TwoPort, as_two_port
 
 MISTAKE = 12.0
 """What a mistake must gain in χ² to be believed: 3.5 sigma, or one false alarm in 2,000 for each."""
@@ -16,6 +21,7 @@ UNUSUAL = 2 * MISTAKE + 1
 """Most layers are smooth and not magnetic. A resonance or a μ is about as likely as two mistakes."""
 # A gate always takes some noise away. It is advised only when the echoes are twice what was allowed for.
 _ECHOES = 48.0
+_SOME_ANGLE = 0.7  # Radians: where the search starts for an angle that nobody stated.
 _OFTEN_TOGETHER = (
     ("air-gaps", "off-plane"),
     ("wrong-thickness", "off-plane"),
@@ -52,9 +58,9 @@ def suspects(sweep: Sweep, table: Parameters, fitted: set[str], *, reflection: b
     for first, loose in groups:
         cause = first.mistake
         if cause != "extra-path" or settings.convention == "bench":
-            yield Suspect((cause,), stack, settings, loose, rare=first.kind not in LENGTHS)
+            yield Suspect((cause,), stack, settings, loose, rare=first.kind not in (*LENGTHS, ANGLE))
         elif reflection:  # A holder that is not as long as stated may have the difference on either side.
-            yield Suspect((cause,), stack, settings, (*loose, "offset"))
+            yield Suspect((cause,), stack, settings, (*loose, loose[0].replace("path", "offset")))
     if settings.neighbours:
         yield Suspect(
             ("swapped",), stack, replace(settings, front=settings.back[::-1], back=settings.front[::-1])
@@ -65,9 +71,14 @@ def suspects(sweep: Sweep, table: Parameters, fitted: set[str], *, reflection: b
         yield Suspect(
             ("layer-left-out",), stack, replace(settings, front=front, back=back), absent=absent.label
         )
+    for number, other in enumerate(settings.also):
+        if other.thickness != settings.thickness:
+            also = (*settings.also[:number], replace(other, thickness=settings.thickness))
+            changed = replace(settings, thickness=other.thickness, also=also + settings.also[number + 1 :])
+            yield Suspect(("specimens-swapped",), stack, changed)
     if settings.record is None:
         yield from _of_an_analyser(stack, settings)
-    by_cause = {first.mistake: names for first, names in groups}
+    by_cause = {first.mistake: names for first, names in groups[::-1]}
     for pair in (each for each in _OFTEN_TOGETHER if by_cause.keys() >= set(each)):
         yield Suspect(pair, stack, settings, by_cause[pair[0]] + by_cause[pair[1]])
 
@@ -75,15 +86,30 @@ def suspects(sweep: Sweep, table: Parameters, fitted: set[str], *, reflection: b
 def _of_an_analyser(stack: TwoPort, settings: Settings) -> Iterator[Suspect]:
     """Mistakes that cannot be made with a pulsed spectrometer."""
     if not settings.back_offset:
-        other = replace(settings, planes="faces" if settings.convention == "bench" else "bench")
-        yield Suspect(("other-planes",), stack, other)
+        behind: Planes = "metal" if settings.metal else "faces"
+        planes: Planes = "bench" if settings.convention == behind else behind
+        yield Suspect(("other-planes",), stack, replace(settings, planes=planes))
+    if settings.metal:
+        yield Suspect(("plate-sign",), stack.with_s(-stack.s), _with_specimens(settings, np.negative))
+    if settings.angle:
+        other = replace(settings, polarisation="te" if settings.polarisation == "tm" else "tm")
+        yield Suspect(("other-polarisation",), stack, other)
+    elif settings.fixture == FREE_SPACE and not stack.has_reflection:
+        for polarisation in get_args(Polarisation):
+            turned = replace(settings, angle=_SOME_ANGLE, polarisation=polarisation)
+            yield Suspect(("slanted",), stack, turned, (angle_of("stack"),))
     front, back = (tuple(map(_conjugate, side)) for side in (settings.front, settings.back))
-    yield Suspect(
-        ("time-convention",), stack.with_s(stack.s.conj()), replace(settings, front=front, back=back)
-    )
+    conjugated = replace(_with_specimens(settings, np.conj), front=front, back=back)
+    yield Suspect(("time-convention",), stack.with_s(stack.s.conj()), conjugated)
     captures = [stack, *(layer.capture for layer in settings.neighbours if layer.capture is not None)]
     if settings.gate is None and all(gating.can_gate(each.frequency) for each in captures):
         yield Suspect(("echoes",), stack, replace(settings, gate="auto"))
+
+
+def _with_specimens(settings: Settings, change: Callable[[ComplexArray], ComplexArray]) -> Settings:
+    captures = [as_two_port(each.capture) for each in settings.also]
+    pairs = zip(settings.also, captures, strict=True)
+    return replace(settings, also=tuple(replace(e, capture=c.with_s(change(c.s))) for e, c in pairs))
 
 
 def _conjugate(layer: Layer) -> Layer:

@@ -28,10 +28,10 @@ def test_transmission_in_the_noise_is_flagged():
 
 def test_gain_is_flagged_where_it_is():
     capture = Scene(E_BAND).capture(PAD)
-    upper = E_BAND > 85e9
-    result = nrw.extract(capture.with_s(capture.s * np.where(upper, 1.1, 1)[:, None, None]), PAD.thickness)
-    assert (result.flags[upper] == flags.GAIN).all()
-    assert result.good[~upper].all()
+    level = np.interp(E_BAND, [84e9, 85e9], [1, 1.1])  # A sudden rise would be flagged as a spoilt capture.
+    result = nrw.extract(capture.with_s(capture.s * level[:, None, None]), PAD.thickness)
+    assert (result.flags[E_BAND > 85e9] == flags.GAIN).all()
+    assert result.good[E_BAND <= 84e9].all()
 
 
 @pytest.mark.parametrize("method", ["nrw", "nonmagnetic", "transmission", "sheet"])

@@ -113,7 +113,8 @@ def test_a_thickness_that_the_data_cannot_give_is_left_as_stated():
 def test_the_fitted_curve_is_still_the_data_and_not_the_smooth_model():
     clean = Scene.clean(E_BAND)
     stack = clean.capture(PVC, PAD, gaps=(50e-6,))
-    marked = stack.s * np.where(np.arange(E_BAND.size) == 200, 0.99, 1)[:, None, None]
+    # A larger jump would be set aside as spoilt.
+    marked = stack.s * np.where(np.arange(E_BAND.size) == 200, 0.998, 1)[:, None, None]
     result = nrw.extract(stack.with_s(marked), PAD.thickness, front=clean.measured(PVC), fit=FIT)
     error = np.abs(result.eps - PAD.eps)
     assert error[200] > 20 * np.delete(error, 200).max()

@@ -23,12 +23,13 @@ def known(*slabs):
     return tuple(Layer.known(each.eps, each.thickness) for each in slabs)
 
 
-def pulses(stack, *, reference=None, reference_is="air", reflection=False, **instrument):
+def pulses(stack, *, reference=None, reference_is="air", reflection=False, u_delay=0.0, **instrument):
+    """The simulator's timing does not drift."""
     spectrometer = Spectrometer(**instrument)
     stack = Stack([stack]) if isinstance(stack, Slab) else stack
     reflected = tuple(trace(spectrometer.reflection(each)) for each in (stack, None)) if reflection else None
     passed = (trace(spectrometer.transmission(each)) for each in (stack, reference))
-    return Pulses(*passed, reference_is, reflected)
+    return Pulses(*passed, reference_is, reflected, u_delay)
 
 
 def analysed(traces, thickness, **settings):

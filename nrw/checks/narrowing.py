@@ -1,0 +1,36 @@
+"""What it costs to fit only part of the sweep."""
+
+from typing import NamedTuple
+
+from nrw.values.phrases import phrase, sentences
+from nrw.values.result import Result
+from nrw.values.wording import band_text
+
+NARROW = 0.9
+"""With less than this part of the points, the cost is worked out."""
+_COSTLY = 1.5  # Times the uncertainty. Two fits of one sweep can differ by less for no reason.
+
+
+class Narrowing(NamedTuple):
+    note: str
+    is_costly: bool
+
+
+def narrowing_of(narrow: Result, whole: Result) -> Narrowing:
+    name, symbol = ("sheet_resistance", "Rs") if narrow.settings.method == "sheet" else ("eps_real", "ε′")
+    now, before = (2 * each.quantities[name].u_median for each in (narrow, whole))
+    is_costly = bool(whole.good.any() and now > _COSTLY * before)
+    fitted = phrase(
+        "Only {part} of {band} is fitted.", part=band_text(narrow.frequency), band=band_text(whole.frequency)
+    )
+    if is_costly:
+        cost = phrase(
+            "That widens the uncertainty of {symbol} from ± {before:.2g} to ± {now:.2g}.",
+            symbol=symbol,
+            before=before,
+            now=now,
+        )
+    else:
+        cost = phrase("That adds little to the uncertainty of {symbol}.", symbol=symbol)
+    remedy = phrase("For a value over part of the band, keep the whole band and set a marker (--at).")
+    return Narrowing(sentences(fitted, cost, remedy), is_costly)

@@ -1,0 +1,1 @@
+"""A result read at markers, and judged against limits."""

@@ -1,0 +1,1 @@
+"""What a stack of measured or typed layers will do to a beam."""

@@ -1,0 +1,1 @@
+"""The mean of repeats, and the difference between two directions."""
