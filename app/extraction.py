@@ -7,26 +7,29 @@ from pathlib import Path
 
 from app.exports import Empty, Record
 from app.files.choices import Choices
+from app.files.fitness import at_wave_impedance, require_calibrated, with_repeats
 from app.files.geometry import (
     Geometry,
     geometry_of,
     layer_at_planes,
     millimetres,
     require_beam,
+    require_same_slant,
     require_same_wave,
 )
 from app.files.hints import Hints
 from app.files.layers import LayerSource
 from app.files.reading import Reading, read_capture
 from app.files.standards import Solved, Standards, solve
-from nrw import InputError, Layer, TwoPort
-from nrw.calibration.drift import Drift, only_within, without_drift
+from app.processes import aside
+from nrw import InputError, Layer, Specimen, TwoPort
+from nrw.calibration.drift import Drift, beside, only_within, without_drift
 from nrw.checks.holder import check_calibration
 from nrw.pipeline import analyse, sketch
 from nrw.values.fixture import Fixture
+from nrw.values.phrases import phrase
 from nrw.values.result import Finding
-from nrw.values.settings import Settings
-from nrw.values.twoport import same_grid
+from nrw.values.settings import Settings, usual_method
 
 __all__ = ["Choices", "Extraction", "Hints", "LayerSource", "Standards"]
 
@@ -45,50 +48,73 @@ class Extraction:
     """
 
     def __init__(self, choices: Choices, earlier: "Extraction | None" = None) -> None:
-        self._choices = choices
+        self._choices = choices = _with_a_layer_under_test(choices)
         self._basis = (choices.standards, choices.hints, choices.fixture)
         self._solved: Solved | None = None
         if earlier and earlier._basis == self._basis:
             self._solved = earlier._solved
         elif choices.standards:
-            self._solved = solve(choices.standards, choices.hints, choices.fixture)
+            self._solved = aside(solve, choices.standards, choices.hints, choices.fixture)
         self._neighbours = [self._neighbour(source) for source in choices.front + choices.back]
+        self._specimens = [self._specimen(source) for source in choices.also]
         self._empties = [self._corrected(path) for path in dict.fromkeys(choices.empties)]
         self._checked = lru_cache(maxsize=2)(self._check_empties)
 
     def record(self, path: Path, *, quick: bool = False) -> Record:
         """The result for one sample's file. `quick` makes it provisional, with no search for mistakes."""
-        choices, solved, stack = self._choices, self._solved, self._corrected(path)
+        choices, solved = self._choices, self._solved
+        stack = with_repeats([self._corrected(each) for each in dict.fromkeys((path, *choices.repeats))])
         others = sum(each.thickness for each in self._neighbours)
         geometry = geometry_of(stack, choices, others, solved.fixture if solved else None)
         require_beam(choices.waist, geometry.fixture)
         self._require_alike(stack)
         empties, refusals = self._checked(geometry.fixture)
         sweeps = [sweep for sweep, _ in empties]
-        neighbours = [_less_drift(each, stack, sweeps, geometry.fixture) for each in self._neighbours]
-        readings = [stack, *(each.reading for each in neighbours if each.reading)]
+        neighbours, specimens = (
+            [_less_drift(each, stack, sweeps, geometry.fixture) for each in group]
+            for group in (self._neighbours, self._specimens)
+        )
+        neighbours = [_referred(each, _alone(each, geometry, choices)) for each in neighbours]
+        settings = self._settings(stack, geometry, neighbours, specimens)
+        stack = at_wave_impedance(stack, settings)
+        specimens = [_referred(each, replace(settings, thickness=each.thickness)) for each in specimens]
+        settings = replace(settings, also=tuple(_further(each, geometry) for each in specimens))
+        readings = [stack, *(each.reading for each in neighbours + specimens if each.reading)]
+        for reading in readings[1:]:
+            if (reading.angle, reading.polarisation) != (
+                stack.angle,
+                stack.polarisation,
+            ) or not stack.calibrated:
+                require_same_slant(reading, geometry)
         for reading in readings:
             if reading.fixture != stack.fixture:  # What they all state alike, the user may overrule.
                 require_same_wave(reading.capture.name, reading.fixture, geometry.fixture)
         notes = [*geometry.notes, *(note for reading in readings for note in reading.notes)]
-        conditions = {"Files": ", ".join(dict.fromkeys(reading.capture.name for reading in readings))}
+        conditions = {phrase("Files"): ", ".join(dict.fromkeys(reading.capture.name for reading in readings))}
         if choices.standards:
             conditions["Calibration"] = choices.standards.description
-        settings = self._settings(geometry, neighbours)
         if settings.gate != choices.gate:
             notes.append(
-                "This calibration leaves some of the antennas' echoes in, so an automatic gate is used."
+                phrase(
+                    "This calibration leaves some of the antennas' echoes in, so an automatic gate is used."
+                )
             )
         return Record(
-            (sketch if quick else analyse)(
-                without_drift(stack.capture, sweeps, fixture=geometry.fixture), settings
+            aside(
+                sketch if quick else analyse,
+                without_drift(stack.capture, sweeps, fixture=geometry.fixture),
+                settings,
             ),
             sample=choices.sample or stack.sample or path.stem,
             operator=choices.operator,
             simulated=any(each.simulated for each in readings + self._empties)
             or bool(solved and solved.simulated),
             conditions=conditions,
-            findings=(*(solved.findings if solved else ()), *refusals),
+            findings=(
+                *(e for each in readings for e in each.findings),
+                *(solved.findings if solved else ()),
+                *refusals,
+            ),
             notes=(*notes, *(solved.notes if solved else ())),
             empties=tuple(Empty(sweep.name, drift, 1 / len(empties)) for sweep, drift in empties),
         )
@@ -102,57 +128,108 @@ class Extraction:
             if check.passed and check.drift:
                 passed.append((sweep, check.drift))
             refusals += [
-                replace(each, message=f"{sweep.name} is not used to take drift out. {each.message}")
+                replace(
+                    each,
+                    message=phrase(
+                        "{name} is not used to take drift out. {message}",
+                        name=sweep.name,
+                        message=each.message,
+                    ),
+                )
                 for each in check.findings
             ]
         return passed, refusals
 
     def _require_alike(self, stack: Reading) -> None:
         for empty in self._empties:
-            if stack.capture.history.other_day or not _measured_alike(empty, stack):
+            if stack.capture.history.other_day or _beside(stack, empty) is not empty.capture:
                 raise InputError(
-                    f"{empty.capture.name} has other frequencies or another calibration than "
-                    f"{stack.capture.name}, so it cannot show that one's drift. Sweep the empty holder just "
-                    "as the sample, or leave out --empty."
+                    phrase(
+                        "{name} has other frequencies or another calibration than {stack}, so it cannot "
+                        "show that one's drift. Sweep the empty holder just as the sample, or leave out "
+                        "--empty.",
+                        name=empty.capture.name,
+                        stack=stack.capture.name,
+                    )
                 )
 
-    def _corrected(self, path: Path) -> Reading:
-        reading, solved = read_capture(path, self._choices.hints), self._solved
+    def _corrected(self, path: Path, *, both_ports: bool = False) -> Reading:
+        hints, solved = self._choices.hints, self._solved
+        # The one port that was named for a sample on metal would leave a neighbour without its S21.
+        reading = read_capture(
+            path, replace(hints, ports=None) if both_ports and len(hints.ports or ()) == 1 else hints
+        )
         if not solved:
-            if reading.raw:
-                raise InputError(
-                    f"{path} holds raw data, which need a calibration. Give its standards with --thru, "
-                    "--reflect and --line."
-                )
-            return reading
+            choices = self._choices
+            on_metal = choices.metal or choices.planes == "metal" or reading.metal
+            return require_calibrated(
+                reading,
+                reflection=choices.method not in ("transmission", "sheet")
+                or (both_ports and not choices.angle),
+                transmission=both_ports or not on_metal,
+            )
         if reading.calibrated and solved.for_raw_data:
-            note = f"{path.name} says that it is calibrated already, so the standards are not applied to it."
+            note = phrase(
+                "{name} says that it is calibrated already, so the standards are not applied to it.",
+                name=path.name,
+            )
             return replace(reading, notes=(*reading.notes, note))
-        return replace(reading, capture=solved.calibration.correct(reading.capture))
+        return replace(reading, capture=solved.calibration.correct(reading.capture), reference=None)
 
     def _neighbour(self, source: LayerSource) -> _Neighbour:
-        reading = self._corrected(source.path) if source.path else None
+        reading = self._corrected(source.path, both_ports=True) if source.path else None
         if reading and source.history and reading.capture.history.error_terms is None:
             reading = replace(reading, capture=replace(reading.capture, history=source.history))
         stated = reading.thickness if reading else None
         thickness = stated if source.thickness is None else source.thickness
         if thickness is None:
-            name = source.path or source.name or "A layer"
-            raise InputError(f"{name} does not state a thickness. Put it first, as in 0.97mm:{name}.")
+            name = source.path or source.name or phrase("A layer")
+            raise InputError(
+                phrase("{name} does not state a thickness. Put it first, as in 0.97mm:{name}.", name=name)
+            )
         if reading and stated and millimetres(stated) != millimetres(source.thickness or 0):
-            note = f"Taken from {reading.capture.name}: thickness {millimetres(stated)}."
+            note = phrase(
+                "Taken from {name}: thickness {length}.",
+                name=reading.capture.name,
+                length=millimetres(stated),
+            )
             if source.thickness is not None:
-                note = (
-                    f"{reading.capture.name} states thickness {millimetres(stated)}, "
-                    "but what you gave is used."
+                note = phrase(
+                    "{name} states thickness {length}, but what you gave is used.",
+                    name=reading.capture.name,
+                    length=millimetres(stated),
                 )
             reading = replace(reading, notes=(*reading.notes, note))
-        if reading and self._choices.planes and reading.planes not in (None, self._choices.planes):
-            note = f"{reading.capture.name} states planes '{reading.planes}', and is moved from them."
+        if reading and self._choices.planes not in (None, "metal", reading.planes) and reading.planes:
+            note = phrase(
+                "{name} states planes '{planes}', and is moved from them.",
+                name=reading.capture.name,
+                planes=reading.planes,
+            )
             reading = replace(reading, notes=(*reading.notes, note))
         return _Neighbour(source, thickness, reading)
 
-    def _settings(self, geometry: Geometry, neighbours: Sequence[_Neighbour]) -> Settings:
+    def _specimen(self, source: LayerSource) -> _Neighbour:
+        if source.path is None:
+            raise InputError(phrase("--also takes a thickness and a file, as in 1.1mm:thick.s2p, and no ε."))
+        reading = self._corrected(source.path)
+        others = sum(each.thickness for each in self._neighbours)
+        thickness = source.thickness or (reading.thickness or 0.0) - others
+        if thickness <= 0:
+            raise InputError(
+                phrase(
+                    "{path} does not state a thickness. Put it first, as in 1.1mm:{path}.", path=source.path
+                )
+            )
+        return _Neighbour(source, thickness, reading)
+
+    def _settings(
+        self,
+        stack: Reading,
+        geometry: Geometry,
+        neighbours: Sequence[_Neighbour],
+        specimens: Sequence[_Neighbour],
+    ) -> Settings:
         choices = self._choices
         layers = tuple(_layer(each, geometry) for each in neighbours)
         wants_gate = self._solved and self._solved.calibration.wants_gate
@@ -165,22 +242,49 @@ class Extraction:
             planes=geometry.planes,
             offset=geometry.offset,
             back_offset=geometry.back_offset,
-            method=choices.method,
+            method=choices.method or usual_method(geometry.metal, choices.eps),
             fit=choices.fit,
             eps_estimate=choices.eps_estimate,
             branch=choices.branch,
             band=choices.band,
             gate=choices.gate or ("auto" if wants_gate else None),
             tolerances=choices.tolerances,
-            waist=choices.waist,
+            waist="none" if stack.solver and choices.waist is None else choices.waist,
+            metal=geometry.metal,
+            also=tuple(_further(each, geometry) for each in specimens),
+            angle=geometry.angle,
+            polarisation=geometry.polarisation,
+            eps=choices.eps,
+            dispersion=choices.dispersion,
         )
 
 
-def _measured_alike(first: Reading, second: Reading) -> bool:
-    one, other = first.capture, second.capture
-    same_planes = None in (first.planes, second.planes) or first.planes == second.planes
-    same_standards = (one.history.error_terms is None) == (other.history.error_terms is None)
-    return same_planes and same_standards and same_grid(one.frequency, other.frequency)
+def _with_a_layer_under_test(choices: Choices) -> Choices:
+    """Where every ε is known and thicknesses alone are asked for, the thinnest typed layer stands as it."""
+    layers = choices.front + choices.back
+    typed = [(e.thickness, at) for at, e in enumerate(layers) if e.thickness and e.path is None and e.mu == 1]
+    if (
+        choices.thickness is not None
+        or choices.eps is not None
+        or "neighbours" not in choices.fit
+        or not typed
+    ):
+        return choices
+    at = min(typed)[1]
+    return replace(
+        choices,
+        thickness=layers[at].thickness,
+        eps=layers[at].eps,
+        front=layers[:at],
+        back=layers[at + 1 :],
+        fit=(*choices.fit, "thickness"),
+    )
+
+
+def _beside(stack: Reading, other: Reading) -> TwoPort:
+    on_the_bench = {None, "bench", "metal"}  # The plane on the metal is the bench's own, seen another way.
+    planes = {stack.planes, other.planes}
+    return beside(stack.capture, other.capture, alike=len(planes - {None}) < 2 or planes <= on_the_bench)
 
 
 def _less_drift(
@@ -188,15 +292,34 @@ def _less_drift(
 ) -> _Neighbour:
     if (reading := neighbour.reading) is None:
         return neighbour
-    capture = reading.capture
-    if not _measured_alike(reading, stack):
-        capture = replace(capture, history=replace(capture.history, other_day=True))
+    capture = _beside(stack, reading)
     if empties and capture.history.other_day:
-        note = f"{capture.name} was not measured as the stack was, so the empty holder is not applied to it."
+        note = phrase(
+            "{name} was not measured as the stack was, so the empty holder is not applied to it.",
+            name=capture.name,
+        )
         reading = replace(reading, notes=(*reading.notes, note))
     return replace(
         neighbour, reading=replace(reading, capture=without_drift(capture, empties, fixture=fixture))
     )
+
+
+def _alone(neighbour: _Neighbour, geometry: Geometry, choices: Choices) -> Settings:
+    """The settings of a front or back layer's own capture."""
+    stated = neighbour.reading.planes if neighbour.reading else None
+    planes = stated or geometry.planes
+    return Settings(
+        thickness=neighbour.thickness,
+        fixture=geometry.fixture,
+        planes=None if planes == "metal" else planes,
+        band=choices.band,
+        angle=geometry.angle,
+        polarisation=geometry.polarisation,
+    )
+
+
+def _referred(neighbour: _Neighbour, settings: Settings) -> _Neighbour:
+    return replace(neighbour, reading=neighbour.reading and at_wave_impedance(neighbour.reading, settings))
 
 
 def _layer(neighbour: _Neighbour, geometry: Geometry) -> Layer:
@@ -207,3 +330,24 @@ def _layer(neighbour: _Neighbour, geometry: Geometry) -> Layer:
         )
     capture = layer_at_planes(reading, thickness, geometry.fixture, geometry.planes)
     return Layer.measured(capture, thickness, name=source.name, u_thickness=source.u_thickness)
+
+
+def _further(specimen: _Neighbour, geometry: Geometry) -> Specimen:
+    source, reading = specimen.source, specimen.reading
+    assert reading is not None
+    expected = (
+        geometry.fixture.usual_planes if geometry.planes == "metal" and not reading.metal else geometry.planes
+    )
+    if reading.planes not in (None, expected):
+        raise InputError(
+            phrase(
+                "{name} states planes '{planes}', but the sample's are '{used}'. Measure every thickness in "
+                "the same way.",
+                name=reading.capture.name,
+                planes=reading.planes,
+                used=geometry.planes,
+            )
+        )
+    return Specimen(
+        reading.capture, specimen.thickness, reading.metal or None, source.name, source.u_thickness
+    )

@@ -5,12 +5,14 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
+from datetime import date
 from decimal import Decimal
 from typing import Literal, TypeAlias
 
 from nrw import COAX, FREE_SPACE, InputError, waveguide
 from nrw.values.beam import require_waists
 from nrw.values.fixture import Fixture
+from nrw.values.phrases import phrase
 
 StatedWaist: TypeAlias = float | tuple[float, float] | Literal["none"] | None
 
@@ -42,28 +44,43 @@ def plain_characters(text: str) -> str:
 
 def parse_length(text: str, default_unit: str | None = None) -> float:
     """Metres. `default_unit` is for a field whose label shows the unit."""
-    return _parse(text, LENGTH_UNITS, default_unit, "a length", "0.79mm, 790um or 31mil")
+    return _parse(text, LENGTH_UNITS, default_unit, phrase("a length"), phrase("0.79mm, 790um or 31mil"))
 
 
 def parse_frequency(text: str, default_unit: str | None = None) -> float:
-    hertz = _parse(text, FREQUENCY_UNITS, default_unit, "a frequency", "60GHz or 500MHz")
+    hertz = _parse(text, FREQUENCY_UNITS, default_unit, phrase("a frequency"), phrase("60GHz or 500MHz"))
     if hertz < 0:
-        raise InputError(f"'{text}' is below zero. Give a frequency such as 60GHz.")
+        raise InputError(phrase("'{text}' is below zero. Give a frequency such as 60GHz.", text=text))
     return hertz
 
 
 def parse_time(text: str, default_unit: str | None = None) -> float:
-    return _parse(text, TIME_UNITS, default_unit, "a time", "2ns or 500ps")
+    return _parse(text, TIME_UNITS, default_unit, phrase("a time"), phrase("2ns or 500ps"))
 
 
 def parse_angle(text: str, default_unit: str | None = None) -> float:
     """Radians."""
-    return _parse(text, _ANGLE_UNITS, default_unit, "an angle", "0.1deg or 2mrad")
+    return _parse(text, _ANGLE_UNITS, default_unit, phrase("an angle"), phrase("0.1deg or 2mrad"))
 
 
 def parse_number(text: str) -> float:
     """A number with no unit, or a percentage."""
-    return _parse(text, _RATIO_UNITS, None, "a number", "2.8, 1e-3 or 0.1%")
+    return _parse(text, _RATIO_UNITS, None, phrase("a number"), phrase("2.8, 1e-3 or 0.1%"))
+
+
+def parse_date(text: str) -> date:
+    """The year comes first, since the order of day and month differs from country to country."""
+    parts = re.fullmatch(
+        r"([0-9]{4})[-/.年]([0-9]{1,2})[-/.月]([0-9]{1,2})日?", plain_characters(text).strip()
+    )
+    try:
+        return date(*map(int, parts.groups() if parts else (0, 0, 0)))
+    except ValueError:
+        raise InputError(
+            phrase(
+                "'{text}' is not a date. Give the year, the month and the day, as in 2026-04-01.", text=text
+            )
+        ) from None
 
 
 def parse_permittivity(text: str) -> complex:
@@ -75,7 +92,9 @@ def parse_permittivity(text: str) -> complex:
         value = complex(float(_decimal(real, text)), float(imaginary))
         if cmath.isfinite(value):
             return value
-    raise InputError(f"'{text}' is not a permittivity or permeability. Write it as in 2.85-0.025j.")
+    raise InputError(
+        phrase("'{text}' is not a permittivity or permeability. Write it as in 2.85-0.025j.", text=text)
+    )
 
 
 def is_permittivity(text: str) -> bool:
@@ -95,8 +114,11 @@ def parse_fixture(text: str) -> Fixture:
     if size != name:
         return waveguide(parse_length(size))
     raise InputError(
-        f"'{text}' is not a fixture. Choose free-space, coax, a waveguide's name such as WR90, "
-        "or waveguide:22.86mm."
+        phrase(
+            "'{text}' is not a fixture. Choose free-space, coax, a waveguide's name such as WR90, or "
+            "waveguide:22.86mm.",
+            text=text,
+        )
     )
 
 
@@ -106,7 +128,9 @@ def parse_waist(text: str, default_unit: str | None = None) -> StatedWaist:
         return "none"
     parts = re.split(r";|(?<=[a-zμ]) ?,", _tidy(text))  # After a digit, a comma marks decimals.
     if len(parts) > 2 or not all(re.search("[0-9]", part) for part in parts):
-        raise InputError(f"'{text}' is not a waist. Give one length, two as in 12mm,8mm, or none.")
+        raise InputError(
+            phrase("'{text}' is not a waist. Give one length, two as in 12mm,8mm, or none.", text=text)
+        )
     waists = tuple(parse_length(part, default_unit) for part in parts)
     require_waists(waists)
     return waists[0] if len(waists) == 1 else (waists[0], waists[1])
@@ -123,16 +147,33 @@ def _complex_parts(text: str) -> re.Match[str] | None:
 def _parse(text: str, units: Mapping[str, str], default_unit: str | None, what: str, examples: str) -> float:
     match = _QUANTITY.fullmatch(_tidy(text))
     if not match:
-        raise InputError(f"'{text}' is not {what}. Write it as in {examples}.")
+        raise InputError(
+            phrase(
+                "'{text}' is not {what}. Write it as in {examples}.", text=text, what=what, examples=examples
+            )
+        )
     number, unit = _decimal(match[1], text), match[2] or (default_unit or "").lower()
     if not unit and number == 0:
         return 0.0
     if unit not in units:
-        fault = "has no unit" if not unit else f"is not {what}: '{unit}' is no unit of it"
-        raise InputError(f"'{text}' {fault}. Write it as in {examples}.")
+        fault = (
+            phrase("has no unit")
+            if not unit
+            else phrase("is not {what}: '{unit}' is no unit of it", what=what, unit=unit)
+        )
+        raise InputError(
+            phrase("'{text}' {fault}. Write it as in {examples}.", text=text, fault=fault, examples=examples)
+        )
     value = float(number * Decimal(units[unit]))
     if not math.isfinite(value):
-        raise InputError(f"'{text}' is too large to be {what}. Write it as in {examples}.")
+        raise InputError(
+            phrase(
+                "'{text}' is too large to be {what}. Write it as in {examples}.",
+                text=text,
+                what=what,
+                examples=examples,
+            )
+        )
     return value
 
 
@@ -140,7 +181,11 @@ def _decimal(digits: str, text: str) -> Decimal:
     with_point = digits.replace(",", ".")
     if _THOUSANDS.fullmatch(digits):
         raise InputError(
-            f"The comma in '{text}' could mark decimals or thousands. "
-            f"Write {with_point} or {digits.replace(',', '')}."
+            phrase(
+                "The comma in '{text}' could mark decimals or thousands. Write {with_point} or {whole}.",
+                text=text,
+                with_point=with_point,
+                whole=digits.replace(",", ""),
+            )
         )
     return Decimal(with_point)

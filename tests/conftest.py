@@ -7,6 +7,7 @@ from pathlib import Path
 # Test processes run side by side; threads in the linear algebra would only fight each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["SLABSCOPE_LANGUAGE"] = "en"
 
 import pytest
 from hypothesis import settings

@@ -37,10 +37,10 @@ class Scene:
     def clean(cls, frequency, **options):
         return cls(frequency, noise=0.0, echo=0.0, **options)
 
-    def capture(self, *layers, gaps=(), offset=0.0, back_offset=0.0):
+    def capture(self, *layers, gaps=(), offset=0.0, back_offset=0.0, **stack_options):
         s = stack_response(
             self.frequency,
-            Stack(layers, gaps, offset),
+            Stack(layers, gaps, offset, **stack_options),
             planes=self.planes,
             broad_wall=self.broad_wall,
             back_offset=back_offset,
@@ -62,6 +62,14 @@ class Scene:
 
 def forward_only(capture):
     return capture.with_s(capture.s * np.array([[1, 0], [1, 0]]))
+
+
+def reflection_only(capture):
+    return capture.with_s(capture.s * np.array([[1, 0], [0, 0]]))
+
+
+def transmission_only(capture):
+    return capture.with_s(capture.s * np.array([[0, 0], [1, 0]]))
 
 
 def codes(result):

@@ -26,14 +26,20 @@ def _described(path, thing):
                 yield from _described(
                     f"{path}.{name}", getattr(thing, name, None) if name not in fields else None
                 )
-    elif inspect.isroutine(thing):
+    elif inspect.isroutine(thing) and callable(thing):  # a cached property counts as a routine
         for place, each in enumerate(inspect.signature(thing).parameters.values()):
             if each.name != "self":
                 yield f"{path}({each.name}{'' if each.kind is each.KEYWORD_ONLY else f' at {place}'})"
 
 
 _MADE_BY_OTHERS = {"drivers.Analyser"}
-_PRIVATE = {"nrw.TwoPort.history", "nrw.Result.groundwork", "nrw.Layer.table", "nrw.Layer.material"}
+_PRIVATE = {
+    *("nrw.Layer.material", "nrw.Layer.same", "nrw.Layer.table", "nrw.Prediction.stack"),
+    *("nrw.Result.groundwork", "nrw.Result.spread", "nrw.Tolerances.of_typed"),
+    *("nrw.TwoPort.history", "nrw.TwoPort.leading"),
+    "simulated_instrument.Simulator.calibrate_on_every_sweep",
+    "simulated_instrument.Simulator.recall_calibration",
+}
 
 
 def command_line():

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 import drivers
-from app.cli.analyser_options import ADDRESS, model_option
+from app.cli.analyser_options import ADDRESS, check_one_path, model_option, wiring_options
 from app.cli.options import FILE
 from app.exports.plain_text import printable
 from app.files.atomic import write_atomically
@@ -25,12 +25,21 @@ _COLOURS = {"ok": "green", "note": "yellow", "failed": "red", "skipped": None}
 @click.option(
     "-o", "--output", type=FILE, help="The transcript (.txt or .log) [slabscope-doctor-DATE-TIME.txt]."
 )
+@wiring_options
 @model_option
-def command(resource: str, output: Path | None, model: str | None) -> None:
+def command(
+    resource: str,
+    output: Path | None,
+    ports: tuple[int, ...] | None,
+    channel: int | None,
+    one_path: bool,
+    model: str | None,
+) -> None:
     """Try each command that the driver needs.
 
     The analyser is left as it was found. The transcript holds its address, name and settings, and no data.
     """
+    check_one_path(ports, one_path)
     now, started = datetime.now().astimezone(), time.monotonic()
     output = output or Path(f"slabscope-doctor-{now:%Y%m%d-%H%M%S}.txt")
     if output.suffix.lower() not in (".txt", ".log"):
@@ -47,9 +56,14 @@ def command(resource: str, output: Path | None, model: str | None) -> None:
     def record(line: str) -> None:
         lines.append(f"{time.monotonic() - started:8.3f} {printable(line)}")
 
+    def connect() -> drivers.Analyser:
+        return drivers.connect(
+            resource, model, transcript=record, ports=ports or (1, 2), channel=channel or 1
+        )
+
     failed = []
     try:
-        with closing(check_up(lambda: drivers.connect(resource, model, transcript=record))) as trials:
+        with closing(check_up(connect, "forward" if one_path else None)) as trials:
             for trial in trials:
                 verdict, text = f"{trial.verdict:<8}", printable(f"{trial.title}: {trial.detail}")
                 click.echo(click.style(verdict, fg=_COLOURS[trial.verdict]) + text)

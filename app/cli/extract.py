@@ -8,9 +8,11 @@ import click
 
 from app.cli import options
 from app.cli.batch import Batch
+from app.cli.criteria import criteria_options, pop_criteria
 from app.cli.options import FILE, LENGTH, Parsed, group, one_of
 from app.extraction import Choices, Extraction, Hints, Standards
 from app.files.hints import DATA_FORMATS, UNIT_NAMES, parse_columns, parse_ports
+from app.files.layers import parse_layer
 
 _SWITCH_TERMS = "--switch-terms"
 _COLUMNS = Parsed("LIST", parse_columns)
@@ -19,8 +21,8 @@ _calibration_options = group(
     click.option(
         "--calibration",
         type=one_of("trl", "thru-plate", "grl"),
-        help="grl: gated reflect line, from --thru and --reflect of a bench that is calibrated at its cable "
-        "ends [trl with --line, else thru-plate].",
+        help="Give grl for gated reflect line, from --thru and --reflect of a bench that is calibrated at "
+        "its cable ends [trl with --line, else thru-plate].",
     ),
     click.option("--thru", type=FILE, help="To calibrate raw files: the empty holder."),
     click.option("--reflect", type=FILE, help="The metal plate."),
@@ -45,7 +47,9 @@ _calibration_options = group(
 
 _reading_options = group(
     click.option(
-        "--ports", type=Parsed("A,B", parse_ports), help="The two ports to take from a larger file."
+        "--ports",
+        type=Parsed("A[,B]", parse_ports),
+        help="The ports to take from a larger file. On metal, one.",
     ),
     click.option(
         "--frequency-unit",
@@ -78,10 +82,20 @@ class _Extract(click.Command):
 @click.command("extract", cls=_Extract, short_help="Saved S-parameters to ε and μ.")
 @click.argument("files", nargs=-1, required=True, type=FILE, metavar="FILE...")
 @options.layer_options
+@click.option(
+    "--also",
+    type=Parsed("LEN:FILE", parse_layer),
+    multiple=True,
+    help="The same material in another thickness, or with or without the metal. Repeatable.",
+)
 @options.geometry_options
+@options.slant_options
 @options.method_option
+@options.dispersion_option
+@options.eps_option
 @options.fit_option
 @options.branch_options
+@criteria_options
 @options.band_options
 @options.gate_option
 @options.waist_option
@@ -92,6 +106,13 @@ class _Extract(click.Command):
     multiple=True,
     help="The empty holder, swept just before or after the samples, to take the drift out. Repeatable.",
 )
+@click.option(
+    "--repeat",
+    "repeats",
+    type=FILE,
+    multiple=True,
+    help="Another sweep of the same sample, to average. Its scatter enters the uncertainty. Repeatable.",
+)
 @options.tolerance_options
 @_calibration_options
 @_reading_options
@@ -100,19 +121,22 @@ class _Extract(click.Command):
 def command(files: tuple[Path, ...], outputs: tuple[Path, ...], as_json: bool, **given: Any) -> int:
     """ε and μ of one layer, from the saved S-parameters of the whole stack.
 
-    FILE may be Touchstone, CITI, an analyser's CSV or .dat, METAS text or the text of Keysight's materials
-    software. The thickness, offsets, fixture and planes that it states are the defaults. Several files
-    give one table.
+    FILE may be Touchstone, CITI, MDIF, an analyser's CSV or .dat, METAS text or the text of Keysight's
+    materials software. The thickness, offsets, fixture and planes that it states are the defaults. Several
+    files give one table.
 
     \b
       slabscope extract sheet.s2p --thickness 2mm -o sheet.csv
       slabscope extract stack.s2p --thickness 0.79mm --fit gaps,offset
           --front 0.97mm:front.s2p --back 3.08mm:2.77-0.02j
+      slabscope extract sheet.s1p --thickness 2mm --back metal --planes metal
     """
     if given["sample"] and len(files) > 1:
         raise click.UsageError("--sample names one sample, but there are several files. Leave it out.")
-    choices = _choices(given)
-    batch = Batch(files, outputs, choices.paths)
+    if given["repeats"] and len(files) > 1:
+        raise click.UsageError("--repeat belongs to one sample, but there are several files. Name only one.")
+    criteria, choices = pop_criteria(given), _choices(given)
+    batch = Batch(files, outputs, choices.paths, criteria)
     return batch.run(Extraction(choices).record, as_json=as_json)
 
 
@@ -123,6 +147,7 @@ def _choices(given: dict[str, Any]) -> Choices:
         raise click.UsageError("A calibration needs both --thru and --reflect.")
     standards = Standards(**named) if named else None
     given["fit"] = given["fit"] or ()
+    given["back"], given["metal"] = options.split_metal(given["back"])
     return Choices(tolerances=tolerances, band=band, hints=hints, standards=standards, **given)
 
 

@@ -10,11 +10,33 @@ import click
 
 from app.cli.status import EXIT_BAD_INPUT, EXIT_FAILURE, EXIT_INTERRUPTED
 from app.errors import StorageError
+from app.language import LANGUAGES, VARIABLE, translated, use_language
 from drivers.errors import InstrumentError
 from nrw import InputError
+from nrw.values.phrases import recalled
 
 # Each is a module of this folder with a `command`. Only the one asked for is loaded, to start quickly.
-COMMANDS = ("demo", "extract", "measure", "sweep", "doctor", "simulate", "replay", "report", "tds", "paper")
+COMMANDS = (
+    "demo",
+    "extract",
+    "measure",
+    "bench",
+    "recipe",
+    "log",
+    "sweep",
+    "doctor",
+    "simulate",
+    "replay",
+    "report",
+    "issue",
+    "find",
+    "compare",
+    "control",
+    "tds",
+    "predict",
+    "paper",
+    "shortcut",
+)
 
 
 class _Commands(click.Group):
@@ -29,9 +51,18 @@ class _Commands(click.Group):
     cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
 )
 @click.version_option(package_name="slabscope")
+@click.option(
+    "--language",
+    type=click.Choice(list(LANGUAGES), case_sensitive=False),
+    envvar=VARIABLE,
+    show_envvar=True,
+    help="Of the window, the steps, the warnings and the report. Japanese (ja) is model-made. "
+    "Without this, the language last chosen in the window, or else the system's.",
+)
 @click.pass_context
-def slabscope(context: click.Context) -> None:
+def slabscope(context: click.Context, language: str | None) -> None:
     """Permittivity and permeability of one layer in a stack. With no command, opens the window."""
+    use_language(language or importlib.import_module("app.session.preferences").preferred_language())
     if context.invoked_subcommand is None:
         importlib.import_module("app.cli.window").open_start_screen()
 
@@ -51,12 +82,14 @@ def main(arguments: list[str] | None = None) -> int:
         return _fail(f"{error.format_message()} See '{path} --help'.", EXIT_BAD_INPUT)
     except InputError as error:
         return _fail(str(error), EXIT_BAD_INPUT)
-    except (InstrumentError, StorageError) as error:
+    except InstrumentError as error:
+        return _fail(recalled(str(error)), EXIT_FAILURE)
+    except StorageError as error:
         return _fail(str(error), EXIT_FAILURE)
     except (click.Abort, KeyboardInterrupt):
         return _fail("Interrupted.", EXIT_INTERRUPTED)
 
 
 def _fail(message: str, status: int) -> int:
-    click.echo(f"Error: {message}", err=True)
+    click.echo(f"Error: {translated(message)}", err=True)
     return status

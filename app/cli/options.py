@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -10,9 +10,9 @@ from typing import Any, Literal, TypeVar
 import click
 
 from app import quantities
-from app.files.layers import parse_layer
+from app.files.layers import LayerSource, parse_layer
 from nrw import Gate, InputError, Tolerances
-from nrw.values.settings import METHODS, UNKNOWNS, Unknown
+from nrw.values.settings import DISPERSION_MODELS, METHODS, UNKNOWNS, Unknown
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -45,10 +45,22 @@ def _parse_unknowns(text: str) -> tuple[Unknown, ...]:
     return tuple(unknown for unknown in UNKNOWNS if unknown in names)
 
 
+def _parse_back(text: str) -> LayerSource | Literal["metal"]:
+    return "metal" if quantities.plain_characters(text).strip().lower() == "metal" else parse_layer(text)
+
+
+def split_metal(back: Sequence[LayerSource | Literal["metal"]]) -> tuple[tuple[LayerSource, ...], bool]:
+    """The layers of `--back`, and whether metal stands behind them."""
+    if "metal" in back[:-1]:
+        raise click.UsageError("Nothing is seen behind metal. Put --back metal after the other back layers.")
+    return tuple(each for each in back if isinstance(each, LayerSource)), "metal" in back
+
+
 LENGTH = Parsed("LEN", quantities.parse_length)
 FREQUENCY = Parsed("FREQ", quantities.parse_frequency)
 TIME = Parsed("TIME", quantities.parse_time)
 ANGLE = Parsed("ANGLE", quantities.parse_angle)
+DATE = Parsed("DATE", quantities.parse_date)
 NUMBER = Parsed("X", quantities.parse_number)
 FIXTURE = Parsed("FIXTURE", quantities.parse_fixture)
 LAYER = Parsed("LEN:SOURCE", parse_layer)
@@ -86,19 +98,44 @@ layer_options = group(
         help="A layer before it: the thickness, a colon, and a file of that layer alone or its ε, as in "
         "0.97mm:2.85-0.025j. Repeat it in order from port 1 to port 2.",
     ),
-    click.option("--back", type=LAYER, multiple=True, help="A layer behind it, likewise."),
+    click.option(
+        "--back",
+        type=Parsed("LEN:SOURCE|metal", _parse_back),
+        multiple=True,
+        help="A layer behind it, likewise. Or Give metal for a mirror behind the last layer.",
+    ),
+)
+eps_option = click.option(
+    "--eps",
+    type=Parsed("EPS", quantities.parse_permittivity),
+    help="The ε of the layer under test, where that is known and its thickness is wanted.",
+)
+slant_options = group(
+    click.option("--angle", type=ANGLE, help="Between the beam and the sample's normal, such as 45deg."),
+    click.option(
+        "--polarisation",
+        type=one_of("te", "tm"),
+        help="With te, the electric field lies along the sample's axis of turning; with tm, across it.",
+    ),
+)
+dispersion_option = click.option(
+    "--dispersion",
+    type=one_of(*DISPERSION_MODELS),
+    help="Also fit this model to the curves. auto takes the one with the fewest terms that fits.",
 )
 
 fixture_option = click.option(
-    "--fixture", type=FIXTURE, help="free-space (the default), coax, WR90 and the like, or waveguide:22.86mm."
+    "--fixture",
+    type=FIXTURE,
+    help="What holds the sample: free-space (the default), coax, WR90 and the like, or waveguide:22.86mm.",
 )
 geometry_options = group(
     fixture_option,
     click.option(
         "--planes",
-        type=one_of("bench", "faces"),
-        help="The reference planes: both on the front face (bench, the default in free space), or one on "
-        "each face.",
+        type=one_of("bench", "faces", "metal"),
+        help="The reference planes: both on the front face (bench, the default in free space), one on "
+        "each face, or on the metal behind the stack.",
     ),
     click.option("--offset", type=LENGTH, help="Air between plane 1 and the front face."),
     click.option("--back-offset", type=LENGTH, help="With faces: air between the back face and plane 2."),
@@ -107,17 +144,22 @@ geometry_options = group(
 method_option = click.option(
     "--method",
     type=one_of(*METHODS),
-    default="nrw",
-    help="ε and μ (nrw, the default); μ = 1; μ = 1 from S21 alone; or a thin conducting film.",
+    help="ε and μ (nrw, the default); μ = 1 (the default on metal); μ = 1 from S21 alone; or a thin "
+    "conducting film.",
 )
-fit_option = click.option("--fit", type=FIT, help="Find any of gaps,offset,thickness from the data.")
+fit_option = click.option(
+    "--fit",
+    type=FIT,
+    help="Find any of gaps,offset,thickness,neighbours from the data. neighbours: the thickness "
+    "of each layer whose ε is typed.",
+)
 branch_options = group(
     click.option("--eps-estimate", type=NUMBER, help="A rough ε′, which then chooses the branch."),
     click.option("--branch", type=int, metavar="N", help="Whole turns of phase at the lowest frequency."),
 )
 band_options = group(
-    click.option("--from", "lowest", type=FREQUENCY, help="Use only the band above this, such as 65GHz."),
-    click.option("--to", "highest", type=FREQUENCY, help="Use only the band below this."),
+    click.option("--from", "lowest", type=FREQUENCY, help="Fit only the band above this. See also --at."),
+    click.option("--to", "highest", type=FREQUENCY, help="Fit only the band below this."),
 )
 gate_option = click.option("--gate", type=GATE, help="A time gate: auto, a span such as 2ns, or 2ns@0.1ns.")
 waist_option = click.option(
@@ -150,6 +192,9 @@ tolerance_options = group(
     ),
     click.option(
         "--u-known-eps", type=NUMBER, help=f"Of the ε′ typed for a layer [{_DEFAULT.known_eps:.0%}]."
+    ),
+    click.option(
+        "--u-known-loss", type=NUMBER, help=f"Of the tan δ typed for a layer [{_DEFAULT.known_loss:g}]."
     ),
     click.option("--u-waist", type=NUMBER, help=f"Of a stated waist, relative [{_DEFAULT.waist:.0%}]."),
     click.option(
@@ -184,8 +229,8 @@ output_options = group(
         "outputs",
         type=FILE,
         multiple=True,
-        help="Write the result: .csv, .xlsx, .json, .s2p, .html, .png or .svg. Repeatable. With several "
-        "inputs, {name} in it stands for each one's name.",
+        help="Write the result: .csv, .xlsx, .json, .s2p, .html, .png, .svg, .tab (HFSS) or .mtd (CST). "
+        "Repeatable. With several inputs, {name} in it stands for each one's name.",
     ),
     json_option,
 )

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import click
 
+from app.cli.analyser_options import PORTS
 from app.cli.options import FILE, LENGTH, NUMBER, TIME, Parsed, one_of
 from app.files import read_file
 from drivers.errors import InstrumentError
@@ -18,8 +19,11 @@ from nrw import InputError
 from nrw.values.arrays import RealArray
 from simulated_instrument import MODELS, Bench, MeasuredSample, RealBench, Scene, Simulator
 from simulated_instrument.bench import USUAL_NOISE
+from simulated_instrument.cabling import CALIBRATIONS, MAX_CHANNEL, CalibrationName
 from simulated_instrument.dialects import DIALECTS
+from simulated_instrument.dialects.replies import DATA_FORMS, DataForm
 from simulated_instrument.faults import FAULT_KINDS, FaultKind
+from simulated_instrument.links import LINKS, LinkName
 from simulated_instrument.simulator import LOOPBACK
 
 
@@ -50,11 +54,26 @@ def _parse_fault(text: str) -> tuple[str, int]:
 
 @click.command("simulate")
 @click.option("--model", type=one_of(*MODELS), default="pna", help="Whose commands it takes [pna].")
-@click.option("--port", type=click.IntRange(0, 65_535), metavar="N", help="0 picks a free one [the model's].")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65_535),
+    metavar="N",
+    help="The TCP port; 0 picks a free one [the model's].",
+)
 @click.option("--host", default=LOOPBACK, metavar="ADDRESS", help="Where to listen [this computer only].")
+@click.option("--link", type=one_of(*LINKS), default="socket", help="The protocol [socket].")
+@click.option(
+    "--data", type=one_of(*DATA_FORMS), help="The best form of numbers that it sends [the model's]."
+)
+@click.option("--ports", type=PORTS, default="1,2", help="Where the bench is. A faces the front [1,2].")
+@click.option(
+    "--channel", type=click.IntRange(1, MAX_CHANNEL), default=1, metavar="N", help="The bench's channel [1]."
+)
+@click.option("--one-path", is_flag=True, help="Only port A drives, so S12 and S22 are noise.")
 @click.option("--sample", type=FILE, help="Put this measured two-port in the holder, with the correction on.")
 @click.option("--replay", type=FILE, metavar="DIR", help="Serve the captures of this saved session.")
 @click.option("--calibrated", is_flag=True, help="Give the analyser a calibration of its own.")
+@click.option("--calibration", type=one_of(*CALIBRATIONS), help="Give it this one, which may be too little.")
 @click.option(
     "--real", is_flag=True, help="A real bench for E band, with a beam, tilt and drift [an ideal one]."
 )
@@ -82,9 +101,15 @@ def command(
     model: str,
     port: int | None,
     host: str,
+    link: LinkName,
+    data: DataForm | None,
+    ports: tuple[int, ...],
+    channel: int,
+    one_path: bool,
     sample: Path | None,
     replay: Path | None,
     calibrated: bool,
+    calibration: CalibrationName | None,
     real: bool,
     cable_ends: bool,
     sweep_time: float | None,
@@ -104,18 +129,28 @@ def command(
     if cable_ends and not real:
         raise InputError("--cable-ends is for the real bench. Add --real.")
     offer = _real_offer(calibrated, cable_ends) if real else _offer(sample, replay, calibrated)
-    port = DIALECTS[model].usual_port if port is None else port
+    if port is None:
+        port = LINKS[link].usual_port
+    if port is None:
+        port = DIALECTS[model].usual_port
     try:
         simulator = (_Ageing if real else Simulator)(
             Bench(seed=seed, noise=noise, drift=drift, real=offer.real),
             model,
             sweep_time=sweep_time,
-            calibrated=offer.calibrated,
+            calibrated=calibration or offer.calibrated,
             frequency=offer.frequency,
             scenes=offer.scenes,
             host=host,
             port=port,
+            link=link,
+            data=data,
+            ports=ports,
+            channel=channel,
+            one_path=one_path,
         )
+    except ValueError as error:
+        raise InputError(str(error)) from error
     except (OSError, TypeError) as error:  # TypeError is what a host name that cannot be encoded gives.
         cause = str(getattr(error, "strerror", None) or error).split(" (while")[0]
         raise InstrumentError(

@@ -10,7 +10,8 @@ import click
 
 from app.cli import options
 from app.cli.batch import Batch
-from app.cli.options import ANGLE, FILE, LAYER, LENGTH, NUMBER, group, one_of
+from app.cli.criteria import criteria_options, pop_criteria
+from app.cli.options import ANGLE, FILE, LAYER, LENGTH, NUMBER, TIME, group, one_of
 from app.terahertz import (
     REFERENCES,
     TIME_UNITS,
@@ -21,16 +22,20 @@ from app.terahertz import (
 )
 from app.terahertz.sources import split_source
 from nrw import InputError
+from nrw.pulses.sweep import USUAL_DRIFT
 from nrw.values.settings import METHODS
 
 _trace_options = group(
     click.option(
-        "--reference", type=FILE, help="The reference's file, or its name in the sample's dotTHz measurement."
+        "--reference",
+        type=FILE,
+        multiple=True,
+        help="The reference's file, or its name in the sample's dotTHz measurement. Repeat it with "
+        "references from before and after the sample, to measure the drift in timing.",
     ),
     click.option(
         "--reference-is",
         type=one_of(*REFERENCES),
-        default="air",
         help="What it shows: the empty beam (the default), the front and back layers laid together, or those "
         "with air in place of the layer under test.",
     ),
@@ -52,9 +57,15 @@ _layer_options = group(
         type=LAYER,
         multiple=True,
         help="A layer before it: the thickness, a colon, and a trace of that layer alone or its ε, as in "
-        "1mm:3.8-0.01j. Repeat it in order from the emitter to the detector.",
+        "1mm:3.8-0.01j; or 1mm:same for the material under test. Repeat it in order from the emitter.",
     ),
     click.option("--back", type=LAYER, multiple=True, help="A layer behind it, likewise."),
+    click.option(
+        "--windows",
+        type=LENGTH,
+        help="The thickness of each window of a cell. The reference is then the empty cell, which with "
+        "--layer-reference gives the windows' ε and the spacer's thickness.",
+    ),
     click.option("--layer-reference", type=FILE, help="The empty beam for their traces [the reference]."),
     click.option(
         "--method",
@@ -80,6 +91,12 @@ _tolerance_options = group(
             ("magnitude", NUMBER, f"Of its level, from drift [{TOLERANCES.magnitude:.0%}]."),
             ("phase", ANGLE, f"Of its phase [{math.degrees(TOLERANCES.phase):g}deg]."),
             ("known-eps", NUMBER, f"Of the ε′ typed for a layer [{TOLERANCES.known_eps:.0%}]."),
+            ("known-loss", NUMBER, f"Of the tan δ typed for a layer [{TOLERANCES.known_loss:g}]."),
+            (
+                "delay",
+                TIME,
+                f"Of the timing between traces [from the references, or {USUAL_DRIFT * 1e15:g}fs].",
+            ),
         )
     ),
     click.option("--u-substrate", type=LENGTH, help="Of how the bare substrate's thickness differs [1um]."),
@@ -91,7 +108,9 @@ _tolerance_options = group(
 @_trace_options
 @_layer_options
 @options.fit_option
+@options.dispersion_option
 @options.branch_options
+@criteria_options
 @options.band_options
 @_tolerance_options
 @options.label_options
@@ -107,16 +126,22 @@ def command(files: tuple[Path, ...], outputs: tuple[Path, ...], as_json: bool, *
       slabscope tds sample.txt --reference air.txt --thickness 1mm -o sample.csv
       slabscope tds plates.thz --from 0.3THz --to 1THz -o table.xlsx
     """
+    criteria = pop_criteria(given)
     choices = _choices(given)
     sources = _sources(files, choices.measurement)
     if len(sources) > 1 and (choices.sample or choices.reflection):
         option = "--sample" if choices.sample else "--reflection"
         raise click.UsageError(f"{option} is for one sample, but there are {len(sources)}. Choose one.")
-    batch = Batch(list(sources), outputs, [*choices.paths, *(split_source(file)[0] for file in files)])
+    batch = Batch(
+        list(sources), outputs, [*choices.paths, *(split_source(file)[0] for file in files)], criteria
+    )
     return batch.run(lambda label: record_from_traces(sources[label], choices), as_json=as_json)
 
 
 def _choices(given: dict[str, Any]) -> TraceChoices:
+    given["reference"], *more = given["reference"] or (None,)
+    given["more_references"] = tuple(more)
+    given["reference_is"] = given["reference_is"] or ("air" if given["windows"] is None else "cell")
     stated = {each.name: given.pop(f"u_{each.name}", None) for each in fields(TOLERANCES)}
     tolerances = replace(TOLERANCES, **{name: value for name, value in stated.items() if value is not None})
     if (mismatch := given.pop("u_substrate")) is not None:

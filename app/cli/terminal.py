@@ -11,17 +11,22 @@ import click
 from rich.console import Console
 from rich.text import Text
 
+from app.cli.printing import note, readable, show, warn
 from app.cli.summary import print_summary
 from app.errors import StorageError
-from app.exports.plain_text import printable
-from app.workflow.snapshot import Problem, Snapshot, Step
+from app.workflow.snapshot import Link, Problem, Snapshot, Step
 from app.workflow.workflow import Workflow
 from drivers.errors import InstrumentError
 from nrw import InputError, Result
+from nrw.values.phrases import phrase, sentences
 
 # With the timeout that shows the loss, and the one while closing, a dead link ends the run within 20 s.
 _PATIENCE_WITH_LOST_LINK = 6.0
-_MARKS = {"done": ("ok", "green"), "warned": ("Warning", "yellow"), "failed": ("Failed", "red")}
+_MARKS = {
+    "done": (phrase("ok"), "green"),
+    "warned": (phrase("Warning"), "yellow"),
+    "failed": (phrase("Failed"), "red"),
+}
 
 
 out_option = click.option(
@@ -30,13 +35,13 @@ out_option = click.option(
 
 
 def say(text: str = "", colour: str | None = None, *, bold: bool = False) -> None:
-    click.secho(printable(text), fg=colour, bold=bold, err=True)
+    show(text, colour, bold=bold, err=True)
 
 
 def ask(prompt: str) -> str | None:
     """None once the input has ended."""
     _discard_typed_ahead()
-    click.echo(f"  {prompt} ", nl=False, err=True)
+    click.echo(f"  {readable(prompt)} ", nl=False, err=True)
     line = ""
     try:
         line = sys.stdin.readline()
@@ -74,27 +79,50 @@ def numbered_steps(snapshot: Snapshot) -> list[Step]:
 
 def announce(step: Step, snapshot: Snapshot) -> None:
     keys = [each.key for each in numbered_steps(snapshot)]
-    count = f"Step {keys.index(step.key) + 1} of {len(keys)}" if step.key in keys else "Extra step"
+    count = (
+        phrase("Step {number} of {count}", number=keys.index(step.key) + 1, count=len(keys))
+        if step.key in keys
+        else phrase("Extra step")
+    )
     say()
-    say(f"{count}. {step.title}", bold=True)
-    say(f"  {step.instruction}")
+    say(count + ". " + step.title, bold=True)
+    say("  " + step.instruction)
+
+
+def tell_of_link(link: Link) -> None:
+    if link.watched:
+        say(phrase("{watching} for saved sweeps.", watching=link.sweep))
+    else:
+        say(phrase("Connected to {analyser}: {sweep}.", analyser=link.analyser, sweep=link.sweep))
+    for each in link.notes:
+        note(each)
+    for each in link.warnings:
+        warn(each)
 
 
 def tell_verdict(step: Step) -> None:
     mark, colour = _MARKS.get(step.state, _MARKS["done"])
     for message in [finding.message for finding in step.findings] or [step.verdict]:
-        say(f"  {mark}: {message}", colour)
+        say("  " + mark + ": " + message, colour)
+
+
+def tell_of_bench(snapshot: Snapshot) -> None:
+    if (bench := snapshot.bench) and bench.message:
+        say("  " + bench.message, {"holds": "green", "fails": "red"}.get(bench.state, "yellow"))
+        if bench.state == "renewed":
+            command = f'slabscope bench save "{bench.name}" {_as_typed(snapshot.folder)} --replace'
+            say("  " + phrase("To do so: {command}", command=command))
 
 
 def failure(problem: Problem, advice: str = "") -> Exception:
     kind = {"instrument": InstrumentError, "disk": StorageError, "input": InputError}[problem.source]
-    return kind(f"{problem.message} {advice}".strip())
+    return kind(sentences(problem.message, advice))
 
 
 def wait(workflow: Workflow, until: Callable[[Snapshot], object], doing: str) -> Snapshot:
     """With a spinner. It raises if the link fails, or stays lost."""
     lost_since = None
-    with Console(stderr=True).status(Text(doing)) as status:
+    with Console(stderr=True).status(Text(readable(doing))) as status:
         while True:
             try:
                 return workflow.wait_for(until, 0.2)
@@ -105,15 +133,17 @@ def wait(workflow: Workflow, until: Callable[[Snapshot], object], doing: str) ->
             given_up = lost_since and time.monotonic() - lost_since > _PATIENCE_WITH_LOST_LINK
             if given_up or snapshot.link.state == "failed":
                 raise _link_failure(workflow)
-            progress = " {} of {} sweeps averaged".format(*snapshot.averaged) if snapshot.averaged else ""
-            status.update(
-                Text("The link is lost. Reconnecting…" if lost else snapshot.busy or doing + progress)
-            )
+            words = doing
+            if snapshot.averaged:
+                done, count = snapshot.averaged
+                words = sentences(doing, phrase("{done} of {count} sweeps averaged", done=done, count=count))
+            words = phrase("The link is lost. Reconnecting…") if lost else snapshot.busy or words
+            status.update(Text(readable(words)))
 
 
 def _link_failure(workflow: Workflow) -> Exception:
     snapshot = workflow.snapshot
-    lost = Problem("The link to the analyser was lost.", source="instrument")
+    lost = Problem(phrase("The link to the analyser was lost."), source="instrument")
     problem = next((each for each in snapshot.problems if "reconnect" in each.remedies), lost)
     return failure(problem, how_to_resume(workflow))
 
@@ -123,7 +153,10 @@ def how_to_resume(workflow: Workflow) -> str:
         return ""
     # It is no part of the plan, so the session does not remember it.
     again = " --keep-layers" if click.get_current_context().params.get("keep_layers") else ""
-    return f"Every capture is kept: go on with --resume {_as_typed(workflow.snapshot.folder)}{again}"
+    return phrase(
+        "Every capture is kept: go on with {options}",
+        options=f"--resume {_as_typed(workflow.snapshot.folder)}{again}",
+    )
 
 
 def _as_typed(folder: Path) -> str:
@@ -151,30 +184,34 @@ def closing(workflow: Workflow) -> Iterator[Workflow]:
 
 def warn_of(problems: Iterable[Problem]) -> None:
     for problem in problems:
-        say(f"Warning: {problem.message}", "yellow")
+        warn(problem.message)
 
 
 def raise_if_stuck(snapshot: Snapshot) -> None:
     for problem in snapshot.problems:
-        if {"save", "adopt_sweep"} & set(problem.remedies):
+        if {"save", "adopt_sweep", "adopt_one_path"} & set(problem.remedies):
             raise failure(problem)
 
 
 def conclude(workflow: Workflow, *, as_json: bool, remark: Callable[[Result], str] | None = None) -> None:
     """Close the measurement, and give its result and the place of its report."""
-    with Console(stderr=True).status("Writing the report…"):
+    with Console(stderr=True).status(readable(phrase("Writing the report…"))):
         workflow.close()
     snapshot, record = workflow.snapshot, workflow.record()
     if record:
         print_summary(record, as_json=as_json)
     raise_if_stuck(snapshot)
     if record is None:
-        raise InputError(snapshot.step("result").verdict or "The measurement is not finished.")
+        raise InputError(snapshot.step("result").verdict or phrase("The measurement is not finished."))
     warn_of(problem for problem in snapshot.problems if problem.remedies)
     if snapshot.report is None:
         raise StorageError(
-            f"The report was not written. Make it with: slabscope report {_as_typed(snapshot.folder)}"
+            phrase(
+                "The report was not written. Make it with: slabscope report {folder}",
+                folder=_as_typed(snapshot.folder),
+            )
         )
     if remark:
         click.echo(f"\n{remark(record.result)}", err=as_json)
-    click.echo(f"\nThe report is {snapshot.report}", err=as_json)
+    show(err=as_json)
+    show(phrase("The report is {path}", path=snapshot.report), err=as_json)

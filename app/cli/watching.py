@@ -5,6 +5,7 @@ from collections.abc import Callable
 import click
 
 from app.cli.options import group, json_option
+from app.cli.printing import show
 from app.cli.terminal import (
     announce,
     closing,
@@ -12,6 +13,7 @@ from app.cli.terminal import (
     out_option,
     raise_if_stuck,
     say,
+    tell_of_bench,
     tell_verdict,
     wait,
     warn_of,
@@ -19,6 +21,7 @@ from app.cli.terminal import (
 from app.practice.player import player_of
 from app.workflow.workflow import Workflow
 from nrw import Result
+from nrw.values.phrases import phrase
 
 session_options = group(
     click.option("--no-window", is_flag=True, help="Stay in the terminal."), out_option, json_option
@@ -38,7 +41,7 @@ def show_or_watch(
     in_terminal = no_window or as_json
     if not in_terminal and (reason := why_no_window()):
         say(reason)
-        say("Going on in the terminal.")
+        say(phrase("Going on in the terminal."))
         in_terminal = True
     if in_terminal:
         with closing(start(autoplay=False, pace=0.0, sweep_time=0.02)) as workflow:
@@ -50,7 +53,8 @@ def show_or_watch(
         workflow.close()
         raise_if_stuck(workflow.snapshot)
     report = workflow.snapshot.report
-    click.echo(f"The report is {report}" if report else f"The session is in {workflow.snapshot.folder}")
+    kept = phrase("The session is in {folder}", folder=workflow.snapshot.folder)
+    show(phrase("The report is {path}", path=report) if report else kept)
 
 
 def _watch(workflow: Workflow) -> None:
@@ -58,8 +62,16 @@ def _watch(workflow: Workflow) -> None:
     player, told = player_of(workflow), 0
     assert player is not None
     workflow.forgo_live_curves()
-    snapshot = wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
-    say(f"Connected to {snapshot.link.analyser} at {snapshot.link.address}: {snapshot.link.sweep}.")
+    snapshot = wait(workflow, lambda now: now.link.state == "sweeping", phrase("Connecting…"))
+    link = snapshot.link
+    say(
+        phrase(
+            "Connected to {analyser} at {address}: {sweep}.",
+            analyser=link.analyser,
+            address=link.address,
+            sweep=link.sweep,
+        )
+    )
     warn_of(snapshot.problems)
     workflow.dismiss()
     while (before := workflow.snapshot) and player.move():
@@ -67,11 +79,13 @@ def _watch(workflow: Workflow) -> None:
         if asked.kind == "result" and before.empty_wanted:
             say()
             say(before.empty_wanted, "cyan")
-        snapshot = wait(workflow, lambda now: not (now.capturing or now.busy), "Capturing…")
+        snapshot = wait(workflow, lambda now: not (now.capturing or now.busy), phrase("Capturing…"))
         if len(workflow.session.captures) > told and snapshot.last_captured:
             told = len(workflow.session.captures)
             announce(asked if asked.key == snapshot.last_captured.key else snapshot.last_captured, snapshot)
             tell_verdict(snapshot.last_captured)
+            if snapshot.last_captured.kind == "check":
+                tell_of_bench(snapshot)
         raise_if_stuck(snapshot)
-        wait(workflow, lambda now: now.link.state == "sweeping", "Connecting…")
+        wait(workflow, lambda now: now.link.state == "sweeping", phrase("Connecting…"))
     say()

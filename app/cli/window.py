@@ -1,12 +1,15 @@
 """Opens the window, after finding out whether it can be opened."""
 
 import ctypes
+import io
 import os
 import subprocess
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 import click
+
+from app.session.home import settings_folder
 
 if TYPE_CHECKING:
     from app.workflow.workflow import Workflow
@@ -73,6 +76,8 @@ def why_no_window() -> str | None:
 
 
 def open_start_screen() -> None:
+    has_console = sys.stderr is not None and sys.stderr.isatty()
+    _replace_missing_streams()
     if reason := why_no_window():
         raise click.UsageError(
             f"{reason}\nThe commands 'demo', 'measure' and 'extract' work in the terminal.",
@@ -80,7 +85,7 @@ def open_start_screen() -> None:
         )
     from app.window.launch import run
 
-    run()
+    run(has_console=has_console)
 
 
 def open_workflow(workflow: "Workflow") -> None:
@@ -88,6 +93,19 @@ def open_workflow(workflow: "Workflow") -> None:
     from app.window.launch import run
 
     run(workflow)
+
+
+def _replace_missing_streams() -> None:
+    """Started from a shortcut on Windows, Python has none. What it prints goes into window.log."""
+    if sys.stdout is not None and sys.stderr is not None:
+        return
+    log: TextIO
+    try:
+        settings_folder().mkdir(parents=True, exist_ok=True)
+        log = (settings_folder() / "window.log").open("w", encoding="utf-8", errors="replace", buffering=1)
+    except OSError:
+        log = io.StringIO()
+    sys.stdout, sys.stderr = sys.stdout or log, sys.stderr or log
 
 
 def _try_qt() -> str | None:

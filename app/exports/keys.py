@@ -1,4 +1,26 @@
-"""The JSON keys and the columns of a result. Both are a contract: add to them, never rename."""
+"""The JSON keys and the columns of a result. Both are a contract: add to them, never rename.
+
+docs/results.md explains the main ones. The rest:
+
+- `fitted`: each length that was asked for and found. `bench`: all else that was fitted, such as tilts and
+  cable errors. Its `unit` is m, rad, or empty for a relative value.
+- `branch`: its `number`, the `runner_up`, the ε′ that this would give, and the `margin` in χ² by which it
+  fits worse. Null for the sheet method.
+- `plain`: the medians of the published method, or null if nothing was fitted.
+- `calibration_check`: the latest check of the empty holder, with its limits. `earlier_calibration_checks`
+  are the others, oldest first.
+- `beam`: its `source` is stated, measured, remembered, none or unknown. `waist_m` is at the two ends of the
+  sweep, or at `frequency_hz` if it was measured. Null for coax, waveguide and terahertz traces.
+- `drift`: what was taken out of the stack's transmission. Its phase is a lag at the centre of the sweep.
+- `empties`: each sweep of the empty holder that was used. Its `weight` is for the stack, and so is 0 if it
+  served only another layer. Each cable's drift is null where the two cannot be told apart.
+- `settings`: what was stated. `conditions`: labels and texts for people, which may change.
+- `format`: the version of these keys.
+
+The columns that hold for a whole result are repeated on every row of a CSV file. In `warning_codes`, spaces
+part the warnings and | parts the likely causes of one. The `budget_` columns are each input's part of the
+standard uncertainty of the median ε′, or of the sheet resistance.
+"""
 
 import json
 import math
@@ -9,11 +31,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from app.exports.absorber import absorber_keys
+from app.exports.conformity_keys import conformity_keys, marker_columns, verdict_columns
+from app.exports.dispersion import dispersion_keys, model_curves
+from app.exports.job import job_keys
+from app.exports.plain_text import slug
 from app.exports.readouts import READOUTS, Readout, plain_curves, plain_medians
 from app.exports.record import Empty, Record, Refusal
+from app.exports.repeats import keys_of_repeats, repeat_columns
+from app.exports.stack import is_on_metal, specimen_name, thicknesses
+from nrw.prediction.absorber import reflection_loss
 from nrw.values.beam import Beam
 from nrw.values.result import Result
-from nrw.values.settings import Layer, Settings, u_layer_thickness, u_neighbour_thickness
+from nrw.values.settings import Layer, Settings, u_neighbour_thickness
 
 if TYPE_CHECKING:
     from nrw.calibration.drift import Drift
@@ -39,11 +69,16 @@ def summary(record: Record | Refusal) -> dict[str, Any]:
             "status": record.status,
             "simulated": record.simulated,
             **_medians(result),
+            **conformity_keys(record),
+            **keys_of_repeats(record),
+            "logs": [each.name for each in record.logs],
             "warnings": [finding.message for finding in findings],
             "warning_codes": [list(finding.codes) for finding in findings],
             "notes": list(record.all_notes),
             **_points(result),
             **_lengths(result),
+            "dispersion": dispersion_keys(result.dispersion),
+            "reflection_loss": absorber_keys(reflection_loss(result)),
             "branch": _branch(result),
             "budget": _budget(result),
             "plain": _plain(result),
@@ -60,6 +95,7 @@ def summary(record: Record | Refusal) -> dict[str, Any]:
             "settings": _settings(result.settings),
             "conditions": dict(record.conditions),
             "operator": record.operator,
+            **job_keys(record.job, record.issue),
             "date": record.date.isoformat(timespec="seconds"),
             "version": software_version(),
             "format": FORMAT_VERSION,
@@ -76,6 +112,10 @@ def columns(result: Result) -> dict[str, list[Any]]:
         found[f"u_{readout.column}"] = quantity.uncertainty * readout.scale
     for name, values in plain_curves(result).items():
         found[f"plain_{READOUTS[name].column}"] = values * READOUTS[name].scale
+    for name, values in model_curves(result).items():
+        found[f"model_{READOUTS[name].column}"] = values * READOUTS[name].scale
+    if absorber := reflection_loss(result):
+        found |= {"reflection_loss_db": absorber.loss, "u_reflection_loss_db": absorber.uncertainty}
     order = dict.fromkeys((*(name for name in _FIRST_COLUMNS if name in found), *found))
     return {name: found[name].tolist() for name in order}
 
@@ -86,6 +126,8 @@ def standing(record: Record) -> dict[str, Any]:
         "status": record.status,
         "warning_codes": " ".join("|".join(each.codes) for each in record.all_findings),
         "simulated": int(record.simulated),
+        **verdict_columns(record),
+        **repeat_columns(record),
     }
 
 
@@ -96,8 +138,31 @@ def table_rows(entries: Sequence[Record | Refusal]) -> list[list[Any]]:
     header = ["sample", "status", "simulated", *(name for each in measured for name in (each, f"u_{each}"))]
     header += ["thickness_m", "u_thickness_m", "start_hz", "stop_hz", "points", "good_points", "method"]
     header += ["warnings", "error"]
-    flat = [row | {"warnings": " ".join(row.get("warnings", ()))} for row in summaries]
+    lengths = [fitted_columns(each.result) if isinstance(each, Record) else {} for each in entries]
+    header += dict.fromkeys(name for each in lengths for name in each if "_thickness_" in name)
+    asked: list[dict[str, Any]] = [
+        verdict_columns(each) | _strict(marker_columns(each)) | repeat_columns(each)
+        if isinstance(each, Record)
+        else {}
+        for each in entries
+    ]
+    header += dict.fromkeys(name for each in asked for name in each)
+    flat = [
+        row
+        | found
+        | more
+        | {"warnings": " ".join(row.get("warnings", ())), "verdict_cautions": more.get("verdict_cautions")}
+        for row, found, more in zip(summaries, lengths, asked, strict=True)
+    ]
     return [header, *([row.get(key) for key in header] for row in flat)]
+
+
+def fitted_columns(result: Result) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for length in result.fitted:
+        name = f"fitted_{slug(length.name)}_m"
+        found |= {name: length.value, f"u_{name}": length.uncertainty}
+    return found
 
 
 def json_text(content: Any) -> str:
@@ -117,8 +182,7 @@ def flag_counts(result: Result) -> dict[str, int]:
 
 
 def u_thickness(result: Result) -> float:
-    fitted = [each.uncertainty for each in result.fitted if each.name == "thickness"]
-    return fitted[0] if fitted else u_layer_thickness(result.settings)
+    return thicknesses(result)[len(result.settings.front)].uncertainty
 
 
 def _readouts(result: Result) -> list[Readout]:
@@ -148,6 +212,8 @@ def _lengths(result: Result) -> dict[str, Any]:
     return {
         "thickness_m": result.thickness,
         "u_thickness_m": u_thickness(result),
+        "thicknesses_m": [each.value for each in thicknesses(result)],
+        "u_thicknesses_m": [each.uncertainty for each in thicknesses(result)],
         "offset_m": result.offset,
         "gaps_m": list(result.gaps),
         "fitted": [{"name": x.name, "value_m": x.value, "u_m": x.uncertainty} for x in result.fitted],
@@ -248,6 +314,16 @@ def _settings(settings: Settings) -> dict[str, Any]:
         "eps_estimate": settings.eps_estimate,
         "front": [_layer(layer, settings) for layer in settings.front],
         "back": [_layer(layer, settings) for layer in settings.back],
+        "metal": settings.metal,
+        "angle_deg": round(math.degrees(settings.angle), 12),
+        "polarisation": settings.polarisation,
+        "eps_real": None if settings.eps is None else complex(settings.eps).real,
+        "eps_imag": None if settings.eps is None else 0.0 - complex(settings.eps).imag,
+        "also": [
+            {"name": specimen_name(each), "thickness_m": each.thickness, "metal": is_on_metal(each)}
+            for each in settings.also
+        ],
+        "dispersion": settings.dispersion,
         "tolerances": {
             "thickness_m": tolerances.thickness,
             "placement_m": tolerances.placement,
@@ -257,6 +333,7 @@ def _settings(settings: Settings) -> dict[str, Any]:
             "magnitude": tolerances.magnitude,
             "phase_deg": math.degrees(tolerances.phase),
             "known_eps": tolerances.known_eps,
+            "known_loss": tolerances.known_loss,
             "waist": tolerances.waist,
             "tilt_deg": math.degrees(tolerances.tilt),
             "cable_level": tolerances.cable_level,

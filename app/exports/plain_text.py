@@ -32,3 +32,9 @@ def shortened(text: str, width: int) -> str:
     if text_width(text) <= width:
         return text
     return text[: sum(used < width for used in accumulate(map(text_width, text)))].rstrip() + "…"
+
+
+def slug(name: str) -> str:
+    """For the name of a column."""
+    words = re.findall("[a-z0-9]+", name.replace("ε", "eps").replace("μ", "mu").replace("'s", "").lower())
+    return "_".join(word for word in words if word not in ("of", "the"))

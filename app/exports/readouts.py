@@ -10,11 +10,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from nrw.uncertainty.quantities import film_curves, material_curves
 from nrw.values.arrays import Mask, RealArray
 from nrw.values.fixture import wavenumber
+from nrw.values.phrases import phrase
 from nrw.values.result import Quantity, Result
 
 COVERAGE = 2
 """The factor k of every ± that people read. Files hold standard uncertainties."""
 
+_DEEPEST = 60.0  # In dB.
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -43,16 +45,16 @@ class Readout:
 READOUTS = {
     each.name: each
     for each in (
-        Readout("eps_real", "ε′", "Relative permittivity", "eps_real"),
-        Readout("eps_imag", "ε″", "Dielectric loss", "eps_imag"),
-        Readout("mu_real", "μ′", "Relative permeability", "mu_real"),
-        Readout("mu_imag", "μ″", "Magnetic loss", "mu_imag"),
-        Readout("tan_delta", "tan δ", "Loss tangent", "tan_delta"),
-        Readout("refractive_index", "n", "Refractive index", "refractive_index"),
-        Readout("absorption", "α", "Absorption coefficient", "absorption_per_cm", "cm⁻¹", 0.01),
-        Readout("sheet_resistance", "Rs", "Sheet resistance", "sheet_resistance_ohm", "Ω/sq"),
-        Readout("sheet_reactance", "Xs", "Sheet reactance", "sheet_reactance_ohm", "Ω/sq"),
-        Readout("conductivity", "σ", "Conductivity", "conductivity_s_per_m", "S/m"),
+        Readout("eps_real", "ε′", phrase("Relative permittivity"), "eps_real"),
+        Readout("eps_imag", "ε″", phrase("Dielectric loss"), "eps_imag"),
+        Readout("mu_real", "μ′", phrase("Relative permeability"), "mu_real"),
+        Readout("mu_imag", "μ″", phrase("Magnetic loss"), "mu_imag"),
+        Readout("tan_delta", "tan δ", phrase("Loss tangent"), "tan_delta"),
+        Readout("refractive_index", "n", phrase("Refractive index"), "refractive_index"),
+        Readout("absorption", "α", phrase("Absorption coefficient"), "absorption_per_cm", "cm⁻¹", 0.01),
+        Readout("sheet_resistance", "Rs", phrase("Sheet resistance"), "sheet_resistance_ohm", "Ω/sq"),
+        Readout("sheet_reactance", "Xs", phrase("Sheet reactance"), "sheet_reactance_ohm", "Ω/sq"),
+        Readout("conductivity", "σ", phrase("Conductivity"), "conductivity_s_per_m", "S/m"),
     )
 }
 
@@ -99,7 +101,7 @@ def plain_texts(result: Result) -> dict[str, str]:
 def plus_minus(value: float, uncertainty: float, unit: str = "") -> str:
     """Two digits of the uncertainty, and the value to the same place (GUM 7.2.6)."""
     if not math.isfinite(value):
-        return "no value"
+        return phrase("no value")
     if uncertainty == 0:
         return _joined(f"{value + 0.0:.6g}", unit)
     if not math.isfinite(uncertainty):
@@ -130,6 +132,16 @@ def frequency_unit(frequency: RealArray) -> tuple[str, float]:
     return ("THz", 1e-12) if frequency[-1] > 1.2e12 else ("GHz", 1e-9)
 
 
+def hertz_unit(hertz: float) -> tuple[str, float]:
+    """The same for one frequency."""
+    return ("THz", 1e-12) if hertz >= 1e12 else ("GHz", 1e-9) if hertz >= 1e8 else ("MHz", 1e-6)
+
+
+def frequency_text(hertz: float, digits: int = 4) -> str:
+    unit, scale = hertz_unit(hertz)
+    return f"{hertz * scale:.{digits}g} {unit}"
+
+
 def axis_limits(values: RealArray, uncertainty: RealArray, good: Mask) -> tuple[float, float]:
     """Limits that hold the good points with their usual k = 2 band. They follow a resonance, but no spike.
 
@@ -150,6 +162,15 @@ def axis_limits(values: RealArray, uncertainty: RealArray, good: Mask) -> tuple[
     low, high = near.min(initial=low), near.max(initial=high)
     margin = max(0.1 * (high - low), 1e-6 * max(abs(low), abs(high))) or 0.01
     return float(low - margin), float(high + margin)
+
+
+def loss_limits(loss: RealArray, uncertainty: RealArray) -> tuple[float, float]:
+    """For a loss in dB, with its usual k = 2 band. A null is cut off, since it has no bottom."""
+    band = COVERAGE * np.minimum(uncertainty, np.percentile(uncertainty, 75))
+    low = float((loss - np.minimum(band, _DEEPEST / 4)).min())
+    high = min(float((loss + band).max()), low + _DEEPEST)
+    margin = max(0.08 * (high - low), 0.01)
+    return low - margin, high + margin
 
 
 def _usable(values: RealArray, good: Mask) -> Mask:

@@ -3,9 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
 
+from app.exports.job import Issue, Job
+from nrw.conformity.judging import judgement_of
+from nrw.conformity.reading import reading_of
+from nrw.values.conformity import Judgement, Reading
+from nrw.values.criteria import Criteria
 from nrw.values.fixture import FREE_SPACE
+from nrw.values.phrases import counted, phrase
+from nrw.values.repeats import Repeats
 from nrw.values.result import Finding, Result
 
 if TYPE_CHECKING:
@@ -17,8 +26,10 @@ BeamSource: TypeAlias = Literal["stated", "measured", "remembered", "none", "unk
 
 _PROVISIONAL = Finding(
     ("provisional",),
-    "The sample moved after it was last fitted and checked, so these values are unchecked. "
-    "Let the signal settle, then capture again.",
+    phrase(
+        "These live values are not yet checked, because the signal or a setting has changed. Wait a "
+        "moment. If you moved the sample, capture it again."
+    ),
 )
 
 
@@ -58,6 +69,36 @@ class Record:
     """When the beam was measured, if it was."""
     beam_remembered: bool = False
     empties: tuple[Empty, ...] = ()
+    criteria: Criteria = field(default_factory=Criteria)
+    repeats: Repeats | None = None
+    """Those that `result` is the mean of."""
+    logs: tuple[Path, ...] = ()
+    """The files of the sample's logs against time."""
+    job: Job = field(default_factory=Job)
+    issue: Issue | None = None
+    """Set only for the report that is issued."""
+
+    @cached_property
+    def medians(self) -> Reading:
+        return reading_of(self.result, None)
+
+    @cached_property
+    def readings(self) -> tuple[Reading, ...]:
+        """One for each marker."""
+        return tuple(reading_of(self.result, marker) for marker in self.criteria.markers)
+
+    @cached_property
+    def judgement(self) -> Judgement | None:
+        """None where there is no limit."""
+        if not self.criteria.limits:
+            return None
+        return judgement_of(
+            self.criteria.limits,
+            self.medians,
+            self.readings,
+            warned=any(each != _PROVISIONAL for each in self.all_findings),
+            provisional=self.result.provisional,
+        )
 
     @property
     def beam_source(self) -> BeamSource | None:
@@ -106,12 +147,38 @@ class Record:
     def verdict(self) -> str:
         """The status as a sentence."""
         if self.status == "unusable":
-            return "Do not use: every point is flagged."
-        if self.status == "ok":
-            return "No check raised a warning."
-        count = len(self.all_findings)
-        warnings = "1 warning: read it" if count == 1 else f"{count} warnings: read them"
-        return f"{warnings} before using these values."
+            return phrase("Do not use: every point is flagged.")
+        return verdict_text(len(self.all_findings))
+
+
+class Labelled(Protocol):
+    """What a result and a prediction both say of themselves."""
+
+    @property
+    def sample(self) -> str: ...
+    @property
+    def operator(self) -> str: ...
+    @property
+    def date(self) -> datetime: ...
+    @property
+    def simulated(self) -> bool: ...
+    @property
+    def all_findings(self) -> tuple[Finding, ...]: ...
+    @property
+    def status(self) -> Status: ...
+    @property
+    def verdict(self) -> str: ...
+
+
+def verdict_text(count: int) -> str:
+    """For this many warnings."""
+    if not count:
+        return phrase("No check raised a warning.")
+    return counted(
+        "{count} warning: read it before using these values.",
+        "{count} warnings: read them before using these values.",
+        count,
+    )
 
 
 @dataclass(frozen=True)

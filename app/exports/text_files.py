@@ -2,21 +2,23 @@
 
 import csv
 import io
-import re
+import math
 from collections.abc import Sequence
 from typing import Any
 
+from app.exports.conformity_keys import marker_columns
 from app.exports.facts import SIMULATED, flags_text, origin_facts
-from app.exports.keys import columns, json_text, standing, summary, table_rows, u_thickness
-from app.exports.plain_text import looks_like_formula, printable
+from app.exports.keys import columns, fitted_columns, json_text, standing, summary, table_rows, u_thickness
+from app.exports.plain_text import looks_like_formula, printable, slug
 from app.exports.readouts import headline
 from app.exports.record import Record, Refusal
+from app.exports.repeats import direction_curves
 from app.files import touchstone_text
 
 
 def csv_file(record: Record) -> bytes:
     """ASCII with no quotes, no comments and none of the user's text, so that any program reads it alike."""
-    curves, constants = columns(record.result), _constant_columns(record)
+    curves, constants = columns(record.result) | direction_curves(record), _constant_columns(record)
     curves["flag"] = [flag.replace("°", " deg").replace(",", ";") for flag in curves["flag"]]
     ending = ",".join(f"{x:.6g}" if isinstance(x, float) else str(x) for x in constants.values())
     row = ",".join(
@@ -28,16 +30,21 @@ def csv_file(record: Record) -> bytes:
 
 
 def json_file(record: Record) -> bytes:
-    return f"{json_text(summary(record) | {'curves': columns(record.result)})}\n".encode()
+    curves = columns(record.result) | direction_curves(record)
+    return f"{json_text(summary(record) | {'curves': curves})}\n".encode()
 
 
 def touchstone_file(record: Record) -> bytes:
     result = record.result
     comments = ["The layer under test alone, de-embedded, with the planes on its faces."]
-    if not result.stack.has_reflection:
+    if result.settings.metal or (result.settings.angle and not result.stack.has_reflection):
+        comments = ["The layer under test alone, worked out from its ε and μ, with the planes on its faces."]
+    elif not result.stack.has_reflection:
         comments.append("No reflection was measured: S11 and S22 are written as zero, and S12 as S21.")
     elif not result.stack.has_reverse:
         comments.append("Only one direction was measured, so the layer is taken to be symmetric.")
+    if record.repeats:
+        comments.append(f"This is repeat {record.repeats.averaged[0].number} alone, and not the mean.")
     comments += [SIMULATED] if record.simulated else []
     comments += [f"{label}: {text}" for label, text in origin_facts(record) if text]
     comments += [record.verdict, *(f"Warning: {each.message}" for each in record.all_findings)]
@@ -49,14 +56,20 @@ def touchstone_file(record: Record) -> bytes:
         thickness=result.thickness,
         fixture=result.settings.fixture,
         planes="faces",
+        angle=result.settings.angle,
+        polarisation=result.settings.polarisation,
         simulated=record.simulated,
     )
     return text.encode()
 
 
 def csv_table(entries: Sequence[Record | Refusal]) -> bytes:
+    return csv_bytes(table_rows(entries))
+
+
+def csv_bytes(rows: Sequence[Sequence[Any]]) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows([_as_text(cell) for cell in row] for row in table_rows(entries))
+    csv.writer(text).writerows([_as_text(cell) for cell in row] for row in rows)
     # Without the mark, Excel reads Japanese names in the computer's code page.
     return text.getvalue().encode("utf-8-sig")
 
@@ -75,9 +88,15 @@ def _as_text(cell: Any) -> Any:
 def _constant_columns(record: Record) -> dict[str, Any]:
     result, branch, check = record.result, record.result.branch, record.calibration_check
     found = standing(record) | {"thickness_m": result.thickness, "u_thickness_m": u_thickness(result)}
-    for length in result.fitted:
-        name = f"fitted_{_slug(length.name)}_m"
-        found |= {name: length.value, f"u_{name}": length.uncertainty}
+    found["method"] = result.settings.method
+    if result.thickness != result.settings.thickness:
+        found["stated_thickness_m"] = result.settings.thickness
+    if result.settings.angle:
+        found |= {
+            "angle_deg": math.degrees(result.settings.angle),
+            "polarisation": result.settings.polarisation,
+        }
+    found |= fitted_columns(result)
     if branch:
         found |= {
             "branch": branch.number,
@@ -93,9 +112,5 @@ def _constant_columns(record: Record) -> dict[str, Any]:
             "check_reflection_db": check.reflection_db,
         }
     budget = result.quantities[headline(result)[0].name].budget
-    return found | {f"budget_{_slug(name)}": part for name, part in budget.items()}
-
-
-def _slug(name: str) -> str:
-    words = re.findall("[a-z0-9]+", name.replace("ε", "eps").replace("μ", "mu").replace("'s", "").lower())
-    return "_".join(word for word in words if word not in ("of", "the"))
+    found |= marker_columns(record)
+    return found | {f"budget_{slug(name)}": part for name, part in budget.items()}

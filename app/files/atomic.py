@@ -8,15 +8,16 @@ import time
 from pathlib import Path
 
 from app.errors import StorageError
+from nrw.values.phrases import phrase
 
 _REMEDIES = {
-    errno.ENOSPC: "the disk is full. Free some space, or choose another place",
-    errno.EDQUOT: "the disk quota is used up. Free some space, or choose another place",
-    errno.EROFS: "the disk is read-only. Choose another place",
-    errno.ENOENT: "its folder does not exist. Make the folder, or choose another place",
-    errno.EISDIR: "it is a folder. Give the name of a file",
+    errno.ENOSPC: phrase("the disk is full. Free some space, or choose another place"),
+    errno.EDQUOT: phrase("the disk quota is used up. Free some space, or choose another place"),
+    errno.EROFS: phrase("the disk is read-only. Choose another place"),
+    errno.ENOENT: phrase("its folder does not exist. Make the folder, or choose another place"),
+    errno.EISDIR: phrase("it is a folder. Give the name of a file"),
 }
-_DENIED = "it is read-only, or open in another program. Close it there, or choose another place"
+_DENIED = phrase("it is read-only, or open in another program. Close it there, or choose another place")
 # On Windows a virus scanner or an indexer holds a fresh file for a moment.
 _RETRY_SECONDS = (0.02, 0.1, 0.3)
 
@@ -27,7 +28,7 @@ def write_atomically(path: Path, data: bytes) -> None:
     partial = path.parent / f".{secrets.token_hex(6)}.partial"
     try:
         if path.exists() and not (path.is_file() or path.is_dir()):
-            raise OSError("it is a device or a pipe")
+            raise OSError(phrase("it is a device or a pipe"))
         if path.exists() and not os.access(path, os.W_OK):
             raise PermissionError  # Replacing asks only the folder, and would get round the protection.
         with partial.open("xb") as stream:
@@ -46,9 +47,13 @@ def write_atomically(path: Path, data: bytes) -> None:
 def storage_error(path: Path, error: OSError) -> StorageError:
     """The failure to write `path`, in a user's words."""
     other = (
-        _DENIED if isinstance(error, PermissionError) else f"{error.strerror or error}. Choose another place"
+        _DENIED
+        if isinstance(error, PermissionError)
+        else phrase("{cause}. Choose another place", cause=error.strerror or error)
     )
-    return StorageError(f"Cannot write {path}: {_REMEDIES.get(error.errno or 0, other)}.")
+    return StorageError(
+        phrase("Cannot write {path}: {cause}.", path=path, cause=_REMEDIES.get(error.errno or 0, other))
+    )
 
 
 def _replace(partial: Path, path: Path) -> None:

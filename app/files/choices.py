@@ -9,8 +9,8 @@ from app.files.layers import LayerSource
 from app.files.standards import Standards
 from app.quantities import StatedWaist
 from nrw import Gate, Tolerances
-from nrw.values.fixture import Fixture, Planes
-from nrw.values.settings import Method, Unknown
+from nrw.values.fixture import Fixture, Planes, Polarisation
+from nrw.values.settings import DispersionModel, Method, Unknown
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +25,7 @@ class Choices:
     planes: Planes | None = None
     offset: float | None = None
     back_offset: float | None = None
-    method: Method = "nrw"
+    method: Method | None = None
     fit: tuple[Unknown, ...] = ()
     eps_estimate: float | None = None
     branch: int | None = None
@@ -34,13 +34,21 @@ class Choices:
     tolerances: Tolerances = field(default_factory=Tolerances)
     waist: StatedWaist = None
     empties: tuple[Path, ...] = ()
+    repeats: tuple[Path, ...] = ()
+    """More sweeps of the one sample."""
     standards: Standards | None = None
     hints: Hints = field(default_factory=Hints)
+    metal: bool = False
+    also: tuple[LayerSource, ...] = ()
+    angle: float | None = None
+    polarisation: Polarisation | None = None
+    eps: complex | None = None
+    dispersion: DispersionModel | None = None
     sample: str | None = None
     operator: str = ""
 
     @property
     def paths(self) -> tuple[Path, ...]:
         """Every input but the sample's own file. No output may replace one."""
-        layers = (layer.path for layer in self.front + self.back if layer.path)
-        return (*layers, *self.empties, *(self.standards.paths if self.standards else ()))
+        layers = (layer.path for layer in self.front + self.back + self.also if layer.path)
+        return (*layers, *self.empties, *self.repeats, *(self.standards.paths if self.standards else ()))

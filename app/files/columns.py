@@ -23,8 +23,11 @@ _PARAMETER = re.compile(
     r"(?:(?<![a-z])|(?<=re)|(?<=im)|(?<=db)|(?<=ang)|(?<=mag))s[_ ]?[\[(]?"
     r"(?:([1-9]\d?)[,_] ?([1-9]\d?)|([1-9])([1-9]))(?!\d)"
 )
+_WITH_MODES = re.compile(r"s(zmax|zmin|[12])\(([12])\),(zmax|zmin|[12])\(([12])\)")
 # Uncertainties, correlations, memory traces and converted or derived quantities.
-_NOT_DATA = re.compile(r"(?<![a-z])(?:[ur] ?\((?:mag|ph|re|im|s)|u_|unc|std|cv\[|mem\d*|delay|v?swr)|<-")
+_NOT_DATA = re.compile(
+    r"(?<![a-z])(?:[ur] ?\((?:mag|ph|re|im|s)|u_|unc|std|cv\[|mem\d*|delay|v?swr|ref\.? ?imp)|<-"
+)
 
 
 @dataclass(frozen=True)
@@ -56,13 +59,28 @@ def is_header(text: str) -> bool:
 
 
 def parameters_in(text: str) -> list[Ports]:
-    found = ([int(number) for number in match if number] for match in _PARAMETER.findall(words(text)))
+    found = (
+        [int(number) for number in match if number] for match in _PARAMETER.findall(_numbered(words(text)))
+    )
     return [(to, source) for to, source in found]
 
 
 def unit_in(text: str) -> str | None:
     unit = re.search(r"[kmgt]?hz", words(text))
     return unit[0] if unit else None
+
+
+def _numbered(text: str) -> str:
+    """CST names a port with its mode, as in S2(1),1(1) and SZmin(1),Zmax(1). Second modes count on from 3."""
+
+    def plain(match: re.Match[str]) -> str:
+        to, source = (
+            int({"zmax": "1", "zmin": "2"}.get(port, port)) + 2 * (int(mode) - 1)
+            for port, mode in (match.group(1, 2), match.group(3, 4))
+        )
+        return f"s{to},{source}"
+
+    return _WITH_MODES.sub(plain, text)
 
 
 def _names(text: str, width: int) -> list[str] | None:
@@ -75,7 +93,7 @@ def _names(text: str, width: int) -> list[str] | None:
 
 
 def _column(name: str) -> Column:
-    text = words(name)
+    text = _numbered(words(name))
     if text in ("pnt", "point", "index", "no", "no.", "") or _NOT_DATA.search(text):
         return Column(name, "other")
     rest = re.sub(r"trc\d+", " ", _PARAMETER.sub(" ", text)).strip(" _")

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
+from app.files.blocks import blocks_of, side_by_side, titled
 from app.files.columns import Column, find_header, is_header, parameters_in, unit_in
-from app.files.hints import TOUCHSTONE_ORDER, DataFormat, Hints, Ports, parameter_name
+from app.files.complex_cells import complex_table, has_complex_cells
+from app.files.hints import DataFormat, Hints, parameter_name
+from app.files.pairs import named_pairs, unnamed_pairs
 from app.files.table import (
     COMMENT_MARKS,
     Table,
@@ -17,51 +21,117 @@ from app.files.table import (
     table_of,
     wrong_count,
 )
-from app.files.text import PADDING, Line, TextFile, quoted, words
-from app.files.traces import SAVE_THE_PHASE, Pair, Traces, likely_options, merged, traces_of
+from app.files.text import MAX_POINTS, PADDING, Line, TextFile, words
+from app.files.traces import Traces, joined, likely_options, traces_of
+from app.files.uncertainties import with_uncertainties
 from nrw.values.arrays import RealArray
+from nrw.values.phrases import listed, phrase
 from nrw.values.twoport import same_grid
-
-_PAIRINGS: tuple[tuple[DataFormat, str, str], ...] = (
-    ("ri", "real", "imaginary"),
-    ("db", "db", "degrees"),
-    ("ma", "magnitude", "degrees"),
-)
 
 
 def read_delimited(file: TextFile, head: list[Line], body: Iterator[Line], hints: Hints) -> Traces:
-    """One table, or one between BEGIN and END for each channel of a Keysight analyser."""
+    """One table, one for each parameter, or one between BEGIN and END for each channel of an analyser."""
+    opening = list(islice(body, 20))
+    body = chain(opening, body)
+    if has_complex_cells(list(data_lines(opening))):
+        table, line, columns = complex_table(file, head, list(islice(data_lines(body), MAX_POINTS + 1)))
+        return _traces(file, table, line, columns, hints, None, "ri")
     if not _has_begin(head):
-        return table_traces(file, table_of(file, head, data_lines(body)), hints)
-    traces = None
-    while not traces or _has_begin(head):
+        return _blocks_traces(file, blocks_of(file, head, body), hints)
+    channels = list[tuple[int, Traces]]()
+    while not channels or _has_begin(head):
         table = table_of(file, head, _until_end(file, data_lines(body)))
-        traces = merged(file, int(table.lines[0]), traces, table_traces(file, table, hints))
+        channels.append((int(table.lines[0]), table_traces(file, table, hints)))
         head, body = split_head(body)
     if stray := next(data_lines(body), None):
-        raise file.fault(stray[0], "more numbers follow the END of the data. Save one sweep in each file.")
-    return traces
+        raise file.fault(
+            stray[0], phrase("more numbers follow the END of the data. Save one sweep in each file.")
+        )
+    return joined(file, channels, repeats=False)
 
 
 def table_traces(
     file: TextFile, table: Table, hints: Hints, unit: str | None = None, form: DataFormat | None = None
 ) -> Traces:
     """`unit` and `form` are what the file says elsewhere than in its column names."""
+    return _traces(file, table, *_header(file, table), hints, unit, form)
+
+
+def _blocks_traces(file: TextFile, tables: Sequence[Table], hints: Hints) -> Traces:
+    if len(tables) == 1:
+        return table_traces(file, tables[0], hints)
+    whole = list[tuple[Table, int, list[Column]]]()
+    for table in tables:
+        line, columns = _header(file, table, tables[0].head)
+        if len(title := titled(table)) == 1 and not any(each.parameter for each in columns):
+            columns = [
+                replace(each, parameter=title[0]) if each.part != "frequency" else each for each in columns
+            ]
+        for place, (other, other_line, others) in enumerate(whole):
+            if _other_half(others, columns) and other.lines.size == table.lines.size:
+                whole[place] = side_by_side(other, table), other_line, others + columns
+                break
+        else:
+            whole.append((table, line, columns))
+    return joined(file, [(int(each[0].lines[0]), _traces(file, *each, hints, None, None)) for each in whole])
+
+
+def _other_half(first: Sequence[Column], second: Sequence[Column]) -> bool:
+    """Whether each block holds one number of the same parameter, and not the same one."""
+    one, other = (
+        [each for each in block if each.parameter and each.part != "other"] for block in (first, second)
+    )
+    return (
+        len(one) == len(other) == 1
+        and one[0].parameter == other[0].parameter
+        and one[0].part != other[0].part
+    )
+
+
+def _header(file: TextFile, table: Table, first_head: Sequence[Line] = ()) -> tuple[int, list[Column]]:
+    """Columns that are named above the first block alone keep their meaning, but not their parameter."""
     width = _width(file, table)
-    line, columns = find_header(table.head, width) or _no_header(file, table, width)
+    if found := find_header(table.head, width):
+        return found
+    if (found := find_header(first_head, width)) and not any(each.parameter for each in found[1]):
+        return table.head[-1][0], found[1]
+    return _no_header(file, table, width)
+
+
+def _traces(
+    file: TextFile,
+    table: Table,
+    line: int,
+    columns: Sequence[Column],
+    hints: Hints,
+    unit: str | None,
+    form: DataFormat | None,
+) -> Traces:
     refuse_damaged_rows(file, (each for each in table.head if each[0] > line))
     frequency, stated_unit = _frequency(file, table, line, columns)
     if any(column.parameter for column in columns):
-        pairs, notes = _named_pairs(file, table, line, columns, form), []
+        pairs, notes = (
+            with_uncertainties(named_pairs(file, table, line, columns, form), columns, table.values),
+            [],
+        )
     else:
-        pairs = _unnamed_pairs(file, table, line, columns, hints, form)
-        notes = [f"The columns of {file.path.name} are read as {', '.join(map(parameter_name, pairs))}."]
+        pairs = unnamed_pairs(file, table, line, columns, hints, form)
+        notes = [
+            phrase(
+                "The columns of {name} are read as {parameters}.",
+                name=file.path.name,
+                parameters=listed(map(parameter_name, pairs)),
+            )
+        ]
     if not (any(column.name for column in columns) or form or hints.data_format):
         raise file.fault(
             line,
-            "there is no header or option line, so the meaning of the columns cannot be known. If they are "
-            f"{', '.join(map(parameter_name, pairs))}, they look like {likely_options(frequency, pairs)}: "
-            "give that to confirm it.",
+            phrase(
+                "there is no header or option line, so the meaning of the columns cannot be known. If they "
+                "are {parameters}, they look like {likely_options}: give that to confirm it.",
+                parameters=listed(map(parameter_name, pairs)),
+                likely_options=likely_options(frequency, pairs),
+            ),
         )
     traces = traces_of(file, frequency, stated_unit or unit, table.lines, pairs, hints)
     return replace(traces, notes=(*notes, *traces.notes))
@@ -78,7 +148,7 @@ def _until_end(file: TextFile, rows: Iterator[Line]) -> Iterator[Line]:
             return
         yield number, text
     if number:
-        raise file.fault(number, "the file is cut off here, before its END. Save or copy it again.")
+        raise file.fault(number, phrase("the file is cut off here, before its END. Save or copy it again."))
 
 
 def _width(file: TextFile, table: Table) -> int:
@@ -100,9 +170,22 @@ def _no_header(file: TextFile, table: Table, width: int) -> tuple[int, list[Colu
         return line, [Column("frequency", "frequency", unit=unit_in(text)), *pairs]
     if text.lstrip(PADDING)[0] not in COMMENT_MARKS:
         if is_header(text):
-            raise file.fault(line, f"these names do not match the {width} numbers in each row. Correct them.")
+            raise file.fault(
+                line,
+                phrase(
+                    "these names do not match the {width} numbers in each row. Save the file again, with "
+                    "one name over each column.",
+                    width=width,
+                ),
+            )
         if named and column_names(text, width):
-            raise file.fault(line, "no column is named as the frequency. Save a frequency sweep, or name it.")
+            raise file.fault(
+                line,
+                phrase(
+                    "no column is named as the frequency. If the first holds frequencies, name it as in "
+                    "Freq(GHz). If not, save a frequency sweep."
+                ),
+            )
     return int(table.lines[0]), [Column(part="frequency")] + [Column()] * (width - 1)
 
 
@@ -113,77 +196,7 @@ def _frequency(
     frequency = table.values[:, first]
     known = table.values[np.isfinite(frequency)]  # A row that has none is refused later, by its line.
     if not all(same_grid(known[:, index], known[:, first]) for index in others):
-        raise file.fault(line, "its traces have different frequencies. Save traces of one sweep only.")
+        raise file.fault(
+            line, phrase("its traces have different frequencies. Save traces of one sweep only.")
+        )
     return frequency, columns[first].unit
-
-
-def _named_pairs(
-    file: TextFile, table: Table, line: int, columns: Sequence[Column], form: DataFormat | None
-) -> dict[Ports, Pair]:
-    groups: dict[Ports, list[int]] = {}
-    for index, column in enumerate(columns):
-        if column.parameter and column.part != "other":
-            groups.setdefault(column.parameter, []).append(index)
-    if not groups:
-        raise file.fault(line, f"no column holds an S-parameter itself. {SAVE_THE_PHASE}")
-    return {name: _pair(file, table, line, columns, name, group, form) for name, group in groups.items()}
-
-
-def _unnamed_pairs(
-    file: TextFile, table: Table, line: int, columns: Sequence[Column], hints: Hints, form: DataFormat | None
-) -> dict[Ports, Pair]:
-    data = [index for index, column in enumerate(columns) if column.part not in ("frequency", "other")]
-    parts = {columns[index].part for index in data}
-    if len(data) < 2 and not parts & {"db", "magnitude"}:
-        raise file.fault(
-            line, f"it holds one number a point at most: no S-parameter with its phase. {SAVE_THE_PHASE}"
-        )
-    if parts <= {"db", "magnitude"}:
-        raise file.fault(line, f"it holds magnitudes with no phase. {SAVE_THE_PHASE}")
-    bare = not any(column.name for column in columns)
-    names = hints.columns or (TOUCHSTONE_ORDER if len(data) == 8 and bare else ())
-    if not names or len(data) != 2 * len(names):
-        shown = ", ".join(
-            dict.fromkeys(quoted(columns[index].name) for index in data[:4] if columns[index].name)
-        )
-        raise file.fault(
-            line,
-            f"the {len(data)} columns beside the frequency{f' ({shown})' if shown else ''} are not named as "
-            "S-parameters, so their meaning cannot be known. If they are S-parameters, in two columns each, "
-            "list them as in --columns S11,S21.",
-        )
-    return {
-        name: _pair(file, table, line, columns, name, data[2 * place : 2 * place + 2], form)
-        for place, name in enumerate(names)
-    }
-
-
-def _pair(
-    file: TextFile,
-    table: Table,
-    line: int,
-    columns: Sequence[Column],
-    parameter: Ports,
-    group: Sequence[int],
-    form: DataFormat | None,
-) -> Pair:
-    name, parts = parameter_name(parameter), dict[str | None, RealArray]()
-    if len(group) == 2 and not any(columns[index].part for index in group):
-        first, second = table.values[:, group].T
-        if first.any() and not second.any():  # A formatted trace, whose second number is always zero.
-            raise file.fault(line, f"{name} has a magnitude with no phase. {SAVE_THE_PHASE}")
-        return Pair(form, first, second, table.lines)
-    for index in group:
-        part, values = columns[index].part, table.values[:, index]
-        if part == "radians":
-            with np.errstate(over="ignore"):
-                part, values = "degrees", np.degrees(values)
-        if part and not np.array_equal(parts.setdefault(part, values), values, equal_nan=True):
-            raise file.fault(line, f"two different traces are called {name}. Save only one of them.")
-    for paired, first_part, second_part in _PAIRINGS:
-        if first_part in parts and second_part in parts:
-            return Pair(paired, parts[first_part], parts[second_part], table.lines)
-    if parts.keys() <= {"db", "magnitude"} and len(parts) + (not parts) == len(group):
-        raise file.fault(line, f"{name} has a magnitude with no phase. {SAVE_THE_PHASE}")
-    shown = ", ".join(quoted(columns[index].name) for index in group[:4])
-    raise file.fault(line, f"{name} cannot be put together from {shown}. {SAVE_THE_PHASE}")

@@ -8,6 +8,7 @@ from app.files.text import names_a_file
 from app.quantities import is_permittivity, parse_length, parse_permittivity, plain_characters
 from nrw import InputError
 from nrw.values.history import History
+from nrw.values.phrases import phrase
 
 _COLON = re.compile("[:：]")
 
@@ -34,8 +35,11 @@ def parse_layer(text: str) -> LayerSource:
     source = rest[0].strip() if rest else ""
     if not source:
         raise InputError(
-            f"'{text}' is neither a file nor a layer. Give its thickness, a colon, and its file or its "
-            "permittivity, as in 0.97mm:front.s2p or 0.97mm:2.85-0.025j."
+            phrase(
+                "'{text}' is neither a file nor a layer. Give its thickness, a colon, and its file or its "
+                "permittivity, as in 0.97mm:front.s2p or 0.97mm:2.85-0.025j.",
+                text=text,
+            )
         )
     thickness, material = parse_length(length), _COLON.split(source)
     if len(material) > 2 or not all(map(is_permittivity, material)):

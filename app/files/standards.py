@@ -10,6 +10,7 @@ from app.files.reading import read_capture
 from app.files.switch_terms import read_switch_terms
 from nrw import FREE_SPACE, InputError, TwoPort, grl, thru_plate
 from nrw.values.fixture import Fixture
+from nrw.values.phrases import phrase
 from nrw.values.result import Finding
 from nrw.values.wording import length_text
 
@@ -18,8 +19,10 @@ if TYPE_CHECKING:
 
 _NO_SWITCH_TERMS = Finding(
     ("no-switch-terms",),
-    "TRL was solved without switch terms, which can leave errors of several per cent in the S-parameters "
-    "unless the analyser had removed them. Give them with --switch-terms.",
+    phrase(
+        "TRL was solved without switch terms, which can leave errors of several per cent in the "
+        "S-parameters unless the analyser had removed them. Give them with --switch-terms."
+    ),
 )
 
 
@@ -41,17 +44,33 @@ class Standards:
 
     def __post_init__(self) -> None:
         if self.calibration and bool(self.lines) != (self.calibration == "trl"):
-            remedy = "has no line. Leave out --line" if self.lines else "needs a line. Give it with --line"
-            raise InputError(f"The calibration {self.calibration} {remedy}, or choose another calibration.")
+            remedy = (
+                phrase("has no line. Leave out --line")
+                if self.lines
+                else phrase("needs a line. Give it with --line")
+            )
+            raise InputError(
+                phrase(
+                    "The calibration {calibration} {remedy}, or choose another calibration.",
+                    calibration=self.calibration,
+                    remedy=remedy,
+                )
+            )
         if self.calibration == "grl" and (self.switch_terms or not self.plate_thickness):
             raise InputError(
-                "Gated reflect line needs --plate-thickness, and takes no --switch-terms: the analyser's own "
-                "calibration has removed them."
+                phrase(
+                    "Gated reflect line needs --plate-thickness, and takes no --switch-terms: the "
+                    "analyser's own calibration has removed them."
+                )
             )
         if len(self.lines) != len(self.line_lengths):
-            raise InputError("Each --line needs its own --line-length: how far the antenna was moved back.")
+            raise InputError(
+                phrase("Each --line needs its own --line-length: how far the antenna was moved back.")
+            )
         if self.switch_columns and (len(self.switch_columns) != 2 or len(set(self.switch_terms or ())) != 1):
-            raise InputError("--switch-columns names two columns of one --switch-terms file, as in S21,S12.")
+            raise InputError(
+                phrase("--switch-columns names two columns of one --switch-terms file, as in S21,S12.")
+            )
 
     @property
     def paths(self) -> tuple[Path, ...]:
@@ -60,10 +79,14 @@ class Standards:
     @property
     def description(self) -> str:
         lengths = ", ".join(map(length_text, self.line_lengths))
-        without_line = "Gated reflect line" if self.calibration == "grl" else "Thru and plate"
-        kind = f"TRL, line {lengths}" if self.lines else without_line
-        plate = f", plate {length_text(self.plate_thickness)}" if self.plate_thickness else ""
-        return f"{kind}{plate} ({', '.join(dict.fromkeys(path.name for path in self.paths))})"
+        without_line = phrase("Gated reflect line") if self.calibration == "grl" else phrase("Thru and plate")
+        kind = phrase("TRL, line {lengths}", lengths=lengths) if self.lines else without_line
+        plate = (
+            phrase(", plate {length}", length=length_text(self.plate_thickness))
+            if self.plate_thickness
+            else ""
+        )
+        return kind + plate + f" ({', '.join(dict.fromkeys(path.name for path in self.paths))})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +115,11 @@ def solve(standards: Standards, hints: Hints, fixture: Fixture | None) -> Solved
         calibration = thru_plate(thru, reflect, plate_thickness=standards.plate_thickness, fixture=fixture)
         findings = ()
         if standards.switch_terms:
-            notes.append("A calibration with thru and plate alone does not use the switch terms.")
+            notes.append(phrase("A calibration with thru and plate alone does not use the switch terms."))
         if not standards.plate_thickness and fixture == FREE_SPACE and thru.has_reverse:
-            notes.append("The plate is taken to have no thickness. S22 is wrong without --plate-thickness.")
+            notes.append(
+                phrase("The plate is taken to have no thickness. S22 is wrong without --plate-thickness.")
+            )
     simulated = any(reading.simulated for reading in readings)
     findings = calibration.findings + findings
     return Solved(calibration, fixture, not readings[0].calibrated, findings, tuple(notes), simulated)
@@ -128,6 +153,9 @@ def _trl(
 def require_antennas(fixture: Fixture) -> None:
     if fixture != FREE_SPACE:
         raise InputError(
-            f"Gated reflect line is for antennas in free space, and not for {fixture.name}. Choose another "
-            "calibration, or leave out the fixture."
+            phrase(
+                "Gated reflect line is for antennas in free space, and not for {fixture}. Choose another "
+                "calibration, or leave out the fixture.",
+                fixture=fixture.name,
+            )
         )

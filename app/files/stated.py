@@ -1,14 +1,19 @@
 """What a file says of its own sample and set-up: MCK headers, Keysight's materials text, our captures."""
 
+import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, get_args
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
 
+from app.files.corrections import Correction, read_corrections
+from app.files.hints import Ports
+from app.files.solvers import says_not_renormalised, solver_in
 from app.files.text import PADDING, Line, TextFile, words
-from app.quantities import parse_fixture, parse_frequency, parse_length
+from app.quantities import parse_angle, parse_fixture, parse_frequency, parse_length
 from nrw import COAX, InputError, waveguide
 from nrw.values.fixture import SPEED_OF_LIGHT, Fixture, Planes
+from nrw.values.phrases import phrase
 
 _STATEMENT = re.compile(r"[!#% ]*([a-z ]+?) ?(?:[\[(](\w+)[\])] ?)?=[ ,]*(.+)")
 
@@ -25,11 +30,22 @@ class Stated:
     """From plane 1 to plane 2."""
     fixture: Fixture | None = None
     planes: Planes | None = None
+    metal: bool = False
+    """A mirror stood behind the last layer."""
+    angle: float | None = None
+    """Of incidence, in radians."""
+    polarisation: Literal["te", "tm"] | None = None
     raw: bool = False
     """The data still need a calibration."""
     simulated: bool = False
     plane_wave: bool = False
     """A layer that was worked out from a stack, with the beam taken out."""
+    solver: str | None = None
+    """The field solver that wrote the file."""
+    own_impedance: bool = False
+    """It says that it has not renormalised the data."""
+    corrections: Mapping[Ports, Correction] = field(default_factory=dict)
+    """What the header says of the analyser's calibration."""
 
     @property
     def calibrated(self) -> bool:
@@ -52,7 +68,22 @@ def _holder(cutoff: str) -> Fixture:
 
 def _planes(text: str) -> str:
     if text not in get_args(Planes):
-        raise InputError(f"'{text}' is neither bench nor faces.")
+        raise InputError(phrase("'{text}' is not bench, faces or metal.", text=text))
+    return text
+
+
+def _angle(text: str) -> float:
+    angle = parse_angle(text.replace(",", "."))
+    if not 0 <= angle < math.pi / 2:
+        raise InputError(
+            phrase("An angle of incidence of {text} is not between 0° and 90°. Correct it.", text=text)
+        )
+    return angle
+
+
+def _polarisation(text: str) -> str:
+    if text not in ("te", "tm"):
+        raise InputError(phrase("'{text}' is neither te nor tm.", text=text))
     return text
 
 
@@ -60,6 +91,10 @@ _KEYS: dict[str, tuple[str, Callable[[str], object]]] = {
     "thickness": ("thickness", _thickness),
     "fixture": ("fixture", parse_fixture),
     "planes": ("planes", _planes),
+    "metal behind": ("metal", "yes".__eq__),
+    "angle of incidence": ("angle", _angle),
+    "polarisation": ("polarisation", _polarisation),
+    "polarization": ("polarisation", _polarisation),
     "raw": ("raw", "yes".__eq__),
     "simulated": ("simulated", "yes".__eq__),
     "plane wave": ("plane_wave", "yes".__eq__),
@@ -69,7 +104,7 @@ _KEYS: dict[str, tuple[str, Callable[[str], object]]] = {
     "sample holder fco": ("fixture", _holder),
 }
 # These could stand in anyone's comment, with any meaning. The others cannot, and must be readable.
-_COMMON_WORDS = ("thickness", "sample thickness", "fixture", "planes")
+_COMMON_WORDS = ("thickness", "sample thickness", "fixture", "planes", "polarisation", "polarization")
 
 
 def read_stated(file: TextFile, head: Sequence[Line]) -> tuple[Stated, tuple[str, ...]]:
@@ -86,15 +121,28 @@ def read_stated(file: TextFile, head: Sequence[Line]) -> tuple[Stated, tuple[str
         if key == "name":
             found["sample"] = raw.partition("=")[2].strip(PADDING) or None
         elif key in _KEYS:
-            field, parse = _KEYS[key]
+            name, parse = _KEYS[key]
             try:
-                found[field] = parse(value + (unit or ""))
+                found[name] = parse(value + (unit or ""))
             except InputError as error:
                 if key not in _COMMON_WORDS:
                     raise file.fault(number, str(error)) from error
                 notes.append(
-                    f"The {key} on line {number} of {file.path.name} is not understood, and not used."
+                    phrase(
+                        "The {key} on line {number} of {name} is not understood, and not used.",
+                        key=key,
+                        number=number,
+                        name=file.path.name,
+                    )
                 )
     if found.get("holder_length"):
         found["planes"] = "faces"
+    if found.get("planes") == "metal":
+        found["metal"] = True
+    if solver := solver_in(head):
+        # A solver has no bench: its ports are moved to the faces, or stand at a distance from them.
+        found = {"planes": "faces", **found, "solver": solver, "simulated": True}
+        found["own_impedance"] = says_not_renormalised(head)
+    elif "planes" not in found:
+        found["corrections"] = read_corrections(head)
     return Stated(**found), tuple(notes)

@@ -12,6 +12,7 @@ from app.files.traces import Traces
 from nrw import InputError, TwoPort
 from nrw.calibration.error_terms import without_switch
 from nrw.values.arrays import ComplexArray
+from nrw.values.phrases import phrase
 from nrw.values.result import Finding
 from nrw.values.twoport import same_grid
 from nrw.values.wording import band_text
@@ -43,7 +44,7 @@ def read_switch_terms(
             _only_trace(paths[0], first), _only_trace(paths[1], second), first.notes + second.notes
         )
     if _fits_better(terms.reverse, terms.forward, thru, lines):
-        message = (
+        message = phrase(
             "The thru and the line agree better with the two switch terms the other way round. Give the "
             "forward term (a2/b2, port 1 driving) first."
         )
@@ -55,9 +56,16 @@ def _read(path: Path, hints: Hints, thru: TwoPort) -> Traces:
     traces, _ = read_traces(path, hints)
     if not same_grid(traces.frequency, thru.frequency):
         raise InputError(
-            f"{path} has {traces.frequency.size} points over {band_text(traces.frequency)}, but {thru.name} "
-            f"has {thru.frequency.size} over {band_text(thru.frequency)}. Measure the switch terms in the "
-            "same sweep."
+            phrase(
+                "{path} has {count} points over {band}, but {thru} has {thru_count} over {thru_band}. "
+                "Measure the switch terms in the same sweep.",
+                path=path,
+                count=traces.frequency.size,
+                band=band_text(traces.frequency),
+                thru=thru.name,
+                thru_count=thru.frequency.size,
+                thru_band=band_text(thru.frequency),
+            )
         )
     return traces
 
@@ -70,8 +78,12 @@ def _only_trace(path: Path, traces: Traces) -> ComplexArray:
     names = _filled(traces) or list(traces.values)[:1]
     if len(names) > 1:
         raise InputError(
-            f"{path} holds {len(names)} traces, not one switch term. Give --switch-terms two files of one "
-            "trace each, or one file with both, after the file of the sample."
+            phrase(
+                "{path} holds {count} traces, not one switch term. Give --switch-terms two files of one "
+                "trace each, or one file with both, after the file of the sample.",
+                path=path,
+                count=len(names),
+            )
         )
     return traces.values[names[0]]
 
@@ -80,12 +92,18 @@ def _from_one_file(
     path: Path, traces: Traces, columns: Sequence[Ports], thru: TwoPort, lines: Sequence[TwoPort]
 ) -> SwitchTerms:
     if missing := [parameter_name(name) for name in columns if name not in _filled(traces)]:
-        raise InputError(f"{path} has nothing in {missing[0]}. Check --switch-columns.")
+        raise InputError(
+            phrase("{path} has nothing in {missing}. Check --switch-columns.", path=path, missing=missing[0])
+        )
     names = list(columns) or [name for name in TOUCHSTONE_ORDER if name in _filled(traces)]
     if len(names) != 2:
         raise InputError(
-            f"{path} holds {len(names)} traces, and the switch terms are two. Give the forward and the "
-            "reverse file, or name two columns as in --switch-columns S21,S12."
+            phrase(
+                "{path} holds {count} traces, and the switch terms are two. Give the forward and the "
+                "reverse file, or name two columns as in --switch-columns S21,S12.",
+                path=path,
+                count=len(names),
+            )
         )
     one, other = (traces.values[name] for name in names)
     if columns:
@@ -95,10 +113,20 @@ def _from_one_file(
     forward, reverse = map(parameter_name, names)
     if names != _USUAL_COLUMNS and not _fits_better(one, other, thru, lines):
         raise InputError(
-            f"{path} has switch terms in {forward} and {reverse}, and the standards do not show which is the "
-            f"forward one (a2/b2). Name it first, as in --switch-columns {reverse},{forward}."
+            phrase(
+                "{path} has switch terms in {forward} and {reverse}, and the standards do not show which is "
+                "the forward one (a2/b2). Name it first, as in --switch-columns {reverse},{forward}.",
+                path=path,
+                forward=forward,
+                reverse=reverse,
+            )
         )
-    note = f"In {path.name}, {forward} is taken as the forward switch term and {reverse} as the reverse."
+    note = phrase(
+        "In {name}, {forward} is taken as the forward switch term and {reverse} as the reverse.",
+        name=path.name,
+        forward=forward,
+        reverse=reverse,
+    )
     return SwitchTerms(one, other, (*traces.notes, note))
 
 

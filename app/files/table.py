@@ -14,10 +14,17 @@ from app.files.text import MAX_POINTS, PADDING, Line, TextFile, quoted
 from app.quantities import plain_characters
 from nrw import InputError
 from nrw.values.arrays import Indices, RealArray
+from nrw.values.phrases import phrase
 
 COMMENT_MARKS = "!#%"
 _LONGEST_HEAD = 5_000
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:[.,]\d*)?|\.\d+)(?:[ed][-+]?\d+)?|nan|inf)", re.IGNORECASE)
+UNSIGNED = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?"
+COMPLEX_CELL = re.compile(
+    rf"(?<=[\d.]) ?[-+] ?-?(?:{UNSIGNED}\*?(?:im|[ij])|[ij]\*?\d+(?:\.\d*)?(?:e[-+]?\d+)?)(?![a-z])",
+    re.IGNORECASE,
+)
+"""The imaginary part of a complex number that stands in one cell."""
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0¡¿]{3,9}[!?])([\t;,\"]|$)")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(\.\d{3})+")
 
@@ -64,12 +71,14 @@ class Dialect:
             return math.nan
         if not _NUMBER.fullmatch(cell) or ("." if self.decimal_comma else ",") in cell:
             if re.fullmatch(r"[-+]?\d[\d.,]*[.,]\d+", cell):
-                remedy = "Save the file with one kind of decimal mark, and no thousands separator"
+                remedy = phrase("Save the file with one kind of decimal mark, and no thousands separator")
             elif line == file.unfinished_line:
-                remedy = "The file seems cut off: save or copy it again"
+                remedy = phrase("The file seems cut off: save or copy it again")
             else:
-                remedy = "Correct the line, or save the file again"
-            raise file.fault(line, f"{quoted(cell)} cannot be read as a number. {remedy}.")
+                remedy = phrase("Correct the line, or save the file again")
+            raise file.fault(
+                line, phrase("{cell} cannot be read as a number. {remedy}.", cell=quoted(cell), remedy=remedy)
+            )
         return float(cell.lower().replace(",", ".").replace("d", "e"))
 
 
@@ -88,14 +97,14 @@ def table_of(file: TextFile, head: Sequence[Line], body: Iterable[Line]) -> Tabl
     rows = list(islice(body, MAX_POINTS + 1))
     if not rows:
         refuse_damaged_rows(file, head)
-        raise file.fault(None, "it holds no rows of numbers. Check that it is the right file.")
+        raise file.fault(None, phrase("it holds no rows of numbers. Check that it is the right file."))
     if len(rows) > MAX_POINTS:
         raise file.too_many_points(rows[-1][0])
     flat, widths = parse_rows(file, rows, Dialect.of(rows), keep_empty=True)
     longest = int(widths.argmax())
     # Padding every row to one freak length could take any amount of memory.
     if widths[longest] > 20 + 4 * widths.mean():
-        raise file.fault(rows[longest][0], "this row is far longer than the others. Correct it.")
+        raise file.fault(rows[longest][0], phrase("this row is far longer than the others. Correct it."))
     values = np.full((len(rows), widths[longest]), np.nan)
     values[np.arange(widths[longest]) < widths[:, None]] = flat
     margin = int(np.isnan(values).all(axis=0).argmin())  # A spreadsheet's empty first columns.
@@ -116,7 +125,10 @@ def is_data(text: str) -> bool:
     """A title may start with a number or two. A row that starts with three is data, even if damaged."""
     if _SPREADSHEET_ERROR.match(text.lstrip(PADDING)):
         return True
-    cells = re.split(r'[\s;,"]+', plain_characters(text).partition("!")[0].strip(PADDING), maxsplit=3)
+    plain = plain_characters(text).partition("!")[0]
+    if COMPLEX_CELL.search(plain):
+        plain = re.sub(r"[()]|(?<=\d)[ij]\b", "", COMPLEX_CELL.sub("", plain))
+    cells = re.split(r'[\s;,"]+', plain.strip(PADDING), maxsplit=3)
     return len(cells) > 1 and all(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell) for cell in cells[:3])
 
 
@@ -133,7 +145,14 @@ def refuse_damaged_rows(file: TextFile, titles: Iterable[Line]) -> None:
     for number, text in data_lines(titles):
         first, *others = re.split(r'[\s;,"]+', text.strip(PADDING))
         if others and (_NUMBER.fullmatch(first) or sum(map(str.isdigit, text)) > len(text) / 3):
-            raise file.fault(number, f"{quoted(text)} is not a row of plain numbers. Correct or delete it.")
+            raise file.fault(
+                number,
+                phrase(
+                    "{text} is not a row of plain numbers. Save the file again, with numbers alone in the "
+                    "rows, and any units in the names of the columns.",
+                    text=quoted(text),
+                ),
+            )
 
 
 def parse_rows(
@@ -153,9 +172,21 @@ def parse_rows(
 def wrong_count(file: TextFile, line: int, found: int, wanted: int, last: bool) -> InputError:
     if last and found < wanted:
         return file.fault(
-            line, f"the file is cut off in mid-row, after {found} of {wanted} numbers. Save or copy it again."
+            line,
+            phrase(
+                "the file is cut off in mid-row, after {found} of {wanted} numbers. Save or copy it again.",
+                found=found,
+                wanted=wanted,
+            ),
         )
-    return file.fault(line, f"this row has {found} numbers where {wanted} belong. Correct or delete it.")
+    return file.fault(
+        line,
+        phrase(
+            "this row has {found} numbers where {wanted} belong. Save the file again.",
+            found=found,
+            wanted=wanted,
+        ),
+    )
 
 
 def line_numbers(rows: Sequence[Line]) -> Indices:
@@ -213,6 +244,8 @@ def _refuse_cut_number(file: TextFile, rows: Sequence[Line], dialect: Dialect) -
     if len(last) < shortest - (0 if shortest == longest else 3):
         raise file.fault(
             rows[-1][0],
-            "the file is cut off in the middle of its last number. Save or copy it again; or, if that number "
-            "is whole, end the line with Enter.",
+            phrase(
+                "the file is cut off in the middle of its last number. Save or copy it again; or, if that "
+                "number is whole, end the line with Enter."
+            ),
         )

@@ -11,6 +11,7 @@ from typing import BinaryIO, TypeAlias
 
 from app.quantities import plain_characters
 from nrw import InputError
+from nrw.values.phrases import phrase, sentences
 
 MAX_BYTES = 100_000_000
 MAX_POINTS = 200_001
@@ -32,11 +33,11 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _BINARY_KINDS = {
-    rb"\x80[\x02-\x05]": "a Python pickle, which could run code and is never loaded",
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or an archive, not text",
-    rb"\x1f\x8b": "compressed, not text",
-    rb"\x89HDF": "an HDF5 file, not text",
-    rb"%PDF-": "a PDF document, not data",
+    rb"\x80[\x02-\x05]": phrase("a Python pickle, which could run code and is never loaded"),
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": phrase("a workbook or an archive, not text"),
+    rb"\x1f\x8b": phrase("compressed, not text"),
+    rb"\x89HDF": phrase("an HDF5 file, not text"),
+    rb"%PDF-": phrase("a PDF document, not data"),
 }
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # Western text can pass for Shift-JIS by chance, but then gives lone kanji: no kana, word or unit sign.
@@ -54,18 +55,29 @@ class TextFile:
         self.lines = self._read(stream)
 
     def fault(self, line: int | None, message: str) -> InputError:
-        return InputError(f"{self.path}, line {line}: {message}" if line else f"{self.path}: {message}")
+        return InputError(
+            phrase("{path}, line {line}: {message}", path=self.path, line=line, message=message)
+            if line
+            else phrase("{path}: {message}", path=self.path, message=message)
+        )
 
     def too_many_points(self, line: int) -> InputError:
-        return self.fault(line, f"there are more than {MAX_POINTS:,} points. Save it with fewer.")
+        return self.fault(
+            line,
+            phrase("there are more than {max_points:,} points. Save it with fewer.", max_points=MAX_POINTS),
+        )
 
     def _read(self, stream: io.TextIOWrapper) -> Iterator[Line]:
         for number, text in enumerate(iter(partial(stream.readline, _LONGEST_LINE), ""), 1):
             if "\0" in text:
-                raise self.fault(number, "binary data stand among the text. It is damaged: save it again.")
+                raise self.fault(
+                    number, phrase("binary data stand among the text. It is damaged: save it again.")
+                )
             if text[-1] != "\n":
                 if len(text) == _LONGEST_LINE:
-                    raise self.fault(number, "this line is too long for a row. Save one point on each line.")
+                    raise self.fault(
+                        number, phrase("this line is too long for a row. Save one point on each line.")
+                    )
                 self.unfinished_line = None if text[-1] in PADDING else number
             if text := text.rstrip(PADDING):
                 yield number, text
@@ -75,25 +87,40 @@ class TextFile:
 def open_binary(path: Path) -> Iterator[BinaryIO]:
     """Open a user's file if it is within the size limit. A failure to read it becomes an InputError."""
     if "\0" in str(path):
-        raise InputError(f"{quoted(str(path))} is not the name of a file. Check it.")
+        raise InputError(phrase("{path} is not the name of a file. Check it.", path=quoted(str(path))))
     try:
         size = path.stat().st_size
         if not path.is_file():
             raise InputError(
-                f"{path} is {'a folder' if path.is_dir() else 'a device or a pipe'}. Name a file."
+                sentences(
+                    phrase("{path} is a folder.", path=path)
+                    if path.is_dir()
+                    else phrase("{path} is a device or a pipe.", path=path),
+                    phrase("Name a file."),
+                )
             )
         if size > MAX_BYTES:
-            raise InputError(f"{path} is larger than {MAX_BYTES // 10**6} MB. Save it with fewer points.")
+            raise InputError(
+                phrase(
+                    "{path} is larger than {megabytes} MB. Save it with fewer points.",
+                    path=path,
+                    megabytes=MAX_BYTES // 10**6,
+                )
+            )
         if not size:
-            raise InputError(f"{path} is empty. Save it again.")
+            raise InputError(phrase("{path} is empty. Save it again.", path=path))
         with path.open("rb") as stream:
             yield stream
     except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check its name and its folder.") from None
+        raise InputError(phrase("{path} does not exist. Check its name and its folder.", path=path)) from None
     except OSError as error:
         raise InputError(
-            f"Cannot read {path}: {error.strerror or error}. Check that you may read it, and that no other "
-            "program holds it."
+            phrase(
+                "Cannot read {path}: {cause}. Check that you may read it, and that no other program holds "
+                "it.",
+                path=path,
+                cause=error.strerror or error,
+            )
         ) from error
 
 
@@ -139,7 +166,13 @@ def _encoding(path: Path, start: bytes) -> str:
                 return encoding
         if len(_CONTROL_BYTES.findall(start)) <= len(start) / 50:
             return _code_page(start)
-    raise InputError(f"{path} is {kind or 'binary, not text'}. Export the data as Touchstone or CSV.")
+    raise InputError(
+        phrase(
+            "{path} is {kind}. Export the data as Touchstone or CSV.",
+            path=path,
+            kind=kind or phrase("binary, not text"),
+        )
+    )
 
 
 def _code_page(start: bytes) -> str:

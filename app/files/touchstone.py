@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, islice, takewhile
 
@@ -11,18 +11,22 @@ import numpy as np
 from app.files.columns import is_header, parameters_in
 from app.files.delimited import table_traces
 from app.files.hints import TOUCHSTONE_ORDER, Hints, Ports
+from app.files.solvers import PortImpedances
 from app.files.table import Dialect, data_lines, line_numbers, parse_rows, table_of, wrong_count
 from app.files.text import MAX_POINTS, Line, TextFile, words
 from app.files.touchstone_header import Header, read_header, references
 from app.files.traces import Pair, Traces, traces_of
-from nrw.values.arrays import Indices, RealArray
+from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.values.phrases import phrase
 
 _NOISE_WIDTH = 5
 _MOST_PORTS = 64
+_USUAL_REFERENCE = 50.0
 
 
 def read_touchstone(file: TextFile, head: list[Line], body: Iterator[Line], hints: Hints) -> Traces:
-    lines = chain(head, body)
+    comments = PortImpedances()
+    lines = chain(head, comments.watching(body))
     header, first = read_header(file, lines)
     options, rest = header.options, takewhile(_is_network_data, data_lines(chain([first], lines)))
     opening = list(islice(rest, _MOST_PORTS**2 // 4 + 1))
@@ -43,17 +47,24 @@ def read_touchstone(file: TextFile, head: list[Line], body: Iterator[Line], hint
         for place, name in enumerate(order)
     }
     traces = traces_of(file, values[:, 0], options.unit, starts, pairs, hints, scattering=options.kind == "s")
-    whole = dict(traces.values)
     if len(order) < ports**2:  # Half of a symmetric matrix.
-        whole |= {(source, to): trace for (to, source), trace in traces.values.items()}
-    if ports == 2 and np.array_equal(whole[1, 2], whole[2, 1]):
+        traces = replace(traces, values=_mirrored(traces.values), repeats=_mirrored(traces.repeats))
+    if ports == 2 and np.array_equal(traces.values[1, 2], traces.values[2, 1]):
         notes = []  # Their order makes no difference.
-    if len(set(references(header))) > 1:
-        notes.append(
-            f"The ports of {file.path.name} have different reference impedances, which are not changed."
-        )
-    traces = replace(traces, values=whole, notes=(*notes, *traces.notes))
-    return traces if options.kind == "s" else _as_scattering(file, header, traces, ports)
+    stated = references(header) or [each.real for each in options.references]
+    traces = replace(traces, notes=(*notes, *traces.notes))
+    if options.kind != "s":
+        traces, stated = _as_scattering(file, header, traces, ports), stated or [_USUAL_REFERENCE]
+    if (listed := comments.of(len(values), ports)) is not None:
+        listed = listed[np.unique(values[:, 0], return_index=True)[1]]
+    reference = np.broadcast_to(
+        stated if len(stated) == ports else stated[:1] or 0.0, (traces.frequency.size, ports)
+    )
+    return replace(traces, reference=reference, port_impedances=listed)
+
+
+def _mirrored(half: Mapping[Ports, ComplexArray]) -> dict[Ports, ComplexArray]:
+    return {**half, **{(source, to): trace for (to, source), trace in half.items()}}
 
 
 def _is_network_data(line: Line) -> bool:
@@ -67,7 +78,10 @@ def _shape(file: TextFile, header: Header, opening: Sequence[Line], dialect: Dia
     totals = np.cumsum([next(widths), *takewhile(lambda width: width % 2 == 0, widths)])
     if stated := header.count("number of ports"):
         if stated > _MOST_PORTS:
-            raise file.fault(header.keywords["number of ports"][0], f"over {_MOST_PORTS} ports. Save two.")
+            raise file.fault(
+                header.keywords["number of ports"][0],
+                phrase("over {most_ports} ports. Save two.", most_ports=_MOST_PORTS),
+            )
         return stated, totals.size
     for lines in (totals.size, 1):  # The second try is for a short row just after the first.
         ports = math.isqrt(max(totals[lines - 1] - 1, 0) // 2)
@@ -93,10 +107,13 @@ def _order(
     if stated or by_rows not in labels:
         return TOUCHSTONE_ORDER, []
     if list(hints.columns) == by_rows:
-        return by_rows, [f"The columns of {file.path.name} are read as S11, S12, S21, S22."]
+        return by_rows, [phrase("The columns of {name} are read as S11, S12, S21, S22.", name=file.path.name)]
     return TOUCHSTONE_ORDER, [
-        f"A comment in {file.path.name} puts S12 before S21, but Touchstone's order, S21 first, is used. "
-        "If the comment is right, give --columns S11,S12,S21,S22."
+        phrase(
+            "A comment in {name} puts S12 before S21, but Touchstone's order, S21 first, is used. If the "
+            "comment is right, give --columns S11,S12,S21,S22.",
+            name=file.path.name,
+        )
     ]
 
 
@@ -125,8 +142,12 @@ def _points(
     if (promised := header.count("number of frequencies")) not in (None, wanted.size):
         raise file.fault(
             int(lines[first_rows[-1]]),
-            f"the data end after {wanted.size} points, but the header says {promised}. "
-            "The file is cut off or was edited: save it again.",
+            phrase(
+                "the data end after {count} points, but the header says {promised}. The file is cut off or "
+                "was edited: save it again.",
+                count=wanted.size,
+                promised=promised,
+            ),
         )
     return flat[: ends[-1]].reshape(-1, size), lines[first_rows]
 
@@ -148,8 +169,11 @@ def _as_scattering(file: TextFile, header: Header, traces: Traces, ports: int) -
         2, 0, 1
     )
     # Version 1 has divided the reference impedance out already.
-    reference = (references(header) or header.options.reference) if header.keywords else 1
-    fault = file.fault(None, f"its {kind.upper()}-parameters have no S-matrix. Save S-parameters instead.")
+    stated = references(header) or header.options.references[:1] or _USUAL_REFERENCE
+    reference = stated if header.keywords else 1
+    fault = file.fault(
+        None, phrase("its {kind}-parameters have no S-matrix. Save S-parameters instead.", kind=kind.upper())
+    )
     try:
         with warnings.catch_warnings(action="ignore"):
             s = getattr(skrf.network, f"{kind}2s")(
@@ -160,5 +184,9 @@ def _as_scattering(file: TextFile, header: Header, traces: Traces, ports: int) -
     if (kind in "hg" and ports != 2) or not np.isfinite(s).all():
         raise fault
     values = {(to, source): s[:, to - 1, source - 1] for to, source in traces.values}
-    note = f"The {kind.upper()}-parameters of {file.path.name} are converted to S-parameters."
+    note = phrase(
+        "The {kind}-parameters of {name} are converted to S-parameters.",
+        kind=kind.upper(),
+        name=file.path.name,
+    )
     return Traces(traces.frequency, values, (*traces.notes, note))

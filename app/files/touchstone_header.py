@@ -8,10 +8,14 @@ from app.files.columns import is_header
 from app.files.hints import DATA_FORMATS, UNIT_NAMES, DataFormat
 from app.files.table import COMMENT_MARKS, is_data
 from app.files.text import MAX_POINTS, Line, TextFile, quoted, words
+from nrw.values.phrases import phrase
 
 _KINDS = ("s", "z", "y", "h", "g")
 _KEYWORD = re.compile(r"\[([a-z -]+)\][ ,]*(.*)")
-_CHOICES = {"two-port data order": ("12_21", "21_12"), "matrix format": ("full", "lower", "upper")}
+_CHOICES = {
+    "two-port data order": ("12_21", "21_12"),
+    "matrix format": ("full", "lower", "upper"),
+}
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,8 @@ class Options:
     unit: str = "ghz"
     kind: str = "s"
     form: DataFormat = "ma"
-    reference: complex = field(default=50, compare=False)
+    references: tuple[complex, ...] = field(default=(), compare=False)
+    """Field solvers write zero, or none, for data that are referred to each port's own wave."""
 
 
 @dataclass
@@ -56,7 +61,9 @@ def read_header(file: TextFile, lines: Iterator[Line]) -> tuple[Header, Line]:
         if tokens := _option_words(text):
             header.options, started = _options(file, number, tokens), True
             if header.options != (stated := stated or header.options):
-                raise file.fault(number, "this option line contradicts an earlier one. Delete the wrong one.")
+                raise file.fault(
+                    number, phrase("this option line contradicts an earlier one. Save the file again.")
+                )
             header.options = stated
         elif keyword and (started or keyword[1] == "version"):
             open_keyword, started = keyword[1], True
@@ -69,8 +76,10 @@ def read_header(file: TextFile, lines: Iterator[Line]) -> tuple[Header, Line]:
         elif is_data(raw):
             return header, (number, raw)
         elif started and not is_header(text):
-            raise file.fault(number, f"{quoted(raw)} is not a row of numbers. Correct or delete it.")
-    raise file.fault(None, "it has a Touchstone header, but no data. Save it again.")
+            raise file.fault(
+                number, phrase("{text} is not a row of numbers. Save the file again.", text=quoted(raw))
+            )
+    raise file.fault(None, phrase("it has a Touchstone header, but no data. Save it again."))
 
 
 def references(header: Header) -> list[float]:
@@ -92,19 +101,24 @@ def _option_words(text: str) -> list[str]:
 
 
 def _options(file: TextFile, line: int, tokens: list[str]) -> Options:
-    options, rest = Options(), iter(tokens)
-    for token in rest:
+    options = Options()
+    for token in tokens:
         if token in UNIT_NAMES:
             options = replace(options, unit=token)
         elif token in _KINDS:
             options = replace(options, kind=token)
         elif token in DATA_FORMATS:
             options = replace(options, form=token)
-        elif token == "r" and (ohms := _impedance(token := next(rest, "50"))):
-            options = replace(options, reference=ohms)
-        elif not (_impedance(token) or token in ("ohm", "ohms")):  # Version 1.1 lists one for each port.
+        elif (ohms := _impedance(token)) is not None:  # Version 1.1 lists one for each port.
+            options = replace(options, references=(*options.references, ohms))
+        elif token not in ("r", "ohm", "ohms"):
             raise file.fault(
-                line, f"{quoted(token)} has no meaning in an option line. Write it as: # GHz S RI R 50"
+                line,
+                phrase(
+                    "{token} has no meaning in an option line, which names the frequencies' unit, S, the "
+                    "form (RI, MA or DB) and the impedance. Save the file again, as a frequency sweep.",
+                    token=quoted(token),
+                ),
             )
     return options
 
@@ -114,23 +128,31 @@ def _impedance(text: str) -> complex | None:
         ohms = complex(text)
     except ValueError:
         return None
-    return ohms if 0 < ohms.real < 1e12 and abs(ohms.imag) < 1e12 else None
+    return ohms if 0 <= ohms.real < 1e12 and abs(ohms.imag) < 1e12 else None
 
 
 def _checked(file: TextFile, keyword: str, line: Line) -> Line:
     number, argument = line
     if keyword == "mixed-mode order":
-        raise file.fault(number, "it holds mixed-mode parameters. Save single-ended S-parameters.")
+        raise file.fault(number, phrase("it holds mixed-mode parameters. Save single-ended S-parameters."))
     if keyword.startswith("number of"):
         valid = bool(re.fullmatch(r"[1-9][0-9]{0,11}", argument))
     elif keyword == "reference":
         valid = all(
-            _impedance(each) and "j" not in each and "(" not in each for each in _reference_words(argument)
+            _impedance(each) is not None and "j" not in each and "(" not in each
+            for each in _reference_words(argument)
         )
     else:
         valid = argument in _CHOICES.get(keyword, (argument,))
     if not valid:
-        raise file.fault(number, f"{quoted(argument)} is no value for [{keyword}]. Correct it.")
+        raise file.fault(
+            number,
+            phrase(
+                "{argument} is no value for [{keyword}]. Correct it.",
+                argument=quoted(argument),
+                keyword=keyword,
+            ),
+        )
     if keyword == "number of frequencies" and int(argument) > MAX_POINTS:
         raise file.too_many_points(number)
     return line

@@ -1,7 +1,11 @@
 """The practice bench: a simulated analyser on a loopback socket, reached through VISA as a real one is."""
 
+import threading
+import time
+from dataclasses import replace
 from pathlib import Path
 
+from app.practice.curing import cured
 from app.practice.placements import EMPTY, Placement, placements_for, scene_of
 from app.practice.player import WATCHING_PACE, Player
 from app.practice.real_bench import CALIBRATING, Benches
@@ -12,7 +16,9 @@ from drivers.connecting import USUAL_TIMEOUT
 from simulated_instrument import Bench, Plate, Scene, Simulator
 
 _LIVELY_SWEEP = 0.1
+_PULLED_CABLE_DECIBELS = -0.4
 E_BAND = (60e9, 90e9)
+_NEXT_SAMPLE_OFFSET = 20e-6  # No sample stands just where the one before it did.
 
 
 def paper_plan() -> Plan:
@@ -51,11 +57,15 @@ class PracticeBench(Player):
     def __init__(self, workflow: Workflow, *, sweep_time: float | None, pace: float, model: str) -> None:
         self._benches = Benches(lambda: workflow.session.sample.plan) if workflow.session.real_bench else None
         self._further_drift = 0.0
+        self._curing_since: float | None = None
+        self._hands = threading.Lock()
         bench = self._benches or Bench(broad_wall=workflow.snapshot.plan.analysis.fixture.broad_wall)
         sweep_time = _LIVELY_SWEEP if sweep_time is None else sweep_time
         simulator = Simulator(bench, model, sweep_time=sweep_time, calibrated=True)
+        simulator.calibrate_on_every_sweep()
         super().__init__(workflow, simulator, pace)
         workflow.listen(self._keep_time)
+        workflow.listen(self._cure)
         workflow.connect()
 
     @property
@@ -69,12 +79,17 @@ class PracticeBench(Player):
     def choices(self) -> tuple[Placement, ...]:
         snapshot = self._workflow.snapshot
         line_length = max((step.travel for step in snapshot.steps if step.kind == "line"), default=0.0)
-        return placements_for(snapshot.current, snapshot.plan, line_length)
+        step, plan = snapshot.current, snapshot.plan
+        right, *others = placements_for(step, plan, line_length)
+        if snapshot.sample_index % 2 and right.holder == plan.layers and not (step.is_repeat or plan.metal):
+            right = replace(right, offset=_NEXT_SAMPLE_OFFSET)
+        return right, *others
 
     def place(self, placement: Placement) -> None:
         scene = scene_of(placement, self._workflow.snapshot.plan)
-        self.bench.place(scene.content, scene.travel)
-        self.placed = placement
+        with self._hands:
+            self.bench.place(scene.content, scene.travel)
+            self.placed = placement
         self._workflow.refresh()
 
     def turn(self, about_x: float, about_y: float) -> None:
@@ -85,9 +100,14 @@ class PracticeBench(Player):
         self._further_drift += 1.0
         self._workflow.refresh()
 
+    def disturb(self) -> None:
+        self.bench.drift_by(0.0, _PULLED_CABLE_DECIBELS)
+
     def move(self) -> bool:
         snapshot = self._workflow.snapshot
-        if snapshot.current.takes_capture:
+        if snapshot.held and self.placed == self.choices()[0]:  # The same again would fail again.
+            self._workflow.accept()
+        elif snapshot.current.takes_capture:
             self._capture_rightly()
         elif snapshot.empty_wanted:
             self._workflow.go_to("check")
@@ -96,6 +116,18 @@ class PracticeBench(Player):
         else:
             return False
         return True
+
+    @property
+    def is_curing(self) -> bool:
+        return self._curing_since is not None
+
+    def _cure(self) -> None:
+        snapshot = self._workflow.snapshot
+        with self._hands:
+            self._curing_since = (self._curing_since or time.monotonic()) if snapshot.logging else None
+            if self._curing_since and self.placed.holder:
+                now = cured(self.placed, snapshot.plan, time.monotonic() - self._curing_since)
+                self.bench.alter(scene_of(now, snapshot.plan).content)
 
     def _keep_time(self) -> None:
         if self.is_real:

@@ -54,11 +54,19 @@ class Player(ABC):
         """Whether things on this bench can tilt, and its cables drift."""
         return False
 
+    @property
+    def is_curing(self) -> bool:
+        """Whether the sample changes by itself."""
+        return False
+
     def turn(self, about_x: float, about_y: float) -> None:  # noqa: B027
         """Tilt what is in the holder further, in radians."""
 
     def let_drift(self) -> None:  # noqa: B027
         """As another hour would."""
+
+    def disturb(self) -> None:  # noqa: B027
+        """By more than a capture of the empty holder may take out."""
 
     @abstractmethod
     def choices(self) -> tuple[Placement, ...]:

@@ -7,14 +7,17 @@ from pathlib import Path
 
 from app.practice.placements import Placement
 from app.practice.player import WATCHING_PACE, Player
+from app.session.arrangement import Wiring
 from app.session.folder import read_session
 from app.session.plan import CORRECTED_KINDS, Plan, SweepPlan
 from app.session.records import Capture, Sample, Session
 from app.workflow.acquisition import Answer
 from app.workflow.guide import Guide
+from app.workflow.repeat_steps import left_out_numbers
 from app.workflow.steps import by_short_name
 from app.workflow.workflow import Workflow
 from nrw import InputError
+from nrw.values.phrases import phrase, sentences
 from simulated_instrument import Bench, Recording, Simulator
 
 _SWEEP_TIME = 0.1
@@ -27,7 +30,7 @@ def recordings(folder: Path) -> tuple[dict[str, Recording], bool]:
     guide = Guide(session)
     steps = [step for step in guide.steps if step.key in guide.taken]
     if not steps:
-        raise InputError(" ".join((f"{folder} holds no capture to replay.", *damage)))
+        raise InputError(sentences(phrase("{folder} holds no capture to replay.", folder=folder), *damage))
     found = {name: _recording(guide.taken[step.key]) for name, step in by_short_name(steps).items()}
     return found, guide.plan.is_corrected
 
@@ -52,7 +55,11 @@ class Replay(Player):
     def choices(self) -> tuple[Placement, ...]:
         step = self._workflow.snapshot.current
         holder = self._workflow.snapshot.plan.layers if step.kind == "result" else step.holder
-        return (Placement(f"As recorded: {step.title}", False, holder, step.holds_plate, step.travel),)
+        return (
+            Placement(
+                phrase("As recorded: {title}", title=step.title), False, holder, step.holds_plate, step.travel
+            ),
+        )
 
     def place(self, placement: Placement) -> None:
         """Only the recording of the current step can stand in the holder."""
@@ -72,6 +79,8 @@ class Replay(Player):
             step=step,
             taken=original.taken,
             steady=original.steady,
+            findings=original.findings,
+            saved_as=original.saved_as,
             switch_terms=answer.switch_terms if original.switch_terms else None,
             source="simulator" if original.source == "simulator" else "recording",
         )
@@ -92,10 +101,13 @@ class Replay(Player):
             if sample is not self._samples[0]:
                 self._begin(sample, keeping=bool(shared))
                 yield True
+            workflow.set_repeats(sample.repeats)
             workflow.use_beam(_guide_of(self._source, sample).earlier_beam)
             for capture in captures[len(shared) :]:
                 yield from self._play(capture)
-            shared = [capture for capture in captures if capture.step != "stack"]
+            if sample.left_out:
+                workflow.leave_out(left_out_numbers(sample))
+            shared = [capture for capture in captures if not capture.is_of_the_material]
         if self._source.sample in self._samples:
             workflow.select_sample(self._samples.index(self._source.sample))
         workflow.go_to("result")
@@ -156,7 +168,8 @@ def _plan_for(session: Session, sample: Sample) -> Plan:
     guide = _guide_of(session, sample)
     calibration = replace(sample.plan.calibration, line_lengths=guide.line_lengths)
     sweep = SweepPlan(if_bandwidth=guide.taken["stack"].conditions.if_bandwidth, averages=1)
-    return replace(sample.plan, sweep=sweep, calibration=calibration)
+    wiring = Wiring((1, 2)[: len(sample.plan.wiring.ports)], one_path=sample.plan.wiring.one_path)
+    return replace(sample.plan, sweep=sweep, calibration=calibration, wiring=wiring)
 
 
 def start_replay(
@@ -170,8 +183,12 @@ def start_replay(
     """`source` is only read. The replay is a new session, in `folder`."""
     session, damage = read_session(source)
     if not (finished := _finished(session)):
-        missing = f"{source} has no finished sample: '{Guide(session).current.title}' was never captured."
-        raise InputError(" ".join(damage) or f"{missing} Finish it first.")
+        missing = phrase(
+            "{source} has no finished sample: '{title}' was never captured.",
+            source=source,
+            title=Guide(session).current.title,
+        )
+        raise InputError(sentences(*damage) or phrase("{missing} Finish it first.", missing=missing))
     workflow = Workflow.create(folder, _plan_for(session, finished[0]), replay=True, damage=damage)
     Replay(workflow, session, sweep_time=sweep_time, pace=pace).play(autoplay)
     return workflow

@@ -1,17 +1,17 @@
-"""The report: one HTML file that needs nothing else, and prints on A4."""
+"""The report of a measurement."""
 
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from app.exports import facts
+from app.exports.absorber import absorber_facts
 from app.exports.bench_facts import bench_facts, fitted_bench_facts
-from app.exports.keys import flag_counts, software_version
-from app.exports.plain_text import printable, shortened
+from app.exports.dispersion import dispersion_facts, formulas_text
+from app.exports.keys import flag_counts
 from app.exports.readouts import (
     COVERAGE,
     Readout,
@@ -23,10 +23,19 @@ from app.exports.readouts import (
     rounded,
 )
 from app.exports.record import Record
+from app.exports.repeats import DIRECTION_RULE, anisotropy_text, direction_table, repeat_table
+from app.exports.stack import stack_rows
+from app.report.conformity import conformity_content
 from app.report.drawing import stack_drawing
-from app.report.figures import svg_element
-from app.report.fonts import embedded_font
+from app.report.figures import draw_figure
+from app.report.log_figure import log_content
+from app.report.rendering import svg_element
+from app.report.signing import signing_content
+from app.report.templating import filled
+from nrw.prediction.absorber import reflection_loss
+from nrw.values.phrases import capitalised, phrase, recalled
 from nrw.values.result import Result
+from nrw.values.wording import band_text
 
 _SPOT_FREQUENCIES = 5
 # Inputs with less than this share of the variance of every quantity stand together in one row.
@@ -42,50 +51,40 @@ class _Part(NamedTuple):
 
 
 def html_file(record: Record) -> bytes:
-    template = _environment().get_template("report.html")
-    content = _content(record)
-    page = template.render(content, font="")
-    font = embedded_font(page)
-    return (template.render(content, font=font) if font else page).encode()
-
-
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("app.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=_tidied,
-    )
-    environment.filters |= {"css_string": _css_string, "date": facts.date_text, "signed": _with_true_minus}
-    return environment
+    return filled("report.html", record, _content(record))
 
 
 def _content(record: Record) -> dict[str, Any]:
     result, readouts = record.result, headline(record.result, terahertz=record.terahertz)
+    lengths = facts.headline_lengths(result)
     return {
-        "record": record,
+        **conformity_content(record),
+        "repeat_table": repeat_table(record),
+        "direction_table": direction_table(record),
+        "anisotropy": anisotropy_text(record),
+        "direction_rule": DIRECTION_RULE,
+        **log_content(record.logs),
+        **signing_content(record),
         "result": result,
         "readouts": readouts,
-        "k": COVERAGE,
-        "version": software_version(),
-        "simulated_text": facts.SIMULATED,
-        "running_title": shortened(record.sample, 40),
-        "stamp": facts.stamp_text(record),
-        "basis": facts.basis_text(result),
-        "variation": facts.variation_text(result, terahertz=record.terahertz),
+        "lengths": lengths,
+        "absorber": absorber_facts(reflection_loss(result)),
+        "dispersion": dispersion_facts(result.dispersion),
+        "formulas": formulas_text(result.dispersion),
+        "notes": record.all_notes,
+        "basis": phrase("Fitted over {band}", band=band_text(result.frequency))
+        if lengths
+        else facts.basis_text(result),
+        "variation": "" if lengths else facts.variation_text(result, terahertz=record.terahertz),
         "plain": plain_texts(result),
         "flags": flag_counts(result),
         "flags_text": facts.flags_text(result),
-        "curves": Markup(svg_element(record)),
-        "spots": _spots(result, readouts),
+        "curves": Markup(svg_element(lambda: draw_figure(record, titled=False))),
+        "spots": [] if lengths or record.readings else _spots(result, readouts),
         "drawing": stack_drawing(record),
-        "stack": [
-            (row, length_plus_minus(row.thickness, row.u_thickness)) for row in facts.stack_rows(record)
-        ],
+        "stack": [(row, length_plus_minus(row.thickness, row.u_thickness)) for row in stack_rows(record)],
         "fitted": facts.fitted_facts(result),
-        "budget": _budget(result, readouts),
+        "budget": [] if lengths else _budget(result, readouts),
         "totals": _totals(result, readouts),
         "analysis": facts.analysis_facts(result),
         "tolerances": facts.tolerance_facts(record),
@@ -123,31 +122,17 @@ def _budget(result: Result, readouts: Sequence[Readout]) -> list[tuple[str, list
 
     inputs = facts.budget_inputs(result, readouts)
     small = [name for name in inputs if all(part(each, [name]).share < _SMALL_SHARE for each in readouts)]
-    rows = {facts.capitalised(name): [name] for name in inputs if name not in small or len(small) == 1}
+    rows = {capitalised(recalled(name)): [name] for name in inputs if name not in small or len(small) == 1}
     if len(small) > 1:
-        rows[f"{len(small)} smaller inputs together"] = small
+        rows[phrase("{count} smaller inputs together", count=len(small))] = small
     return [(label, [part(each, names) for each in readouts]) for label, names in rows.items()]
 
 
 def _totals(result: Result, readouts: Sequence[Readout]) -> dict[str, list[str]]:
     sizes = [result.quantities[each.name].u_median * each.scale for each in readouts]
     return {
-        "Combined, k = 1": [rounded(size, size) for size in sizes],
-        f"Expanded, k = {COVERAGE}": [rounded(COVERAGE * size, COVERAGE * size) for size in sizes],
+        phrase("Combined, k = 1"): [rounded(size, size) for size in sizes],
+        phrase("Expanded, k = {k}", k=COVERAGE): [
+            rounded(COVERAGE * size, COVERAGE * size) for size in sizes
+        ],
     }
-
-
-def _tidied(value: Any) -> Any:
-    if isinstance(value, float):
-        return f"{value:.1f}"
-    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
-
-
-def _css_string(text: str) -> Markup:
-    """With all but letters and digits escaped, it can end neither the string nor the style sheet."""
-    escaped = (each if each.isalnum() else f"\\{ord(each):x} " for each in printable(text))
-    return Markup(f'"{"".join(escaped)}"')
-
-
-def _with_true_minus(number: float, decimals: int) -> str:
-    return f"{number:.{decimals}f}".replace("-", "−")

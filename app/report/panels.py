@@ -1,5 +1,7 @@
 """One quantity against frequency, with its band of uncertainty and its flagged points."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -8,19 +10,23 @@ from matplotlib.patches import Patch
 
 from app.exports.readouts import COVERAGE, Readout, axis_limits, frequency_unit
 from nrw.values.arrays import Indices, Mask, RealArray
+from nrw.values.phrases import phrase
 from nrw.values.result import Result
 
 # From the palette of Okabe and Ito. Each mark also has its own shape, for a printer with no colour.
 CURVE, BAND, FLAGGED, FLAGGED_BAND, PLAIN = "#0072B2", "#C4DFEF", "#D55E00", "#FBEBDF", "#666666"
 
 _DASHES = (0, (4, 2))
+_MODEL: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (6, 1.2, 1, 1.2))}
 _MOST_POINTS = 1000
 _MOST_MARKS = 90
 # The plain result may widen an axis by this many of its spans; any more would flatten the result itself.
 _ROOM_FOR_PLAIN = 4.0
 
 
-def draw_panel(axes: Axes, result: Result, readout: Readout, plain: RealArray | None) -> None:
+def draw_panel(
+    axes: Axes, result: Result, readout: Readout, plain: RealArray | None, model: RealArray | None = None
+) -> None:
     quantity, good = result.quantities[readout.name], result.good
     frequency = result.frequency * frequency_unit(result.frequency)[1]
     values, standard = quantity.values * readout.scale, quantity.uncertainty * readout.scale
@@ -38,33 +44,42 @@ def draw_panel(axes: Axes, result: Result, readout: Readout, plain: RealArray | 
     beside = np.pad(np.isfinite(curve), 1)
     alone = np.flatnonzero(~(beside[:-2] | beside[2:])).tolist()
     axes.plot(frequency[shown], curve, ".-", markevery=alone, ms=3, color=CURVE, linewidth=1.1, zorder=3)
+    if model is not None:
+        drawn = _outline(model, np.ones_like(good))
+        axes.plot(
+            frequency[drawn], _near(model * readout.scale, limits)[drawn], **_MODEL, zorder=3.5, gid="model"
+        )
     _mark_flagged(axes, frequency, values, good, limits)
     _mark_off_scale(axes, frequency[good], values[good], limits, CURVE)
 
     axes.set_ylim(limits)
     if frequency.size > 1:
         axes.set_xlim(frequency[0], frequency[-1])
-    axes.set_title(f"{readout.title}, {readout.label}", loc="left")
+    axes.set_title(readout.title + f", {readout.label}", loc="left")
 
 
 def legend_entries(result: Result) -> list[Artist]:
     entries: list[Artist] = []
     if result.good.any():
-        entries.append(Line2D([], [], color=CURVE, label="Corrected" if result.plain else "Result"))
-        entries.append(Patch(color=BAND, label=f"Uncertainty, k = {COVERAGE}"))
+        entries.append(
+            Line2D([], [], color=CURVE, label=phrase("Corrected") if result.plain else phrase("Result"))
+        )
+        entries.append(Patch(color=BAND, label=phrase("Uncertainty, k = {k}", k=COVERAGE)))
+    if result.dispersion:
+        entries.append(Line2D([], [], **_MODEL, label=phrase("Model")))
     if result.plain:
         entries.append(
-            Line2D([], [], color=PLAIN, linewidth=0.9, linestyle=_DASHES, label="Plain, with no fit")
+            Line2D([], [], color=PLAIN, linewidth=0.9, linestyle=_DASHES, label=phrase("Plain, with no fit"))
         )
     if not result.good.all():
-        entries.append(Line2D([], [], color=FLAGGED, marker="x", ms=4, linestyle="", label="Flagged"))
+        entries.append(Line2D([], [], color=FLAGGED, marker="x", ms=4, linestyle="", label=phrase("Flagged")))
     return entries
 
 
 def off_scale_entry(panels: list[Axes]) -> list[Artist]:
     if not any(line.get_gid() == "off-scale" for axes in panels for line in axes.lines):
         return []
-    return [Line2D([], [], color=PLAIN, marker="^", ms=4, linestyle="", label="Off scale")]
+    return [Line2D([], [], color=PLAIN, marker="^", ms=4, linestyle="", label=phrase("Off scale"))]
 
 
 def _draw_plain(

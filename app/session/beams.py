@@ -1,28 +1,25 @@
 """The beam of each bench, measured once and remembered. No failure here stops any work."""
 
-import contextlib
 from typing import TypeAlias
 
-from app.errors import StorageError
 from app.session import stored
 from app.session.document import Document
 from app.session.home import settings_folder
-from app.session.packing import Keep, packed_beam
+from app.session.packing import Keep, Load, packed, unpacked
 from app.session.records import Conditions, MeasuredBeam
 from app.session.store import Store
-from app.session.unpacking import Load, unpacked_beam
 from nrw import InputError
 
 _Beams: TypeAlias = tuple[MeasuredBeam, ...]
 _PATIENCE = 1.0  # Seconds to wait for another program, which holds the lock only while it writes.
 
 
-def _packed(beams: _Beams, _: Keep) -> stored.Beams:
-    return stored.Beams(beams=tuple(map(packed_beam, beams)))
+def _packed(beams: _Beams, keep: Keep) -> stored.Beams:
+    return stored.Beams(beams=packed(beams, keep))
 
 
-def _unpacked(record: stored.Beams, _: Load) -> _Beams:
-    return tuple(map(unpacked_beam, record.beams))
+def _unpacked(record: stored.Beams, load: Load) -> _Beams:
+    return tuple(unpacked(record.beams, load))
 
 
 BEAMS = Document("beams", 1, stored.Beams, _packed, _unpacked)
@@ -34,15 +31,11 @@ def remembered_beam(conditions: Conditions) -> MeasuredBeam | None:
 
 
 def remember_beam(measured: MeasuredBeam) -> None:
-    store, place = Store(settings_folder(), BEAMS), (measured.analyser, measured.beam.frequencies)
-    with contextlib.suppress(StorageError, InputError):
-        store.lock(_PATIENCE)
-        try:
-            if not store.is_newer():
-                others = (each for each in _read() if (each.analyser, each.beam.frequencies) != place)
-                store.write((measured, *others))
-        finally:
-            store.unlock()
+    place = (measured.analyser, measured.beam.frequencies)
+    Store(settings_folder(), BEAMS).write_if_possible(
+        lambda: (measured, *(each for each in _read() if (each.analyser, each.beam.frequencies) != place)),
+        _PATIENCE,
+    )
 
 
 def _read() -> _Beams:

@@ -12,8 +12,10 @@ import numpy as np
 from app.files import Hints, read_file, touchstone_text
 from app.files.text import MAX_BYTES
 from nrw import InputError, TwoPort
+from nrw.values.phrases import phrase
 
-_PLAIN_NAME = re.compile(r"(captures|layers)/[a-z0-9][a-z0-9-]{0,80}\.s2p")
+NAMED_BY_CONTENT = ("layers/", "standards/")
+_PLAIN_NAME = re.compile(r"(captures|layers|standards)/[a-z0-9][a-z0-9-]{0,80}\.s2p")
 # A file with the right checksum is as it was written, however odd its numbers look.
 _AS_WRITTEN = Hints(frequency_unit="Hz", data_format="ri")
 
@@ -43,31 +45,46 @@ class DataFile:
         )
         return cls(file or f"layers/{digest[:16]}.s2p", digest, weak)._holding(sweep, text)
 
+    def named(self, file: str) -> "DataFile":
+        return replace(self, file=file, sweep=self.sweep and replace(self.sweep, name=file))
+
+    def named_by_content(self) -> "DataFile":
+        """For a standard that is kept beside those of other sessions."""
+        return self.named(f"standards/{self.sha256[:16]}.s2p")
+
     def path_in(self, folder: Path) -> Path:
         path = folder / self.file
         if not (_PLAIN_NAME.fullmatch(self.file) and path.resolve().is_relative_to(folder.resolve())):
-            raise InputError(f"{self.file} is no data file inside {folder}, so it is not used.")
+            raise InputError(
+                phrase(
+                    "{file} is no data file inside {folder}, so it is not used.",
+                    file=self.file,
+                    folder=folder,
+                )
+            )
         return path
 
     def is_wanted_in(self, folder: Path) -> bool:
-        """A capture's file is never replaced. A layer's is named by its content, so it can be mended."""
+        """A capture's file is never replaced. One that is named by its content can be mended."""
         if not self.text:
             return False
         path = self.path_in(folder)
         if not path.exists():
             return True
-        return self.file.startswith("layers/") and _checksum(_content(path)) != self.sha256
+        return self.file.startswith(NAMED_BY_CONTENT) and _checksum(_content(path)) != self.sha256
 
     def read_from(self, folder: Path) -> "DataFile":
         path = self.path_in(folder)
         try:
             if not path.is_file():
-                raise InputError(f"{self.file} is missing.")
+                raise InputError(phrase("{file} is missing.", file=self.file))
             text = _content(path)
         except OSError as error:
-            raise InputError(f"{self.file} cannot be read: {error.strerror}.") from error
+            raise InputError(
+                phrase("{file} cannot be read: {cause}.", file=self.file, cause=error.strerror)
+            ) from error
         if _checksum(text) != self.sha256:
-            raise InputError(f"{self.file} is damaged, or was changed after it was saved.")
+            raise InputError(phrase("{file} is damaged, or was changed after it was saved.", file=self.file))
         return self._holding(read_file(path, _AS_WRITTEN).capture, text)
 
     def _holding(self, sweep: TwoPort, text: bytes) -> "DataFile":

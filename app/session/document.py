@@ -12,9 +12,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from app.session import stored
 from app.session.datafile import DataFile
-from app.session.packing import Keep
-from app.session.unpacking import Load
+from app.session.packing import Keep, Load
 from nrw import InputError
+from nrw.values.phrases import phrase
 
 Content = TypeVar("Content")
 
@@ -65,31 +65,49 @@ class Document(Generic[Content]):
     def read(self, path: Path, load: Callable[[DataFile], DataFile]) -> Content:
         try:
             if not path.is_file():
-                raise InputError(f"{path} is missing.")
+                raise InputError(phrase("{path} is missing.", path=path))
             if path.stat().st_size > _LARGEST_FILE:
-                raise InputError(f"{path} is damaged: it is far too large.")
+                raise InputError(phrase("{path} is damaged: it is far too large.", path=path))
             body = json.loads(path.read_bytes())
         except OSError as error:
-            raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+            raise InputError(
+                phrase("{path} cannot be read: {cause}.", path=path, cause=error.strerror)
+            ) from error
         except (ValueError, RecursionError) as error:
-            raise InputError(f"{path} is damaged: it is not whole JSON text.") from error
+            raise InputError(phrase("{path} is damaged: it is not whole JSON text.", path=path)) from error
         self._require_format(path, body.get("format") if isinstance(body, dict) else None)
         try:
             record = self.migrate(self._adapter.validate_python(body), body["format"])
         except ValidationError as error:
             first = error.errors()[0]
-            where = ".".join(str(part) for part in first["loc"]) or "its content"
-            raise InputError(f"{path} is damaged at {where}: {first['msg'].rstrip('.')}.") from error
+            where = ".".join(str(part) for part in first["loc"]) or phrase("its content")
+            raise InputError(
+                phrase(
+                    "{path} is damaged at {where}: {cause}.",
+                    path=path,
+                    where=where,
+                    cause=first["msg"].rstrip("."),
+                )
+            ) from error
         try:
             return self.unpack(record, lambda each: load(DataFile(each.file, each.sha256, each.weak_points)))
         except InputError as error:
-            raise InputError(f"{path} is damaged: {str(error).rstrip('.')}.") from error
+            raise InputError(
+                phrase("{path} is damaged: {cause}.", path=path, cause=str(error).rstrip("."))
+            ) from error
 
     def _require_format(self, path: Path, stated: object) -> None:
         if type(stated) is not int or stated < 1:
-            raise InputError(f"{path} is damaged, or is not slabscope's: it states no format.")
+            raise InputError(
+                phrase("{path} is damaged, or is not slabscope's: it states no format.", path=path)
+            )
         if stated > self.format:
             raise NewerFormatError(
-                f"{path} has format {stated}, from a newer slabscope; this one reads up to format "
-                f"{self.format}. Update slabscope to open it."
+                phrase(
+                    "{path} has format {stated}, from a newer slabscope; this one reads up to format "
+                    "{format}. Update slabscope to open it.",
+                    path=path,
+                    stated=stated,
+                    format=self.format,
+                )
             )

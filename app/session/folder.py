@@ -8,14 +8,15 @@ from app.errors import StorageError
 from app.files.atomic import storage_error
 from app.session import stored
 from app.session.document import Document
+from app.session.logs import LOGS_FOLDER
 from app.session.migration import migrated_session
-from app.session.packing import packed_session
+from app.session.packing import packed, unpacked
 from app.session.records import Session
 from app.session.store import InUseError, Store
-from app.session.unpacking import unpacked_session
 from nrw import InputError
+from nrw.values.phrases import phrase
 
-SESSION = Document("session", 2, stored.Session, packed_session, unpacked_session, migrated_session)
+SESSION = Document("session", 3, stored.Session, packed, unpacked, migrated_session)
 RESULT_FILE = "result.csv"
 REPORT_FILE = "report.html"
 
@@ -41,7 +42,7 @@ def create_store(folder: Path, session: Session) -> Store[Session]:
     store = Store(folder.absolute(), SESSION)
     try:
         if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file. Name a new folder for the session.")
+            raise InputError(phrase("{folder} is a file. Name a new folder for the session.", folder=folder))
     except OSError as error:
         raise storage_error(folder, error) from error
     _require_unused(store)
@@ -58,7 +59,7 @@ def create_store(folder: Path, session: Session) -> Store[Session]:
 def stored_files(folder: Path) -> list[Path]:
     """The list and the data files of a session, which no output may replace."""
     own = _existing(folder).folder
-    return [own / SESSION.file, *own.glob("*/*.s2p")]
+    return [own / SESSION.file, *own.glob("*/*.s2p"), *own.glob(f"{LOGS_FOLDER}/*.csv")]
 
 
 def next_capture_number(folder: Path, session: Session) -> int:
@@ -77,15 +78,25 @@ def _require_unused(store: Store[Session]) -> None:
     """A session that never got as far as a capture may be begun again."""
     folder = store.folder
     if _captures(folder) or (store.exists and store.read()[0].captures):
-        raise InputError(f"{folder} already holds a session, which is kept. Choose a new folder.")
+        raise InputError(
+            phrase("{folder} already holds a session, which is kept. Choose a new folder.", folder=folder)
+        )
     for name in (RESULT_FILE, REPORT_FILE):
         if (folder / name).exists():
-            raise InputError(f"{folder} holds a {name}, which a session would replace. Choose a new folder.")
+            raise InputError(
+                phrase(
+                    "{folder} holds a {name}, which a session would replace. Choose a new folder.",
+                    folder=folder,
+                    name=name,
+                )
+            )
 
 
 def _existing(folder: Path) -> Store[Session]:
     store = Store((folder.parent if folder.name == SESSION.file else folder).absolute(), SESSION)
     if not store.exists:
-        cause = f"holds no {SESSION.file}" if folder.exists() else "does not exist"
-        raise InputError(f"{folder} {cause}. Give the folder of a saved session.")
+        cause = phrase("holds no {file}", file=SESSION.file) if folder.exists() else phrase("does not exist")
+        raise InputError(
+            phrase("{folder} {cause}. Give the folder of a saved session.", folder=folder, cause=cause)
+        )
     return store

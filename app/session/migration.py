@@ -1,4 +1,9 @@
-"""Earlier formats brought up to date. Most new keys need nothing here, since their defaults say it all."""
+"""Earlier formats brought up to date. Most new keys need nothing here, since their defaults say it all.
+
+Format 2 added the beam, the drift, `treatment` and gated reflect line. The checks of a format 1 session are
+used to take its drift out. Format 3 added metal, specimens, slant, wiring, markers and limits, repeats, logs
+and the job. A session is written in the newest format only when it is changed.
+"""
 
 from dataclasses import replace
 
@@ -6,8 +11,21 @@ from app.session import stored
 
 
 def migrated_session(session: stored.Session, stated_format: int) -> stored.Session:
-    if stated_format > 1:
-        return session
+    for step in (_from_format_1, _from_format_2)[stated_format - 1 :]:
+        session = step(session)
+    return session
+
+
+def _from_format_2(session: stored.Session) -> stored.Session:
+    """The source of the layer under test had no meaning. Now "known" would ask for its thickness."""
+    samples = tuple(
+        replace(each, plan=replace(each.plan, sample=replace(each.plan.sample, source="measure")))
+        for each in session.samples
+    )
+    return replace(session, samples=samples)
+
+
+def _from_format_1(session: stored.Session) -> stored.Session:
     # The simulator that format 1 knew was the ideal bench, so its captures have no beam to allow for.
     simulated = {capture.number for capture in session.captures if capture.source == "simulator"}
     samples = tuple(

@@ -1,6 +1,5 @@
 """What is remembered from one run to the next. It is a convenience, so no failure here stops any work."""
 
-import contextlib
 import itertools
 import os
 import re
@@ -10,14 +9,13 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from app.errors import StorageError
+from app.language import LANGUAGES, system_language
 from app.session import stored
 from app.session.document import Document
 from app.session.home import settings_folder, usual_sessions_folder
-from app.session.packing import Keep, packed_plan
+from app.session.packing import Keep, Load, packed, unpacked
 from app.session.plan import Plan
 from app.session.store import Store
-from app.session.unpacking import Load, unpacked_plan
 from nrw import InputError
 
 _MOST_RECENT = 10
@@ -37,7 +35,7 @@ def _packed(preferences: Preferences, keep: Keep) -> stored.Preferences:
     return stored.Preferences(
         address=preferences.address,
         model=preferences.model,
-        plan=packed_plan(preferences.plan, keep) if preferences.plan else None,
+        plan=packed(preferences.plan, keep),
         sessions_folder=str(preferences.sessions_folder),
         recent=tuple(map(str, preferences.recent)),
         window=preferences.window,
@@ -48,14 +46,14 @@ def _unpacked(preferences: stored.Preferences, load: Load) -> Preferences:
     return Preferences(
         address=preferences.address,
         model=preferences.model,
-        plan=unpacked_plan(preferences.plan, load) if preferences.plan else None,
+        plan=unpacked(preferences.plan, load),
         sessions_folder=Path(preferences.sessions_folder or usual_sessions_folder()),
         recent=tuple(map(Path, preferences.recent)),
         window=preferences.window,
     )
 
 
-PREFERENCES = Document("preferences", 2, stored.Preferences, _packed, _unpacked)
+PREFERENCES = Document("preferences", 3, stored.Preferences, _packed, _unpacked)
 
 
 def load_preferences() -> Preferences:
@@ -69,14 +67,13 @@ def load_preferences() -> Preferences:
 
 
 def remember(**changes: Any) -> None:
-    store = _store()
-    with contextlib.suppress(StorageError):
-        store.lock(patience=0.05)
-        try:
-            if not store.is_newer():
-                store.write(replace(load_preferences(), **changes))
-        finally:
-            store.unlock()
+    _store().write_if_possible(lambda: replace(load_preferences(), **changes), patience=0.05)
+
+
+def preferred_language() -> str:
+    """The one last chosen in the window, or else the system's."""
+    chosen = load_preferences().window.get("language", "")
+    return chosen if chosen in LANGUAGES else system_language()
 
 
 def remember_session(folder: Path, plan: Plan, address: str | None = None, model: str | None = None) -> None:

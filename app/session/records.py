@@ -1,25 +1,52 @@
 """A session as one immutable value: every capture ever taken, and the samples that use them."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Literal, TypeAlias
 
+from app.exports.job import Job
+from app.session.arrangement import Slant, Wiring
 from app.session.datafile import DataFile
 from app.session.plan import CORRECTED_KINDS, CalibrationKind, Plan, SweepPlan
+from app.session.repeats import REPEAT_STEP, RepeatPlan
 from nrw import InputError, TwoPort
 from nrw.values.arrays import ComplexArray
 from nrw.values.beam import Beam
+from nrw.values.phrases import listed, phrase, recalled
+from nrw.values.result import Finding
 from nrw.values.twoport import same_grid
 from nrw.values.wording import band_text
 
 Origin: TypeAlias = Literal["analyser", "simulator", "recording"]
+
+WATCHED = "folder"
+"""In place of an analyser's model: the address is a folder, into which the user saves each sweep."""
 
 _BAND_MARGIN = 1.05
 
 
 def present_time() -> datetime:
     return datetime.now().astimezone().replace(microsecond=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalyserCalibration:
+    """The analyser's own, as it describes it."""
+
+    kind: str
+    ports: tuple[int, ...] = ()
+    state: str = "on"
+    date: str = ""
+    in_words: str = ""
+
+    @property
+    def described(self) -> str:
+        """`in_words`, ready to be translated."""
+        return listed(map(recalled, self.in_words.split(", ")))
+
+    def is_same(self, other: "AnalyserCalibration") -> bool:
+        return (self.kind, self.ports, self.date) == (other.kind, other.ports, other.date)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,13 +58,23 @@ class Conditions:
     start: float
     stop: float
     points: int
-    if_bandwidth: float
+    if_bandwidth: float | None
+    """None for a saved file, which does not tell."""
     averages: int
     power: float | None = None
+    wiring: Wiring = field(default_factory=Wiring)
+    calibration: AnalyserCalibration | None = field(default=None, compare=False)
+    """None for raw data, and where it was not asked for. Use `recalibrated_since` to compare it."""
+
+    def recalibrated_since(self, other: "Conditions") -> bool:
+        return bool(
+            self.calibration and other.calibration and not self.calibration.is_same(other.calibration)
+        )
 
     def shares_calibration(self, other: "Conditions") -> bool:
         """Averaging only lowers the noise. Any other change may change the error terms."""
-        return self.analyser == other.analyser and self.meets(other.as_plan())
+        same_bench = (self.analyser, self.wiring) == (other.analyser, other.wiring)
+        return same_bench and self.meets(other.as_plan()) and not self.recalibrated_since(other)
 
     def meets(self, wanted: SweepPlan) -> bool:
         return all(
@@ -50,10 +87,12 @@ class Conditions:
 
     @property
     def in_words(self) -> str:
-        parts = [band_text((self.start, self.stop)), f"{self.points} points", f"IF {self.if_bandwidth:g} Hz"]
-        parts += [f"{self.averages} averages"] if self.averages > 1 else []
+        parts = [band_text((self.start, self.stop)), phrase("{points} points", points=self.points)]
+        parts += [f"IF {self.if_bandwidth:g} Hz"] if self.if_bandwidth else []
+        parts += [phrase("{averages} averages", averages=self.averages)] if self.averages > 1 else []
         parts += [] if self.power is None else [f"{self.power:g} dBm"]
-        return ", ".join(parts)
+        parts += [] if self.wiring == Wiring() else [self.wiring.in_words]
+        return listed(parts)
 
 
 def _same(wanted: float, found: float | None) -> bool:
@@ -94,6 +133,25 @@ class Capture:
     steady: bool = True
     """False if the signal was still changing."""
     source: Origin = "analyser"
+    metal: bool = False
+    """Whether the plate was to stand behind the sheets."""
+    slant: Slant | None = None
+    """How the sheets were to be turned."""
+    saved_as: str = ""
+    """The name of the user's file, if it came from a watched folder."""
+    bench: str = ""
+    """The name of the kept bench that it was copied from, if it is of an earlier session."""
+    findings: tuple[Finding, ...] = ()
+    """What the analyser, or the file, gave cause to warn of."""
+
+    @property
+    def is_of_the_material(self) -> bool:
+        """Whether it holds the layer under test, and so cannot serve the next sample."""
+        return self.step == "stack" or self.step.startswith(("also-", REPEAT_STEP))
+
+    @property
+    def is_standard(self) -> bool:
+        return self.step in ("thru", "reflect") or self.step.startswith("line-")
 
     @property
     def intact(self) -> bool:
@@ -102,7 +160,11 @@ class Capture:
     @property
     def sweep(self) -> TwoPort:
         if self.data.sweep is None:
-            raise InputError(f"{self.data.file} is damaged. Restore it from a backup, or capture it again.")
+            raise InputError(
+                phrase(
+                    "{file} is damaged. Restore it from a backup, or capture it again.", file=self.data.file
+                )
+            )
         return self.data.sweep
 
     @property
@@ -117,8 +179,17 @@ class Capture:
         both_raw = {kind, self.calibration}.isdisjoint(CORRECTED_KINDS)
         if kind != self.calibration and not (both_raw and self.step not in ("reflect", "beam")):
             return False
+        if self.conditions.wiring != plan.wiring or not self._stood_as_in(plan):
+            return False
         as_asked = replace(self.asked, averages=None) == replace(plan.sweep, averages=None)
         return as_asked or self.conditions.meets(plan.sweep)
+
+    def _stood_as_in(self, plan: Plan) -> bool:
+        if self.step.startswith("layer-"):
+            return self.slant == plan.slant
+        on_metal = {"stack": plan.metal} | {each.step: each.metal for each in plan.also}
+        step = "stack" if self.step.startswith(REPEAT_STEP) else self.step
+        return step not in on_metal or (self.metal, self.slant) == (on_metal[step], plan.slant)
 
     def goes_with(self, conditions: Conditions, sweep: TwoPort | None) -> bool:
         """Whether one calibration holds for both this capture and such a sweep."""
@@ -134,6 +205,13 @@ class Sample:
     """The numbers of its captures, oldest first. Of those of one step, the last counts."""
     beam: MeasuredBeam | None = None
     """The one that was remembered when it was measured. A stated waist or its own capture goes before it."""
+    repeats: tuple[RepeatPlan, ...] = field(default=(), kw_only=True)
+    """Those after the first, which is the stack's own capture."""
+    left_out: tuple[str, ...] = field(default=(), kw_only=True)
+    """The steps of the repeats that are not to count."""
+    logs: tuple[int, ...] = field(default=(), kw_only=True)
+    """The numbers of its logs against time, oldest first."""
+    job: Job = field(default_factory=Job)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,6 +225,8 @@ class Session:
     """Whether it was made by playing another."""
     address: str = ""
     model: str | None = None
+    recipe: str = ""
+    """The name of the one that it was begun from."""
     samples: tuple[Sample, ...]
     current: int = 0
     captures: tuple[Capture, ...] = ()
@@ -154,13 +234,18 @@ class Session:
     def __post_init__(self) -> None:
         known = {capture.number for capture in self.captures}
         if not 0 <= self.current < len(self.samples):
-            raise InputError("the current sample is not among the samples")
+            raise InputError(phrase("the current sample is not among the samples"))
         if len(known) < len(self.captures) or any(set(each.captures) - known for each in self.samples):
-            raise InputError("the samples and the list of captures do not agree")
+            raise InputError(phrase("the samples and the list of captures do not agree"))
 
     @property
     def sample(self) -> Sample:
         return self.samples[self.current]
+
+    @property
+    def bench(self) -> str:
+        """The name of the kept bench that it was begun on."""
+        return self.captures[0].bench if self.captures else ""
 
     @property
     def is_of_a_bench(self) -> bool:
@@ -181,7 +266,15 @@ class Session:
     def taken(self, sample: Sample) -> dict[str, Capture]:
         """The capture that counts for each step. A damaged retake does not bring back the one it replaced."""
         latest = {capture.step: capture for capture in self.in_force(sample)}
+        if any(each.is_standard and not each.bench for each in latest.values()):
+            # Standards of different days do not make one calibration.
+            latest = {step: each for step, each in latest.items() if not (each.is_standard and each.bench)}
         return {step: capture for step, capture in latest.items() if capture.intact}
+
+    def kept_calibration(self, sample: Sample) -> Capture | None:
+        """A capture of the kept bench, as long as the sample relies on that bench's calibration."""
+        kept = (each for each in self.taken(sample).values() if each.bench)
+        return next((each for each in kept if each.is_standard or each.calibration == "analyser"), None)
 
     def is_simulated(self, sample: Sample) -> bool:
         return (

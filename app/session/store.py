@@ -1,6 +1,7 @@
 """A folder of data files with one JSON file that lists them. A kill at any moment leaves it whole."""
 
 import contextlib
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Generic
 
@@ -8,9 +9,12 @@ from filelock import FileLock, Timeout
 
 from app.errors import StorageError
 from app.files.atomic import storage_error, write_atomically
-from app.session.datafile import DataFile
+from app.session.datafile import NAMED_BY_CONTENT, DataFile
 from app.session.document import Content, Document, NewerFormatError
 from nrw import InputError
+from nrw.values.phrases import phrase
+
+_PATIENCE = 3.0  # Seconds to wait for another program, which holds the lock only while it writes.
 
 
 class InUseError(StorageError):
@@ -32,10 +36,14 @@ class Store(Generic[Content]):
             return self._main.exists() or self._spare.exists()
         except OSError as error:
             raise InputError(
-                f"{self.folder} cannot be read: {error.strerror}. Check its name, and that you may open it."
+                phrase(
+                    "{folder} cannot be read: {cause}. Check its name, and that you may open it.",
+                    folder=self.folder,
+                    cause=error.strerror,
+                )
             ) from error
 
-    def is_newer(self) -> bool:
+    def _is_newer(self) -> bool:
         """Whether a later release wrote it."""
         try:
             self._document.read(self._main, lambda reference: reference)
@@ -51,7 +59,10 @@ class Store(Generic[Content]):
             self._lock.acquire(timeout=patience)
         except Timeout:
             raise InUseError(
-                f"{self.folder} is open in another slabscope. Close it there, or choose another folder."
+                phrase(
+                    "{folder} is open in another slabscope. Close it there, or choose another folder.",
+                    folder=self.folder,
+                )
             ) from None
         except OSError as error:
             raise storage_error(self.folder, error) from error
@@ -60,18 +71,22 @@ class Store(Generic[Content]):
         with contextlib.suppress(OSError):  # The disk may be gone, and the lock with it.
             self._lock.release()
 
-    def read(self) -> tuple[Content, tuple[str, ...]]:
-        """What is stored, and a sentence for each file that is damaged."""
+    def read(self, only: Collection[DataFile] | None = None) -> tuple[Content, tuple[str, ...]]:
+        """What is stored, and a sentence for each file that is damaged. `only` limits the data files read."""
         damage: list[str] = []
         loaded: dict[DataFile, DataFile] = {}
 
         def load(reference: DataFile) -> DataFile:
+            if only is not None and reference not in only:
+                return reference
             if reference not in loaded:
                 try:
                     loaded[reference] = reference.read_from(self.folder)
                 except InputError as error:
                     loaded[reference] = reference
-                    damage.append(f"{error} Restore it from a backup, or measure it again.")
+                    damage.append(
+                        phrase("{error} Restore it from a backup, or measure it again.", error=error)
+                    )
             return loaded[reference]
 
         try:
@@ -83,9 +98,17 @@ class Store(Generic[Content]):
                 content = self._document.read(self._inside(self._spare), load)
             except InputError:
                 raise InputError(
-                    f"{error} Restore it from a backup. The .s2p files beside it can still be used alone."
+                    phrase(
+                        "{error} Restore it from a backup. The .s2p files beside it can still be used alone.",
+                        error=error,
+                    )
                 ) from error
-            return content, (f"{error} Its spare copy, {self._spare.name}, was opened instead.", *damage)
+            return content, (
+                phrase(
+                    "{error} Its spare copy, {name}, was opened instead.", error=error, name=self._spare.name
+                ),
+                *damage,
+            )
 
     def write(self, content: Content) -> None:
         """Data files first, so that the JSON never lists one that is not there."""
@@ -102,7 +125,35 @@ class Store(Generic[Content]):
         except OSError as error:
             raise storage_error(self.folder, error) from error
         except InputError as error:
-            raise StorageError(f"{error} Choose another folder.") from error
+            raise StorageError(phrase("{error} Choose another folder.", error=error)) from error
+
+    def change(self, how: Callable[[Content], Content], empty: Content, *, tidy: bool = False) -> None:
+        """Of a folder that programs share. `tidy` then removes the data files that are no longer listed."""
+        self.lock(_PATIENCE)
+        try:
+            content = how(self.read(only=())[0] if self.exists else empty)
+            self.write(content)
+            if tidy:
+                self._tidy({self.folder / each.file for each in self._document.encode(content)[1]})
+        finally:
+            self.unlock()
+
+    def write_if_possible(self, content: Callable[[], Content], patience: float) -> None:
+        """For a convenience, whose failure must stop no work. `content` is called under the lock."""
+        with contextlib.suppress(StorageError, InputError):
+            self.lock(patience)
+            try:
+                if not self._is_newer():
+                    self.write(content())
+            finally:
+                self.unlock()
+
+    def _tidy(self, listed: Collection[Path]) -> None:
+        for part in (self.folder / each for each in NAMED_BY_CONTENT):
+            with contextlib.suppress(OSError):
+                for path in () if part.is_symlink() else part.glob("*.s2p"):
+                    if path not in listed:
+                        path.unlink()
 
     def writable(self, name: str) -> Path:
         """The path of one of the folder's own files, with no link left there to lead a write outside."""
@@ -116,5 +167,7 @@ class Store(Generic[Content]):
 
     def _inside(self, path: Path) -> Path:
         if path.resolve().parent != self.folder.resolve():
-            raise InputError(f"{path} is a link to a file outside its folder, so it is not used.")
+            raise InputError(
+                phrase("{path} is a link to a file outside its folder, so it is not used.", path=path)
+            )
         return path

@@ -9,6 +9,7 @@ from pathlib import Path
 from app.errors import StorageError
 from app.session.records import Session
 from app.session.store import Store
+from nrw.values.phrases import listed, phrase
 
 SUPERSEDED_FOLDER = "superseded"
 
@@ -27,9 +28,13 @@ def set_aside(store: Store[Session], files: Sequence[Path]) -> None:
             folder.rmdir()
     if stuck:
         raise StorageError(
-            f"Out of date, but could not be moved aside: {', '.join(each.name for each in stuck)} in "
-            f"{store.folder}. Do not use those values. Close any program that has them open, check that "
-            "the folder can be written to, and try again."
+            phrase(
+                "Out of date, but could not be moved aside: {names} in {folder}. Do not use those values. "
+                "Close any program that has them open, check that the folder can be written to, and try "
+                "again.",
+                names=listed(each.name for each in stuck),
+                folder=store.folder,
+            )
         )
 
 

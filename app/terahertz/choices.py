@@ -8,12 +8,16 @@ from app.terahertz.sources import split_source
 from nrw import InputError, Tolerances
 from nrw.pulses.analysis import TOLERANCES
 from nrw.pulses.sweep import Reference
-from nrw.values.settings import Method, Unknown
+from nrw.values.phrases import listed, phrase
+from nrw.values.settings import DispersionModel, Method, Unknown
+
+SAME = Path("same")
+"""In place of a layer's trace: it is of the material under test."""
 
 REFERENCES: dict[Reference, str] = {
-    "air": "The empty beam",
-    "substrate": "The bare substrate",
-    "cell": "The empty cell",
+    "air": phrase("The empty beam"),
+    "substrate": phrase("The bare substrate"),
+    "cell": phrase("The empty cell"),
 }
 
 
@@ -23,7 +27,13 @@ class TraceChoices:
 
     reference: Path | None = None
     """None takes the one that is stored with the sample."""
+    more_references: tuple[Path, ...] = ()
+    """Of the same thing at other times. They are averaged, and show how far the timing drifts."""
+    u_delay: float | None = None
+    """None takes it from the references, or else the usual drift."""
     reference_is: Reference = "air"
+    windows: float | None = None
+    """The thickness of each of a cell's two windows, whose material and distance the empty cell gives."""
     reflection: Path | None = None
     mirror: Path | None = None
     layer_reference: Path | None = None
@@ -44,18 +54,37 @@ class TraceChoices:
     branch: int | None = None
     band: tuple[float | None, float | None] = (None, None)
     tolerances: Tolerances = TOLERANCES
+    dispersion: DispersionModel | None = None
     sample: str | None = None
     operator: str = ""
 
     def __post_init__(self) -> None:
         if self.reference_is not in REFERENCES:
-            raise InputError(f"'{self.reference_is}' is no reference. Choose from: {', '.join(REFERENCES)}.")
+            raise InputError(
+                phrase(
+                    "'{reference_is}' is no reference. Choose from: {items}.",
+                    reference_is=self.reference_is,
+                    items=listed(REFERENCES),
+                )
+            )
+        if self.windows is not None and (self.reference_is != "cell" or self.front or self.back):
+            raise InputError(
+                phrase(
+                    "A cell's windows are found from the empty cell. Say that the reference is the cell, and "
+                    "give no front or back layer."
+                )
+            )
         if (self.reflection is None) != (self.mirror is None):
-            raise InputError("A reflection needs two traces: the sample's, and a mirror's. Give both.")
+            raise InputError(
+                phrase("A reflection needs two traces: the sample's, and a mirror's. Give both.")
+            )
         if self.uses_reflection and self.reflection is None:
             raise InputError(
-                f"The {self.method} method needs a reflection trace and its mirror reference. Give both, or "
-                "use the transmission method."
+                phrase(
+                    "The {method} method needs a reflection trace and its mirror reference. Give both, or "
+                    "use the transmission method.",
+                    method=self.method,
+                )
             )
 
     @property
@@ -76,5 +105,12 @@ class TraceChoices:
     def paths(self) -> tuple[Path, ...]:
         """Every input but the sample's own file. No output may replace one."""
         layers = (layer.path for layer in self.front + self.back)
-        sources = (self.reference, self.reflection, self.mirror, self.layer_reference, *layers)
+        sources = (
+            self.reference,
+            self.reflection,
+            self.mirror,
+            self.layer_reference,
+            *layers,
+            *self.more_references,
+        )
         return tuple(split_source(each)[0] for each in sources if each)

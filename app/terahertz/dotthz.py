@@ -13,6 +13,7 @@ from app.files.text import MAX_POINTS, open_binary, quoted
 from app.quantities import parse_length
 from app.terahertz.measurement import REFERENCE, Dataset, Measurement
 from nrw import InputError
+from nrw.values.phrases import phrase
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MOST_MEASUREMENTS = 5_000
@@ -28,10 +29,20 @@ def is_dotthz(path: Path) -> bool:
 def read_dotthz(path: Path) -> tuple[Measurement, ...]:
     with _opened(path) as file:
         if len(file) > _MOST_MEASUREMENTS:
-            raise InputError(f"{path} holds more than {_MOST_MEASUREMENTS:,} measurements. Split it.")
+            raise InputError(
+                phrase(
+                    "{path} holds more than {most_measurements:,} measurements. Split it.",
+                    path=path,
+                    most_measurements=_MOST_MEASUREMENTS,
+                )
+            )
         found = [_measurement(path, name, group) for name, group in _members(file, "Group").items()]
     if not any(each.datasets for each in found):
-        raise InputError(f"{path} is HDF5, but holds no dotTHz measurement. Check that it is the right file.")
+        raise InputError(
+            phrase(
+                "{path} is HDF5, but holds no dotTHz measurement. Check that it is the right file.", path=path
+            )
+        )
     return tuple(each for each in found if each.datasets)
 
 
@@ -47,7 +58,9 @@ def _opened(path: Path) -> Iterator[Any]:
             raise
         # HDF5 reports damage through all of these.
         except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
-            raise InputError(f"{path} is damaged or cut off. Save or copy it again.") from error
+            raise InputError(
+                phrase("{path} is damaged or cut off. Save or copy it again.", path=path)
+            ) from error
 
 
 def _members(group: Any, kind: str) -> dict[str, Any]:
@@ -116,15 +129,29 @@ def _dataset(path: Path, group: str, key: str, name: str) -> Dataset:
     with _opened(path) as file:
         stored = file[group][key]
         if stored.external or stored.is_virtual:
-            raise InputError(f"{name} keeps its data in another file. Save it with the data inside.")
+            raise InputError(
+                phrase("{name} keeps its data in another file. Save it with the data inside.", name=name)
+            )
         if len(stored.shape) != 2 or 2 not in stored.shape or stored.dtype.kind not in "fiu":
             shape = quoted(" × ".join(map(str, stored.shape)))
-            raise InputError(f"{name} is not two columns of numbers, but {shape}. Choose a single trace.")
+            raise InputError(
+                phrase(
+                    "{name} is not two columns of numbers, but {shape}. Choose a single trace.",
+                    name=name,
+                    shape=shape,
+                )
+            )
         if max(stored.size, np.prod(stored.chunks or 1)) > 2 * MAX_POINTS:
-            raise InputError(f"{name} has more than {MAX_POINTS:,} points. Save it with fewer.")
+            raise InputError(
+                phrase(
+                    "{name} has more than {max_points:,} points. Save it with fewer.",
+                    name=name,
+                    max_points=MAX_POINTS,
+                )
+            )
         pairs = np.asarray(stored, dtype=float)
     pairs = pairs if pairs.shape[1] == 2 else pairs.T
     filled = np.flatnonzero(np.isfinite(pairs).all(axis=1))
     if not filled.size or np.ptp(filled) >= filled.size:
-        raise InputError(f"{name} has values missing from its trace. Save it again.")
+        raise InputError(phrase("{name} has values missing from its trace. Save it again.", name=name))
     return Dataset(pairs[filled, 0], pairs[filled, 1], "ps", name)

@@ -8,17 +8,28 @@ import numpy as np
 from app.exports import Record
 from app.files.geometry import millimetres
 from app.files.layers import LayerSource
-from app.terahertz.choices import REFERENCES, TraceChoices
+from app.processes import aside
+from app.terahertz.choices import SAME, TraceChoices
 from app.terahertz.measurement import REFERENCE, Dataset
 from app.terahertz.sources import Source, find, find_reference
 from app.terahertz.time_units import STAGE_UNITS, TIME_UNITS, unit_of
 from nrw import InputError, Layer
 from nrw.pulses.analysis import analyse_pulses, solved_layer
+from nrw.pulses.cell import empty_cell
+from nrw.pulses.references import averaged
 from nrw.pulses.remarks import picoseconds
-from nrw.pulses.sweep import Pulses
+from nrw.pulses.sweep import USUAL_DRIFT, Pulses
 from nrw.pulses.trace import Trace
-from nrw.values.result import Finding
+from nrw.values.phrases import phrase
+from nrw.values.result import Finding, Result
 from nrw.values.settings import Settings
+from nrw.values.wording import length_text
+
+_HELD = {
+    "air": phrase("the empty beam"),
+    "substrate": phrase("the bare substrate"),
+    "cell": phrase("the empty cell"),
+}
 
 
 def record_from_traces(path: str | Path, choices: TraceChoices) -> Record:
@@ -35,16 +46,21 @@ class _Extraction:
         self._findings: list[Finding] = []
         self._simulated = source.measurement.simulated
         self._backwards: bool | None = None
+        self._u_delay = USUAL_DRIFT if choices.u_delay is None else choices.u_delay
 
     def record(self) -> Record:
         choices, source = self._choices, self._source
         if source.measurement.in_reflection:
             raise InputError(
-                f"{source.measurement.name} was measured in reflection, which alone gives no result. Give a "
-                "transmission first, and this with --reflection and --mirror."
+                phrase(
+                    "{name} was measured in reflection, which alone gives no result. Give a transmission "
+                    "first, and this with --reflection and --mirror.",
+                    name=source.measurement.name,
+                )
             )
         reference = self._reference()
-        pulses = Pulses(*self._pair(source, reference), choices.reference_is, self._reflected())
+        sample, held = self._pair(source, reference)
+        pulses = Pulses(sample, self._averaged(held), choices.reference_is, self._reflected(), self._u_delay)
         air = reference if choices.reference_is == "air" else None
         front, back = (
             tuple(self._layer(each, air) for each in side) for side in (choices.front, choices.back)
@@ -61,9 +77,12 @@ class _Extraction:
             branch=choices.branch,
             band=choices.band,
             tolerances=choices.tolerances,
+            dispersion=choices.dispersion,
         )
+        if choices.windows is not None:
+            settings = self._in_its_cell(settings, reference, choices.windows)
         return Record(
-            analyse_pulses(pulses, settings),
+            aside(analyse_pulses, pulses, settings),
             sample=choices.sample or source.measurement.name,
             operator=choices.operator,
             simulated=self._simulated,
@@ -78,28 +97,102 @@ class _Extraction:
         measurement = source.measurement
         reference = find_reference(choices.reference, source, air=air)
         if reference is None:
-            raise InputError(f"{measurement.path} holds no reference. Give its file with --reference.")
+            raise InputError(
+                phrase("{path} holds no reference. Give its file with --reference.", path=measurement.path)
+            )
         thickness = reference.measurement.reference_thickness
         if air and thickness:
-            stated = (
-                f"{reference.measurement.name} states that its reference is {millimetres(thickness)} thick"
-            )
+            name, length = reference.measurement.name, millimetres(thickness)
             if REFERENCE.search(reference.named or ""):
-                message = (
-                    f"{stated}, but it is taken as the empty beam. Choose a trace of the empty beam, or give "
-                    "that layer and say that the reference is the substrate."
+                message = phrase(
+                    "{name} states that its reference is {length} thick, but it is taken as the empty "
+                    "beam. Choose a trace of the empty beam, or give that layer and say that the "
+                    "reference is the substrate.",
+                    name=name,
+                    length=length,
                 )
                 self._findings.append(Finding(("reference-not-air",), message))
             elif not choices.reference:
-                self._notes.append(f"{stated}, so its {reference.named} is used as the empty beam.")
+                self._notes.append(
+                    phrase(
+                        "{name} states that its reference is {length} thick, so its {dataset} is used as the "
+                        "empty beam.",
+                        name=name,
+                        length=length,
+                        dataset=reference.named,
+                    )
+                )
         return reference
+
+    def _averaged(self, first: Trace) -> Trace:
+        choices, source = self._choices, self._source
+        if not choices.more_references:
+            return first
+        others = (
+            find_reference(each, source, air=choices.reference_is == "air")
+            for each in choices.more_references
+        )
+        mean = averaged([first, *(self._pair(source, each)[1] for each in others if each)])
+        self._u_delay = mean.u_delay if choices.u_delay is None else choices.u_delay
+        self._notes.append(
+            phrase(
+                "The {count} references are averaged. Their timing differs by up to {spread:.0f} fs.",
+                count=len(choices.more_references) + 1,
+                spread=mean.spread * 1e15,
+            )
+        )
+        return mean.trace
+
+    def _in_its_cell(self, settings: Settings, empty: Source, window: float) -> Settings:
+        """With the windows and the spacer as the empty cell shows them."""
+        given = self._choices.layer_reference
+        air = find(given, beside=self._source) if given else None
+        if air is None:
+            raise InputError(
+                phrase(
+                    "To find the windows, the empty cell needs a reference of the empty beam. Give one with "
+                    "--layer-reference, or give each window's ε as a front and a back layer."
+                )
+            )
+        empty = replace(empty, named=empty.named or next(iter(empty.measurement.datasets)))
+        cell = aside(empty_cell, Pulses(*self._pair(empty, air), u_delay=self._u_delay), window, settings)
+        self._report_alone(phrase("the empty cell"), cell.result)
+        settings = replace(settings, front=cell.windows[:1], back=cell.windows[1:])
+        if cell.spacer is None:
+            return settings
+        self._notes.append(
+            phrase(
+                "The echoes of the empty cell give its spacer a thickness of {found} (standard uncertainty "
+                "{doubt}), which is used in place of {stated}.",
+                found=length_text(cell.spacer.value),
+                doubt=length_text(cell.spacer.uncertainty),
+                stated=length_text(settings.thickness),
+            )
+        )
+        fit = tuple(each for each in settings.fit if each != "thickness")
+        return replace(settings, thickness=cell.spacer.value, u_thickness=cell.spacer.uncertainty, fit=fit)
+
+    def _report_alone(self, name: str, result: Result) -> None:
+        self._findings += [
+            replace(each, message=phrase("{name}, alone: {warning}", name=name, warning=each.message))
+            for each in result.findings
+            # The fit of the gaps finds each sheet's thickness and timing again.
+            if "timing" not in each.codes or "gaps" not in self._choices.unknowns
+        ]
+        self._notes.append(
+            phrase(
+                "Its own trace gives {name} a median ε′ of {eps:.3f}.", name=name, eps=result.eps_real.median
+            )
+        )
 
     def _reflected(self) -> tuple[Trace, Trace] | None:
         choices = self._choices
         if choices.reflection is None or choices.mirror is None:
             return None
         if not choices.uses_reflection:
-            self._notes.append(f"The {choices.method} method does not use the reflection.")
+            self._notes.append(
+                phrase("The {method} method does not use the reflection.", method=choices.method)
+            )
             return None
         reflection = find(choices.reflection, beside=self._source)
         return self._pair(reflection, find_reference(choices.mirror, reflection, air=False) or reflection)
@@ -119,7 +212,9 @@ class _Extraction:
             weaker = np.ptp(first.field) < np.ptp(second.field)
             self._backwards = bool(unit in STAGE_UNITS and weaker and first.peak < second.peak)
             if self._backwards:
-                self._notes.append("The stage is taken to count down with time: the sample's pulse is later.")
+                self._notes.append(
+                    phrase("The stage is taken to count down with time: the sample's pulse is later.")
+                )
         return (_reversed(first), _reversed(second)) if self._backwards else (first, second)
 
     def _unit(self, dataset: Dataset, given: str | None) -> str:
@@ -131,14 +226,32 @@ class _Extraction:
         name, stated = source.measurement.name, source.measurement.thickness
         if given is None:
             if stated is None:
-                raise InputError(f"{name} does not state a thickness and its unit. Give it, as in {example}.")
-            layer = ", for the layer under test alone" if among_others else ""
+                raise InputError(
+                    phrase(
+                        "{name} does not state a thickness and its unit. Give it, as in {example}.",
+                        name=name,
+                        example=example,
+                    )
+                )
+            file, length = source.measurement.path.name, millimetres(stated)
             self._notes.append(
-                f"Taken from {source.measurement.path.name}: thickness {millimetres(stated)}{layer}."
+                phrase(
+                    "Taken from {file}: thickness {length}, for the layer under test alone.",
+                    file=file,
+                    length=length,
+                )
+                if among_others
+                else phrase("Taken from {file}: thickness {length}.", file=file, length=length)
             )
             return stated
         if stated and millimetres(stated) != millimetres(given):
-            self._notes.append(f"{name} states thickness {millimetres(stated)}, but what you gave is used.")
+            self._notes.append(
+                phrase(
+                    "{name} states thickness {length}, but what you gave is used.",
+                    name=name,
+                    length=millimetres(stated),
+                )
+            )
         return given
 
     def _layer(self, layer: LayerSource, air: Source | None) -> Layer:
@@ -148,6 +261,8 @@ class _Extraction:
             return Layer.known(
                 layer.eps, thickness, mu=layer.mu, name=layer.name, u_thickness=layer.u_thickness
             )
+        if layer.path == SAME and layer.thickness is not None:
+            return Layer(layer.thickness, name=layer.name, u_thickness=layer.u_thickness, same=True)
         source = find(layer.path, beside=self._source)
         name = layer.name or source.named or source.measurement.name
         with_sample = source.shares_measurement(self._source)
@@ -155,11 +270,18 @@ class _Extraction:
         air = find(choices.layer_reference, beside=source) if choices.layer_reference else own or air
         if air is None:
             raise InputError(
-                f"The trace of {name} needs a reference of the empty beam, and the sample's is not. Give one "
-                "with --layer-reference, or give the layer's ε."
+                phrase(
+                    "The trace of {name} needs a reference of the empty beam, and the sample's is not. Give "
+                    "one with --layer-reference, or give the layer's ε.",
+                    name=name,
+                )
             )
         if np.array_equal(source.sample().field, self._source.sample().field):
-            raise InputError(f"{layer.path} is the trace of the whole stack. Give one of that layer alone.")
+            raise InputError(
+                phrase(
+                    "{path} is the trace of the whole stack. Give one of that layer alone.", path=layer.path
+                )
+            )
         if with_sample:  # What the measurement states is the sample's thickness.
             source = replace(source, measurement=replace(source.measurement, thickness=None))
         settings = Settings(
@@ -169,11 +291,8 @@ class _Extraction:
             band=choices.band,
             tolerances=choices.tolerances,
         )
-        result = analyse_pulses(Pulses(*self._pair(source, air)), settings)
-        self._findings += [
-            replace(each, message=f"{name}, alone: {each.message}") for each in result.findings
-        ]
-        self._notes.append(f"Its own trace gives {name} a median ε′ of {result.eps_real.median:.3f}.")
+        result = aside(analyse_pulses, Pulses(*self._pair(source, air), u_delay=self._u_delay), settings)
+        self._report_alone(name, result)
         return solved_layer(result, name)
 
 
@@ -184,7 +303,12 @@ def _reversed(trace: Trace) -> Trace:
 def _conditions(pulses: Pulses) -> dict[str, str]:
     sample = pulses.sample
     return {
-        "Traces": ", ".join(each.name for each in pulses.traces),
-        "Reference": REFERENCES[pulses.reference_is].lower(),
-        "Record": f"{picoseconds(sample.end - sample.start)} in steps of {picoseconds(sample.step)}",
+        phrase("Traces"): ", ".join(each.name for each in pulses.traces),
+        phrase("Reference"): _HELD[pulses.reference_is],
+        phrase("Uncertainty of the timing"): f"{pulses.u_delay * 1e15:.3g} fs",
+        phrase("Record"): phrase(
+            "{length} in steps of {step}",
+            length=picoseconds(sample.end - sample.start),
+            step=picoseconds(sample.step),
+        ),
     }

@@ -10,6 +10,7 @@ from app.terahertz.dotthz import is_dotthz, read_dotthz
 from app.terahertz.measurement import BASELINE, REFERENCE, SAMPLE, Dataset, Measurement
 from app.terahertz.text import looks_like_trace, read_text
 from nrw import InputError
+from nrw.values.phrases import listed, phrase
 
 _MOST_LISTED = 12
 
@@ -43,8 +44,13 @@ class Source:
         path, datasets = self.measurement.path, self.measurement.datasets
         if name is None and len(datasets) > 1:
             raise InputError(
-                f"{path} holds several traces: {_listed(datasets)}. Name one, by putting for example "
-                f"{quoted(f'#{next(iter(datasets))}')} after what you gave."
+                phrase(
+                    "{path} holds several traces: {listed}. Name one, by putting for example {value} after "
+                    "what you gave.",
+                    path=path,
+                    listed=_listed(datasets),
+                    value=quoted(f"#{next(iter(datasets))}"),
+                )
             )
         return datasets[name or next(iter(datasets))]()
 
@@ -86,11 +92,30 @@ def find(source: Path, measurement: str | None = None, beside: Source | None = N
     name = _matching(wanted, found) if wanted else next(iter(found)) if len(found) == 1 else None
     if name is None:
         asked = wanted or part
-        fault = f"has no measurement {quoted(asked)}" if asked else "holds several measurements"
-        raise InputError(f"{path} {fault}. Choose from {_listed(found)}, as in {path.name}#NAME.")
+        fault = (
+            phrase("has no measurement {asked}", asked=quoted(asked))
+            if asked
+            else phrase("holds several measurements")
+        )
+        raise InputError(
+            phrase(
+                "{path} {fault}. Choose from {listed}, as in {name}#NAME.",
+                path=path,
+                fault=fault,
+                listed=_listed(found),
+                name=path.name,
+            )
+        )
     datasets = found[name].datasets
     if dataset and not _matching(dataset, datasets):
-        raise InputError(f"{path} has no trace {quoted(dataset)}. Choose from {_listed(datasets)}.")
+        raise InputError(
+            phrase(
+                "{path} has no trace {dataset}. Choose from {listed}.",
+                path=path,
+                dataset=quoted(dataset),
+                listed=_listed(datasets),
+            )
+        )
     return Source(found[name], _matching(dataset, datasets))
 
 
@@ -114,5 +139,5 @@ def _matching(wanted: str, names: Iterable[str]) -> str | None:
 
 def _listed(names: Iterable[str]) -> str:
     shown: Sequence[str] = [quoted(name) for name in names]
-    more = f" and {len(shown) - _MOST_LISTED} more" * (len(shown) > _MOST_LISTED)
-    return ", ".join(shown[:_MOST_LISTED]) + more
+    more = phrase(" and {count} more", count=len(shown) - _MOST_LISTED) * (len(shown) > _MOST_LISTED)
+    return listed(shown[:_MOST_LISTED]) + more

@@ -14,6 +14,7 @@ from app.files.text import Line, TextFile, open_text, quoted, words
 from app.files.touchstone_header import is_touchstone
 from app.terahertz.measurement import Dataset, Measurement
 from app.terahertz.time_units import unit_in
+from nrw.values.phrases import phrase
 
 _TIME = re.compile(r"time|delay|posi|\bpos\b|stage|zeit|temps|時間|遅延|^t\b", re.IGNORECASE)
 _FREQUENCY = re.compile(r"freq|周波数|^f\b|^\W*[kmgt]?hz\W*$", re.IGNORECASE)
@@ -53,7 +54,8 @@ def _refuse_other_tables(file: TextFile, table: Table) -> None:
     head, names, widths = table.head, _names(table), table.widths
     if _FREQUENCY.search(names[0]) or (len(names) > 2 and (is_citi(head) or is_touchstone(head))):
         raise file.fault(
-            None, "it holds data against frequency. Give a trace against time, or use 'slabscope extract'."
+            None,
+            phrase("it holds data against frequency. Give a trace against time, or use 'slabscope extract'."),
         )
     if table.lines[-1] == file.unfinished_line and widths[-1] < widths[-2:][0]:
         raise wrong_count(file, int(table.lines[-1]), int(widths[-1]), int(widths[-2]), last=True)
@@ -63,7 +65,9 @@ def _refuse_other_tables(file: TextFile, table: Table) -> None:
     # Rows with a sign such as (1.5) would pass for titles, and the trace would lose its start unnoticed.
     if len(head) > 2 and all(_DAMAGED_ROW.fullmatch(text) for _, text in head[-3:]):
         number, text = head[-1]
-        raise file.fault(number, f"{quoted(text)} is not a row of plain numbers. Save the file again.")
+        raise file.fault(
+            number, phrase("{text} is not a row of plain numbers. Save the file again.", text=quoted(text))
+        )
 
 
 def _names(table: Table) -> list[str]:
@@ -99,12 +103,12 @@ def _dataset(file: TextFile, table: Table, columns: tuple[int, int], unit: str |
     pairs, lines = pairs[rows], table.lines[rows]
     if (bad := ~np.isfinite(pairs).all(axis=1)).any():
         raise file.fault(
-            int(lines[bad.argmax()]), "a value is missing or infinite. Correct or delete the row."
+            int(lines[bad.argmax()]), phrase("a value is missing or infinite. Correct or delete the row.")
         )
     steps = np.sign(np.diff(pairs[:, 0]))
     if (back := steps != (1 if steps.sum() >= 0 else -1)).any():
         raise file.fault(
             int(lines[back.argmax() + 1]),
-            "the time repeats or turns back here. Save one scan in each file, with enough digits.",
+            phrase("the time repeats or turns back here. Save one scan in each file, with enough digits."),
         )
     return Dataset(pairs[:, 0], pairs[:, 1], unit, file.path.name + part)

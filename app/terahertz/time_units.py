@@ -10,6 +10,7 @@ from nrw.pulses.checks import USUAL_CENTRE
 from nrw.pulses.remarks import terahertz
 from nrw.pulses.trace import Trace
 from nrw.values.fixture import SPEED_OF_LIGHT
+from nrw.values.phrases import joined, listed, phrase
 
 # The light goes out to the delay stage and back, so its travel counts twice.
 STAGE_UNITS = {"mm": 2e-3 / SPEED_OF_LIGHT, "um": 2e-6 / SPEED_OF_LIGHT}
@@ -42,7 +43,13 @@ def unit_in(title: str) -> str | None:
 def unit_of(dataset: Dataset, given: str | None) -> tuple[str, str]:
     """The unit, and a note if it is not simply what the file or the user says."""
     if given is not None and given not in TIME_UNITS:
-        raise InputError(f"'{given}' is no unit of time or travel. Choose from: {', '.join(TIME_UNITS)}.")
+        raise InputError(
+            phrase(
+                "'{given}' is no unit of time or travel. Choose from: {items}.",
+                given=given,
+                items=listed(TIME_UNITS),
+            )
+        )
     centres = _centres(dataset)
 
     def within(unit: str, limits: tuple[float, float]) -> bool:
@@ -52,24 +59,54 @@ def unit_of(dataset: Dataset, given: str | None) -> tuple[str, str]:
     if unit is None:
         for plain, limits in _PLAIN_CENTRE.items():
             if within(plain, limits):
-                return plain, (
-                    f"{dataset.name} gives no time unit. It is taken as {plain}, which centres its spectrum "
-                    f"on {terahertz(centres[plain])}."
+                return plain, phrase(
+                    "{name} gives no time unit. It is taken as {plain}, which centres its spectrum on "
+                    "{terahertz}.",
+                    name=dataset.name,
+                    plain=plain,
+                    terahertz=terahertz(centres[plain]),
                 )
         likely = [
-            f"{terahertz(centres[each])} in {each}" for each in centres if within(each, _POSSIBLE_CENTRE)
+            phrase("{terahertz} in {each}", terahertz=terahertz(centres[each]), each=each)
+            for each in centres
+            if within(each, _POSSIBLE_CENTRE)
         ]
-        hint = f" Its spectrum would be centred on {' or '.join(likely)}." if likely else ""
-        raise InputError(f"{dataset.name} gives no time unit.{hint} Give the unit with --time-unit.")
+        hint = (
+            phrase(" Its spectrum would be centred on {items}.", items=joined(phrase(" or "), likely))
+            if likely
+            else ""
+        )
+        raise InputError(
+            phrase(
+                "{name} gives no time unit.{hint} Give the unit with --time-unit.",
+                name=dataset.name,
+                hint=hint,
+            )
+        )
     if given and given != unit:
         overruled = within(given, USUAL_CENTRE) and not within(unit, USUAL_CENTRE)
-        used = f"the {given} that you gave is used" if overruled else f"that is used, and not {given}"
-        note = f"{dataset.name} states its time in {unit}, {'but' if overruled else 'and'} {used}."
+        used = (
+            phrase("the {given} that you gave is used", given=given)
+            if overruled
+            else phrase("that is used, and not {given}", given=given)
+        )
+        note = (
+            phrase("{name} states its time in {unit}, but {used}.", name=dataset.name, unit=unit, used=used)
+            if overruled
+            else phrase(
+                "{name} states its time in {unit}, and {used}.", name=dataset.name, unit=unit, used=used
+            )
+        )
         unit = given if overruled else unit
     if not within(unit, _POSSIBLE_CENTRE):
         raise InputError(
-            f"With its time in {unit}, the spectrum of {dataset.name} is centred on "
-            f"{terahertz(centres[unit])}, so it is no terahertz pulse. Give the true unit with --time-unit."
+            phrase(
+                "With its time in {unit}, the spectrum of {name} is centred on {terahertz}, so it is no "
+                "terahertz pulse. Give the true unit with --time-unit.",
+                unit=unit,
+                name=dataset.name,
+                terahertz=terahertz(centres[unit]),
+            )
         )
     return unit, note
 

@@ -9,19 +9,21 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 from app.errors import StorageError
-from drivers.errors import InstrumentError
 from nrw import InputError
+from nrw.values.phrases import phrase
 
 T = TypeVar("T")
 
 
 def explain(error: BaseException) -> str:
-    if isinstance(error, InputError | InstrumentError | StorageError):
+    if isinstance(error, InputError | StorageError):
         return str(error)
     logging.getLogger(__name__).error("Unexpected failure", exc_info=error)
-    return (
-        f"slabscope met a fault of its own ({type(error).__name__}: {error}). Captures already taken are "
-        "safe. Try again, or close the window and continue the measurement."
+    return phrase(
+        "slabscope met a fault of its own ({name}: {error}). Captures already taken are safe. Try again, or "
+        "close the window and continue the measurement.",
+        name=type(error).__name__,
+        error=error,
     )
 
 

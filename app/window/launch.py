@@ -3,43 +3,61 @@
 import gc
 import signal
 import sys
-from pathlib import Path
+from contextlib import AbstractContextManager
 from types import TracebackType
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFontDatabase, QIcon
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
+from threadpoolctl import threadpool_limits
 
+from app.language import translated
+from app.processes import workers
 from app.report.fonts import japanese_font
 from app.window.errands import explain
+from app.window.icon import ICON
 from app.window.main_window import MainWindow
 from app.workflow.workflow import Workflow
+from nrw.values.phrases import joined
 
 _TEXT_PIXELS = 14
 _USUAL_SIZE = (1440, 860)
 # Python hands its lock from a busy thread to the window's only this often, and one frame asks many times.
 _SWITCH_SECONDS = 0.0005
+_WORKERS = 3  # For the evaluation of the captures, the live fit and a report, which may all run at once.
+_SLOW_TO_LOAD = ("app.workflow.evaluation", "skrf.calibration", "app.report.page")
 
 
 def prepare_application() -> QApplication:
     application = QApplication.instance() or QApplication(["slabscope"])
     assert isinstance(application, QApplication)
     application.setStyle("Fusion")
-    application.setWindowIcon(QIcon(str(Path(__file__).parent / "icons" / "slabscope.svg")))
+    application.setWindowIcon(QIcon(str(ICON)))
     if not QFontDatabase.families(QFontDatabase.WritingSystem.Japanese):
         QFontDatabase.addApplicationFont(str(japanese_font()))
     font = application.font()
     font.setPixelSize(_TEXT_PIXELS)
     application.setFont(font)
     sys.setswitchinterval(_SWITCH_SECONDS)
+    threadpool_limits(1)  # Between sweeps, the threads of the linear algebra would spin on the other cores.
     # The libraries' objects live for ever, and looking them over stops every thread for a tenth of a second.
     gc.freeze()
     return application
 
 
-def run(workflow: Workflow | None = None) -> None:
+def window_workers() -> AbstractContextManager[None]:
+    return workers(_WORKERS, loading=_SLOW_TO_LOAD)
+
+
+def run(workflow: Workflow | None = None, *, has_console: bool = True) -> None:
+    with window_workers():
+        _show(workflow, has_console=has_console)
+
+
+def _show(workflow: Workflow | None, *, has_console: bool) -> None:
     application = prepare_application()
     window = MainWindow()
+    window.get_ready()
     if workflow is not None:
         window.show_workflow(workflow)
     room = window.screen().availableSize()
@@ -67,3 +85,9 @@ def run(workflow: Workflow | None = None) -> None:
         for each, handler in usual_handlers.items():
             signal.signal(each, handler)
         window.finish()
+    if window.last_words and not has_console:
+        box = QMessageBox(
+            QMessageBox.Icon.Warning, "slabscope", translated(joined("\n\n", window.last_words))
+        )
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.exec()

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from app.files.writing import switch_terms_as_two_port
+from app.session.arrangement import Wiring
 from app.session.beams import remembered_beam
-from app.session.plan import SweepPlan
-from app.session.records import Conditions, Origin, present_time
-from app.workflow.conditions import conditions_of, name_of, other_settings, set_up
+from app.session.plan import ONE_WAY_KINDS, SweepPlan
+from app.session.records import WATCHED, Conditions, Origin, present_time
+from app.workflow.conditions import conditions_of, name_of, one_path_problem, other_settings, set_up
 from app.workflow.snapshot import Link, LinkState, Problem, Step
 from app.workflow.state import Connection, Reading, Request, SharedState, State, Worker, unexpected
 from drivers import (
@@ -23,7 +24,10 @@ from drivers import (
     SettingsChanged,
     connect,
 )
+from drivers.checkup import looks_one_path
 from nrw import InputError, TwoPort
+from nrw.values.phrases import phrase, recalled
+from nrw.values.result import Finding
 from simulated_instrument import is_simulated
 
 # A capture waits for two sweeps that agree. After this many sweeps and seconds it is taken with a warning.
@@ -47,6 +51,8 @@ class Answer:
     source: Origin
     step: Step
     """As it was carried out."""
+    findings: tuple[Finding, ...] = ()
+    saved_as: str = ""
 
 
 @dataclass(frozen=True)
@@ -56,11 +62,19 @@ class _Order:
     connection: Connection
     sweep: SweepPlan
     corrected: bool
+    wiring: Wiring
+
+    @property
+    def place(self) -> tuple[object, ...]:
+        """What a connection is made for."""
+        return self.connection.address, self.connection.model, self.wiring.ports, self.wiring.channel
 
 
 def _order(state: State) -> _Order | None:
-    plan = state.guide.plan
-    return _Order(state.connection, plan.sweep, plan.is_corrected) if state.connection else None
+    plan, wanted = state.guide.plan, state.connection
+    if wanted is None or wanted.model == WATCHED:
+        return None
+    return _Order(wanted, plan.sweep, plan.is_corrected, plan.wiring)
 
 
 class Acquisition:
@@ -99,23 +113,30 @@ class Acquisition:
         wanted, self._failed, problem = order.connection, None, None
         self._shared.change(lambda s: replace(s.without("link"), link=Link("connecting", wanted.address)))
         try:
-            with connect(wanted.address, wanted.model, self._cancel, timeout=self._timeout) as analyser:
-                self._serve(analyser, wanted)
+            with connect(
+                wanted.address,
+                wanted.model,
+                self._cancel,
+                timeout=self._timeout,
+                ports=order.wiring.ports,
+                channel=order.wiring.channel,
+            ) as analyser:
+                self._serve(analyser, order)
         except Cancelled:
             pass
         except (AddressError, InputError) as error:
-            problem = Problem(str(error), ("reconnect",), "input")
+            problem = Problem(recalled(str(error)), ("reconnect",), "input")
         except InstrumentError as error:
-            problem = Problem(str(error), ("reconnect",), "instrument")
+            problem = Problem(recalled(str(error)), ("reconnect",), "instrument")
         except Exception as error:
             problem = replace(unexpected(error), remedies=("reconnect",), source="instrument")
         self._failed = self._order if problem else None
         link = Link("failed" if problem else "offline", wanted.address)
         self._shared.change(lambda state: _unlinked(state, link, problem))
 
-    def _serve(self, analyser: Analyser, wanted: Connection) -> None:
+    def _serve(self, analyser: Analyser, first: _Order) -> None:
         applied, failures = None, 0
-        while (order := self._take_order()) and _same_analyser(order.connection, wanted):
+        while (order := self._take_order()) and order.place == first.place:
             try:
                 if failures and self._shared.now.link.state == "lost":
                     self._cancel.wait(_PAUSES_BEFORE_RECONNECTING[:failures][-1])
@@ -133,14 +154,21 @@ class Acquisition:
                 self._lost(error, failures)
             except SettingsChanged as change:
                 failures = 0
-                if self._notice_change(analyser, str(change)):
+                if self._notice_change(analyser, recalled(str(change))):
                     applied = None
 
     def _set_up(self, analyser: Analyser, order: _Order) -> None:
         self._show(analyser, "configuring")
         reference = self._shared.now.guide.reference
         restoring = order.connection.restorations != self._restorations
-        found = set_up(analyser, order.sweep, reference, corrected=order.corrected, with_power=restoring)
+        found = set_up(
+            analyser,
+            order.sweep,
+            reference,
+            paths=order.wiring.paths,
+            corrected=order.corrected,
+            with_power=restoring,
+        )
         self._restorations, self._before = order.connection.restorations, None
         remembered = remembered_beam(found) if self._shared.now.guide.session.is_of_a_bench else None
         self._shared.change(
@@ -162,6 +190,9 @@ class Acquisition:
         if _order(state) != order:
             return
         reference = state.guide.reference
+        if self._lacks_reverse(reading, state):
+            self._show(analyser, "configuring" if _order(self._shared.now) != order else "sweeping", found)
+            return
         if reference and not reference.goes_with(found, sweep):
             self._refuse(analyser, found)
             return
@@ -173,7 +204,22 @@ class Acquisition:
             wants_terms = request.step.kind == "thru" and request.guide.plan.calibration.kind == "trl"
             terms = _switch_terms(analyser) if wants_terms else None
             source: Origin = "simulator" if is_simulated(analyser.identity) else "analyser"
-            self._keep(Answer(request, reading, terms, present_time(), reading.settled, source, request.step))
+            warnings = map(recalled, analyser.calibration_warnings)
+            doubts = tuple(Finding(("analyser-calibration",), each) for each in warnings)
+            now = present_time()
+            self._keep(Answer(request, reading, terms, now, reading.settled, source, request.step, doubts))
+
+    def _lacks_reverse(self, reading: Reading, state: State) -> bool:
+        """Whether the bench has just turned out to be one-path. That is seen before the first capture."""
+        guide = state.guide
+        lacks = (
+            guide.plan.wiring.paths == "both"
+            and not (guide.reference or guide.session.replay)
+            and (reading.conditions.wiring.one_path or looks_one_path(reading.sweep.s))
+        )
+        if lacks or "paths" in state.problems:
+            self._shared.change(lambda now: found_one_path(now) if lacks else now.without("paths"))
+        return lacks
 
     def _show_progress(self, done: int, averages: int) -> None:
         if averages > 1:
@@ -217,7 +263,7 @@ class Acquisition:
         self._cancel.wait(_PAUSE_WHILE_CHANGED)
 
     def _lost(self, error: LinkError, failures: int) -> None:
-        problem = Problem(str(error), ("reconnect",), "instrument")
+        problem = Problem(recalled(str(error)), ("reconnect",), "instrument")
 
         def lost(state: State) -> State:
             if failures >= _FAILURES_THAT_END_A_REQUEST:
@@ -230,15 +276,18 @@ class Acquisition:
 
     def _show(self, analyser: Analyser, state: LinkState, found: Conditions | None = None) -> None:
         words = found.in_words if found else ""
-        notes = analyser.notes if found else ()
+        warnings = tuple(map(recalled, analyser.calibration_warnings)) if found else ()
+        notes = tuple(recalled(each) for each in analyser.notes if each not in warnings) if found else ()
         link = Link(
-            state, analyser.resource, name_of(analyser), words, notes, is_simulated(analyser.identity)
+            state,
+            analyser.resource,
+            name_of(analyser),
+            words,
+            notes,
+            is_simulated(analyser.identity),
+            warnings,
         )
         self._shared.change(lambda now: replace(now, link=link) if _order(now) == self._order else now)
-
-
-def _same_analyser(first: Connection, second: Connection) -> bool:
-    return (first.address, first.model) == (second.address, second.model)
 
 
 def _switch_terms(analyser: Analyser) -> TwoPort | None:
@@ -249,10 +298,24 @@ def _switch_terms(analyser: Analyser) -> TwoPort | None:
 def _request_dropped(state: State) -> State:
     if state.request is None:
         return state
-    message = f"'{state.request.step.title}' was not captured. Capture it again when the analyser is ready."
+    message = phrase(
+        "'{title}' was not captured. Capture it again when the analyser is ready.",
+        title=state.request.step.title,
+    )
     return replace(state.with_problem("capture", Problem(message, ("dismiss",), "instrument")), request=None)
 
 
+def found_one_path(state: State) -> State:
+    """A calibration that can work so simply goes on. For any other, the user has to choose."""
+    kind = state.guide.plan.calibration.kind
+    if kind in ONE_WAY_KINDS:
+        return replace(state.without("paths"), guide=state.guide.on_one_path())
+    return replace(state.with_problem("paths", one_path_problem(kind)), request=None)
+
+
 def _unlinked(state: State, link: Link, problem: Problem | None) -> State:
-    state = replace(_request_dropped(state).without("link", "sweep"), link=link, reading=None, live=None)
+    if state.connection and state.connection.model == WATCHED:  # The folder has taken over meanwhile.
+        return replace(state.without("sweep"), reading=None, live=None, changed_to=None)
+    state = _request_dropped(state).without("link", "sweep", "paths")
+    state = replace(state, link=link, reading=None, live=None)
     return replace(state.with_problem("link", problem) if problem else state, changed_to=None)

@@ -10,28 +10,36 @@ from app.errors import StorageError
 from app.files.writing import SWITCH_TERMS_COMMENT
 from app.session.datafile import DataFile
 from app.session.folder import REPORT_FILE, SESSION, create_store, next_capture_number
+from app.session.held import catch_up, has_stand_ins
+from app.session.issued import copy_reports
 from app.session.preferences import new_session_folder, remember_session
 from app.session.records import Capture, Session
 from app.session.store import Store
 from app.workflow.acquisition import Answer
+from app.workflow.layers import stated_slant
 from app.workflow.outputs import headline_of, outdated_files, write_outputs
 from app.workflow.snapshot import Problem
 from app.workflow.state import SharedState, State, Worker
 from app.workflow.steps import group_name
 from nrw import InputError
+from nrw.values.phrases import phrase
 
 # While the user drags a gate or types a thickness, a report for each value would only slow the plot.
 _QUIET_SECONDS = 0.5
+_RETRY_SECONDS = 1.0
 
 
 class Archive:
     def __init__(self, shared: SharedState, store: Store[Session]) -> None:
         self._shared, self._store = shared, store
-        self._writing = threading.Lock()
+        self._writing, self._reporting = threading.Lock(), threading.Lock()
         self._closing = False
         self._on_opening = shared.now.saved if _report_is_newest(store) else None
         self._saver = Worker("saving", shared, lambda state: state.save_is_due, self._save)
         self._reporter = Worker("report", shared, self._report_is_due, self._report)
+        self._retrier = Worker(
+            "held files", shared, lambda state: state.held and not self._closing, self._retry
+        )
 
     def keep(self, answer: Answer) -> None:
         """Called by the analyser's thread. The guide moves on only once the capture is on disk."""
@@ -46,6 +54,7 @@ class Archive:
 
             def confirmed(now: State) -> State:
                 kept = guide if now.guide is state.guide else now.guide.with_capture(capture, sample_id)
+                kept = kept.awaiting_check() if capture.number in kept.session.sample.captures else kept
                 now = replace(now, guide=kept, request=None if now.request is request else now.request)
                 return now.with_problem("disk", problem) if problem else replace(now, saved=guide.session)
 
@@ -62,6 +71,8 @@ class Archive:
 
     def close(self) -> None:
         self._reporter.stop(finish=True)
+        self._retrier.stop()
+        self._catch_up()
         self._store.unlock()
 
     def _save(self, _: State) -> None:
@@ -92,10 +103,13 @@ class Archive:
             store = create_store(folder, session)
         except (StorageError, InputError) as error:
             return _disk_problem(error)
+        copy_reports(self._store.folder, store.folder)
         self._store.unlock()
         self._store, self._on_opening = store, None
         self._shared.change(
-            lambda state: replace(state.without("report"), folder=store.folder, reported={}, report_of=None)
+            lambda state: replace(
+                state.without("report"), folder=store.folder, reported={}, report_of=None, held=()
+            )
         )
         return None
 
@@ -109,7 +123,11 @@ class Archive:
         for folder in (usual, Path(tempfile.gettempdir()) / f"slabscope-{datetime.now():%Y%m%d-%H%M%S-%f}"):
             if self._move(session, folder) is None:
                 remember_session(folder, plan)
-                message = f"{state.folder} could not be written to, so the session was saved in {folder}."
+                message = phrase(
+                    "{folder} could not be written to, so the session was saved in {elsewhere}.",
+                    folder=state.folder,
+                    elsewhere=folder,
+                )
                 notice = Problem(message, source="disk")
                 self._shared.change(lambda now: replace(now.without("disk"), saved=session))
                 self._shared.report("command", notice)
@@ -130,30 +148,39 @@ class Archive:
             ):
                 return
             try:
-                write_outputs(
-                    store,
-                    session,
-                    state.evaluations,
-                    already=state.evaluations if untouched else state.reported,
-                )
+                with self._reporting:
+                    already = state.evaluations if untouched else state.reported
+                    held = write_outputs(store, session, state.evaluations, already)
+                    self._shared.set(held=held if store is self._store else ())
             except StorageError as error:
                 self._shared.report("report", Problem(str(error), ("save", "save_to"), "disk"))
                 return
         if store is self._store:
             self._shared.set(reported=state.evaluations, report_of=headline_of(session, state.evaluations))
 
+    def _retry(self, _: State) -> None:
+        self._shared.wait(lambda _: self._closing, _RETRY_SECONDS)
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        with self._reporting:
+            if (held := self._shared.now.held) != (left := catch_up(held)):
+                self._shared.set(held=left)
+
 
 def _report_is_newest(store: Store[Session]) -> bool:
     """A session that is only looked at keeps the report that may have been signed."""
     try:
         written = (store.folder / REPORT_FILE).stat().st_mtime_ns
-        return written >= (store.folder / SESSION.file).stat().st_mtime_ns
+        return written >= (store.folder / SESSION.file).stat().st_mtime_ns and not has_stand_ins(store.folder)
     except OSError:
         return False
 
 
 def _disk_problem(error: Exception) -> Problem:
-    return Problem(f"{error} The captures are held in memory meanwhile.", ("save_to", "save"), "disk")
+    return Problem(
+        phrase("{error} The captures are held in memory meanwhile.", error=error), ("save_to", "save"), "disk"
+    )
 
 
 def _capture(answer: Answer, number: int) -> Capture:
@@ -169,8 +196,10 @@ def _capture(answer: Answer, number: int) -> Capture:
         thickness=sum(layer.thickness for layer in step.holder),
         fixture=plan.analysis.fixture,
         planes=plan.planes,
+        metal=step.metal,
         raw=plan.calibration.kind != "analyser",
         simulated=simulated,
+        **stated_slant(step.slant),
     )
     terms = None
     if answer.switch_terms:
@@ -190,4 +219,8 @@ def _capture(answer: Answer, number: int) -> Capture:
         line_lengths=guide.line_lengths if step.kind == "line" else (),
         steady=answer.steady,
         source=answer.source,
+        metal=step.metal,
+        slant=step.slant,
+        saved_as=answer.saved_as,
+        findings=answer.findings,
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from nrw import InputError
+from nrw.values.phrases import listed, phrase
 from nrw.values.wording import band_text
 
 
@@ -14,7 +15,7 @@ class Band:
 
     @property
     def label(self) -> str:
-        return f"{self.name} band, {band_text((self.start, self.stop))}"
+        return phrase("{name} band, {band}", name=self.name, band=band_text((self.start, self.stop)))
 
 
 BANDS = tuple(
@@ -46,4 +47,10 @@ def band_named(name: str) -> Band:
     for band in BANDS:
         if band.name.casefold() == name.strip().casefold():
             return band
-    raise InputError(f"'{name}' is not a known band. Choose from: {', '.join(each.name for each in BANDS)}.")
+    raise InputError(
+        phrase(
+            "'{name}' is not a known band. Choose from: {choices}.",
+            name=name,
+            choices=listed(each.name for each in BANDS),
+        )
+    )

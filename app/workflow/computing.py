@@ -6,6 +6,7 @@ The search for mistakes can take seconds just when a value is wrong, so a change
 from dataclasses import replace
 
 from app.workflow.evaluation import Evaluation, Evaluator
+from app.workflow.failed_checks import failed_step
 from app.workflow.state import SharedState, State, Worker, unexpected
 
 
@@ -33,7 +34,10 @@ class Computing:
         evaluation = self._evaluation(state, index)
 
         def evaluated(now: State) -> State:
-            now = replace(now, evaluations={**now.evaluations, index: evaluation})
+            before, guide = now.evaluations.get(index), now.guide
+            if guide.staying == "checking" and evaluation.sample is guide.session.sample:
+                guide = guide.checked(failed_step(guide.current.key, before, evaluation))
+            now = replace(now, guide=guide, evaluations={**now.evaluations, index: evaluation})
             return replace(now, sketch=None) if now.evaluation() else now
 
         self._shared.change(evaluated)
@@ -55,4 +59,8 @@ def _sketch_is_due(state: State) -> bool:
         return False
     before, plan = latest.sample.plan, sample.plan
     same_captures = (latest.sample.captures, before.calibration) == (sample.captures, plan.calibration)
-    return same_captures and (before.layers, before.analysis) != (plan.layers, plan.analysis)
+    return same_captures and (before.layers, before.also, before.analysis) != (
+        plan.layers,
+        plan.also,
+        plan.analysis,
+    )

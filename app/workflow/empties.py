@@ -11,6 +11,7 @@ from app.workflow.snapshot import TimedCheck
 from nrw import TwoPort
 from nrw.calibration.drift import Drift, without_drift
 from nrw.values.fixture import Fixture
+from nrw.values.phrases import phrase
 
 Shares: TypeAlias = tuple[tuple[TimedCheck, float], ...]
 """Checks, each with its weight."""
@@ -55,23 +56,47 @@ def why_wanted(guide: Guide, checks: Sequence[TimedCheck], now: datetime) -> str
     step, usable = guide.current, _of_same_calibration(math.inf, checks, guide)
     if not (step.holder or step.kind == "result") or guide.plan.analysis.waist == "none":
         return ""
+    if guide.plan.one_antenna:
+        return _why_bare_plate(guide, now)
     if checks and not checks[-1].check.passed:
         return ""  # Its own warning says what to do.
-    stack = guide.taken["stack"] if step.kind == "result" and "stack" in guide.taken else None
+    stack = guide.last_of_the_stack if step.kind == "result" else None
     if stack and (
         _seconds(stack.taken, now) > FRESH_SECONDS or any(each.number > stack.number for each in usable)
     ):
         return ""
     if not usable:
-        return "The empty holder has not been captured since the calibration, so the drift is not taken out."
+        return phrase(
+            "The empty holder has not been captured since the calibration, so the drift is not taken out."
+        )
     age = _seconds(usable[-1].taken, stack.taken if stack else now)
     if age > FRESH_SECONDS:
-        when = "before the sample" if stack else "ago"
-        return f"The empty holder was last captured {age / 60:.0f} minutes {when}. Capture it again."
-    drifts = [_AS_CALIBRATED, *(each.check.drift for each in usable if each.check.drift)]
-    if stack and has_moved(drifts[-1], drifts[-2]):
-        return "The bench is drifting. Capture the empty holder once more, to have one on each side in time."
+        when = phrase("before the sample") if stack else phrase("ago")
+        return phrase(
+            "The empty holder was last captured {age:.0f} minutes {when}. Capture it again.",
+            age=age / 60,
+            when=when,
+        )
+    # What a kept bench has drifted overnight does not show that it is drifting now.
+    drifts = [] if guide.kept else [_AS_CALIBRATED]
+    drifts += [each.check.drift for each in usable if each.check.drift]
+    if stack and len(drifts) > 1 and has_moved(drifts[-1], drifts[-2]):
+        return phrase(
+            "The bench is drifting. Capture the empty holder again, to know the drift after the sample too."
+        )
     return ""
+
+
+def _why_bare_plate(guide: Guide, now: datetime) -> str:
+    """One antenna sees nothing of an empty holder. A sample's specimens must all share one plate."""
+    plate, begun = guide.taken.get("reflect"), any(each.is_of_the_material for each in guide.taken.values())
+    if plate is None or begun or (age := _seconds(plate.taken, now)) <= FRESH_SECONDS:
+        return ""
+    return phrase(
+        "The bare plate was last captured {minutes:.0f} minutes ago, and the cable may have drifted since. "
+        "Capture it again before this sample.",
+        minutes=age / 60,
+    )
 
 
 def _of_same_calibration(number: float, checks: Sequence[TimedCheck], guide: Guide) -> list[TimedCheck]:

@@ -1,15 +1,23 @@
 """The guided measurement as a plain state machine: every move returns a new state, and nothing waits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
-from app.session.plan import LayerPlan, Plan
+from app.exports.job import Job
+from app.session.arrangement import SpecimenPlan
+from app.session.plan import ONE_WAY_KINDS, LayerPlan, Plan
 from app.session.records import Capture, Conditions, MeasuredBeam, Sample, Session
+from app.session.repeats import RepeatPlan
+from app.workflow.daily_check import as_daily_check
+from app.workflow.repeat_steps import repeat_keys, with_left_out, with_repeat_steps, with_repeats
 from app.workflow.snapshot import Step, StepKind
 from app.workflow.steps import beam_distance, line_lengths, steps_for
 from nrw import InputError
+from nrw.values.phrases import phrase, sentences
 
-_RETURN_ANTENNA = "Move the port 2 antenna forward to its thru position."
+_RETURN_ANTENNA = phrase("Move the port 2 antenna forward to its thru position.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +31,8 @@ class Guide:
     """The step that the user went to. With none, it is the first that still lacks its capture."""
     skips: frozenset[StepKind] = frozenset()
     last_captured: str | None = None
+    stay: tuple[str, Literal["checking", "failed"]] | None = None
+    """A step that the guide does not move on from, and why. It holds for as long as that step is `chosen`."""
 
     @property
     def plan(self) -> Plan:
@@ -36,6 +46,11 @@ class Guide:
     def reference(self) -> Capture | None:
         """A capture whose settings every further one must share."""
         return max(self.taken.values(), key=lambda capture: capture.number, default=None)
+
+    @cached_property
+    def kept(self) -> Capture | None:
+        """A capture of the kept bench whose calibration is in use."""
+        return self.session.kept_calibration(self.session.sample)
 
     @cached_property
     def line_lengths(self) -> tuple[float, ...]:
@@ -64,14 +79,20 @@ class Guide:
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         distance = beam_distance(self.plan.calibration, self._band) if self._band else 0.0
-        return steps_for(self.plan, self.line_lengths, distance)
+        steps = with_repeat_steps(steps_for(self.plan, self.line_lengths, distance), self.session.sample)
+        return tuple(map(self._on_kept_bench, steps))
+
+    def _on_kept_bench(self, step: Step) -> Step:
+        if self.kept and step.kind == "check":
+            return as_daily_check(step, self.kept, first="check" not in self.taken)
+        return step
 
     @cached_property
     def current(self) -> Step:
         step = next((each for each in self.steps if each.key == self.chosen), None) or self._first_to_do()
         moves = step.travel > 0 or (step.kind == "reflect" and self.plan.calibration.makes_room_for_plate)
         if step.takes_capture and self._antenna_is_away() and not moves:
-            return replace(step, instruction=f"{_RETURN_ANTENNA} {step.instruction}")
+            return replace(step, instruction=sentences(_RETURN_ANTENNA, step.instruction))
         return step
 
     @cached_property
@@ -79,7 +100,7 @@ class Guide:
         """A result can do without the beam and the check, so they are not asked for once they are behind."""
         kinds = {step.kind for step in self.steps if step.key in self.taken}
         passed = set(self.skips)
-        if self.earlier_beam or kinds & {"check", "front", "back", "stack"}:
+        if self.earlier_beam or self.kept or kinds & {"check", "front", "back", "also", "stack"}:
             passed.add("beam")
         if "stack" in kinds:
             passed.add("check")
@@ -91,23 +112,71 @@ class Guide:
         return next(to_do, self.steps[-1])
 
     def _antenna_is_away(self) -> bool:
-        if not self.session.captures:
+        if not self.session.captures or self.session.captures[-1].bench or self.plan.one_antenna:
             return False
         last = self.session.captures[-1]
         return last.travel > 0 or (last.step == "reflect" and self.plan.calibration.makes_room_for_plate)
 
     def gone_to(self, key: str) -> "Guide":
         """Connecting and setting up need nothing of the user, so going there resumes the usual order."""
-        return replace(self, chosen=None if key in ("connect", "setup") else key)
+        stay = self.stay if key == self.chosen else None
+        return replace(self, chosen=None if key in ("connect", "setup") else key, stay=stay)
+
+    @property
+    def staying(self) -> Literal["checking", "failed"] | None:
+        return self.stay[1] if self.stay and self.stay[0] == self.chosen else None
+
+    def awaiting_check(self) -> "Guide":
+        """On the step just captured. The last capture need not wait: no step follows it."""
+        key = self.last_captured
+        if key is None or (key == "stack" and not self.current.takes_capture):
+            return self
+        return replace(self, chosen=key, stay=(key, "checking"))
+
+    def checked(self, failed: str | None) -> "Guide":
+        """At the step whose capture `failed` its check. With none, or once that is accepted, it moves on."""
+        return replace(self, chosen=failed, stay=(failed, "failed") if failed else None)
 
     def skipped(self, key: str | None = None) -> "Guide":
         """Without this step, or the current one, if it is one that can be left out."""
         step = next((each for each in self.steps if each.key == (key or self.current.key)), None)
         if step is None or not step.can_be_skipped:
             return self
+        if step.is_repeat:
+            kept = [each for each in self.session.sample.repeats if each.step != step.key]
+            return self if step.key in self.taken else self.with_repeats(kept)
         return replace(
             self, skips=self.skips | {step.kind}, chosen=None if self.chosen == step.key else self.chosen
         )
+
+    def with_repeats(self, repeats: Sequence[RepeatPlan]) -> "Guide":
+        """These follow the stack's own capture. The guide goes on to the first that is still to do."""
+        sample = with_repeats(self.session.sample, repeats)
+        if sample == self.session.sample:
+            return self
+        return replace(self, session=self.session.with_sample(sample), chosen=None)
+
+    def with_left_out(self, numbers: Sequence[int]) -> "Guide":
+        """A repeat that is still to be captured cannot stand in for those that are left out."""
+        sample, keys = self.session.sample, repeat_keys(self.session.sample)
+        to_come = [number for number, key in enumerate(keys, 1) if key not in self.taken]
+        if numbers:
+            with_left_out(sample, [*numbers, *to_come])
+        return replace(self, session=self.session.with_sample(with_left_out(sample, numbers)))
+
+    @property
+    def last_of_the_stack(self) -> Capture | None:
+        """The newest capture of any repeat."""
+        repeats = [self.taken[key] for key in repeat_keys(self.session.sample) if key in self.taken]
+        return max(repeats, key=lambda capture: capture.number, default=None)
+
+    @property
+    def holds_first_specimen(self) -> bool:
+        """Whether the holder should now have the plan's own stack in it, which the live curves assume."""
+        step, last = self.current, self.last_of_the_stack
+        if step.kind == "result" and last:
+            step = next(each for each in self.steps if each.key == last.step)
+        return step.kind == "result" or (step.kind == "stack" and step.holder == self.plan.layers)
 
     def at_analyser(self, found: Conditions, remembered: MeasuredBeam | None) -> "Guide":
         return replace(self, found=found, remembered=remembered)._with_remembered_beam()
@@ -127,6 +196,14 @@ class Guide:
         sample = replace(self.session.sample, beam=beam)
         return (
             self if sample == self.session.sample else replace(self, session=self.session.with_sample(sample))
+        )
+
+    def with_job(self, job: Job) -> "Guide":
+        sample = self.session.sample
+        return (
+            self
+            if job == sample.job
+            else replace(self, session=self.session.with_sample(replace(sample, job=job)))
         )
 
     def before(self, capture: Capture) -> "Guide":
@@ -153,17 +230,28 @@ class Guide:
         same_work = changed.taken.keys() == self.taken.keys() and self.chosen != "result"
         return (changed if same_work else replace(changed, chosen=None))._with_remembered_beam()
 
-    def with_next_sample(self, name: str, thickness: float, u_thickness: float | None = None) -> "Guide":
-        """All is kept but the stack's capture, and the choice of branch, which was made for that stack."""
-        last = self.plan.sample
-        layer = LayerPlan(name, thickness, u_thickness, eps=last.eps, mu=last.mu)
-        plan = replace(
-            self.plan, sample=layer, analysis=replace(self.plan.analysis, branch=None, eps_estimate=None)
+    def with_next_sample(
+        self, name: str, thickness: float, u_thickness: float | None = None, also: Sequence[float] = ()
+    ) -> "Guide":
+        """All is kept but the captures of the material, and the choice of branch, which was made for them.
+
+        `also` are the thicknesses of its further specimens, for those of the plan that have their own.
+        """
+        last, typed = self.plan.sample, iter(also)
+        layer = LayerPlan(name, thickness, u_thickness, last.source, last.eps, last.mu)
+        specimens = tuple(
+            SpecimenPlan(each.thickness and next(typed, each.thickness), each.u_thickness, each.metal)
+            for each in self.plan.also
         )
-        stacks = {each.number for each in self.session.captures if each.step == "stack"}
+        analysis = replace(self.plan.analysis, branch=None, eps_estimate=None)
+        plan = replace(self.plan, sample=layer, also=specimens, analysis=analysis)
+        stacks = {each.number for each in self.session.captures if each.is_of_the_material}
         own = self.session.sample.captures
         sample = Sample(
-            plan, tuple(number for number in own if number not in stacks), self.session.sample.beam
+            plan,
+            tuple(number for number in own if number not in stacks),
+            self.session.sample.beam,
+            job=self.session.sample.job.for_next_item(),
         )
         return replace(
             self._with_new(sample, replacing=stacks.isdisjoint(own)),
@@ -172,7 +260,13 @@ class Guide:
 
     def with_sample_selected(self, index: int) -> "Guide":
         if not 0 <= index < len(self.session.samples):
-            raise InputError(f"There is no sample {index + 1}. Choose 1 to {len(self.session.samples)}.")
+            raise InputError(
+                phrase(
+                    "There is no sample {number}. Choose 1 to {count}.",
+                    number=index + 1,
+                    count=len(self.session.samples),
+                )
+            )
         return replace(self, session=replace(self.session, current=index), chosen=None, last_captured=None)
 
     def with_sweep_adopted(self, found: Conditions) -> "Guide":
@@ -185,10 +279,19 @@ class Guide:
             return self.with_plan(plan)
         return self.begun_afresh(plan)
 
+    def on_one_path(self) -> "Guide":
+        """With S11 and S21 alone, and thru and plate in place of a calibration that needs more."""
+        plan, calibration = self.plan, self.plan.calibration
+        if calibration.kind not in ONE_WAY_KINDS:
+            calibration = replace(calibration, kind="thru-plate", line_lengths=())
+        plan = replace(plan, wiring=replace(plan.wiring, one_path=True), calibration=calibration)
+        return self.begun_afresh(plan) if "stack" in self.taken else self.with_plan(plan)
+
     def begun_afresh(self, plan: Plan) -> "Guide":
         """With no capture. A finished sample stays as it was measured."""
+        sample = Sample(plan, job=self.session.sample.job.for_next_item())
         return replace(
-            self._with_new(Sample(plan), replacing="stack" not in self.taken), skips=self.skips - {"check"}
+            self._with_new(sample, replacing="stack" not in self.taken), skips=self.skips - {"check"}
         )
 
     def _with_new(self, sample: Sample, *, replacing: bool) -> "Guide":

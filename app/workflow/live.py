@@ -4,9 +4,11 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from app.processes import aside
 from app.session.records import present_time
 from app.workflow.empties import is_stale, less_drift, shares_for
 from app.workflow.evaluation import Evaluation
+from app.workflow.holder_checks import nothing_on_metal, received
 from app.workflow.snapshot import Live, Problem, Squareness
 from app.workflow.squaring import PeakHold, against_thru
 from app.workflow.standards import Correction, standards_of
@@ -14,7 +16,9 @@ from app.workflow.state import Reading, SharedState, State, Worker
 from nrw import InputError, Result, TwoPort
 from nrw.checks.captures import check_neighbour, same_object
 from nrw.pipeline import analyse, follow, sketch
+from nrw.values.phrases import phrase
 from nrw.values.result import Finding
+from nrw.values.twoport import as_two_port
 
 
 class _Fit(NamedTuple):
@@ -87,16 +91,16 @@ class LiveCurves:
         shown = state.on_show(index)
         captured = [shown.result] if shown and shown.result else []
         live = [own.result] if own and own.subject == (correction, state.guide.plan.sample.id) else []
-        # Whichever is newer is likelier to be of what stands in the holder now.
-        own_is_newer = (
-            own and state.guide.taken.get("stack") not in state.guide.session.captures[own.captures :]
-        )
+        # Whichever checked fit is newer is likelier to be of what stands in the holder now.
+        stack, captures = state.guide.taken.get("stack"), state.guide.session.captures
+        own_is_newer = own and not own.result.provisional and stack not in captures[own.captures :]
+        latest = state.live.result if state.live else None
         for fit in live + captured if own_is_newer else captured + live:
             if evaluation and fit.settings == evaluation.settings:
-                return follow(trace, fit)
+                return follow(trace, fit, latest)
         # Until a change has had its fit, the curves go on with what is nearest to it.
         nearest = captured + live
-        return replace(follow(trace, nearest[0]), provisional=True) if nearest else None
+        return replace(follow(trace, nearest[0], latest), provisional=True) if nearest else None
 
     def _fit_is_due(self, state: State) -> bool:
         live, evaluation = state.live, state.evaluation()
@@ -115,12 +119,13 @@ class LiveCurves:
         trace, settings = _corrected(reading, correction, state), evaluation.settings
         if _no_stack_in(trace, state):
             return  # Finding out that it fits no layer takes seconds, just as the sample goes in.
-        subject, earlier = (correction, state.guide.plan.sample.id), self._fit.result if self._fit else None
+        subject = (correction, state.guide.plan.sample.id)
+        earlier = replace(self._fit.result, spread=None) if self._fit else None  # Half as much to send.
         captures = len(state.guide.session.captures)
         try:
             if not (state.live and state.live.result and state.live.result.settings == settings):
-                self._take_up(_Fit(subject, captures, sketch(trace, settings)))
-            self._take_up(_Fit(subject, captures, analyse(trace, settings, earlier)))
+                self._take_up(_Fit(subject, captures, aside(sketch, trace, settings)))
+            self._take_up(_Fit(subject, captures, aside(analyse, trace, settings, earlier)))
         except InputError as error:
             self._refused, self._fit = evaluation, None
             self._shared.report("live", Problem(str(error), ("dismiss",)))
@@ -135,9 +140,10 @@ def _corrected(reading: Reading, correction: Correction, state: State) -> TwoPor
     """With the drift that the last empty holder showed taken out."""
     guide, now = state.guide, present_time()
     shares = shares_for(math.inf, now, state.evaluations[guide.session.current].checks, guide)
-    return less_drift(
+    trace = less_drift(
         correction.apply(reading.sweep), shares, correction.standards.fixture, is_stale(now, shares)
     )
+    return received(trace, turned=guide.plan.slant is not None and guide.current.kind in ("stack", "result"))
 
 
 def _wants_curves(state: State) -> bool:
@@ -149,11 +155,20 @@ def _no_stack_in(trace: TwoPort, state: State) -> tuple[Finding, ...]:
     settings = state.evaluations[state.guide.session.current].settings
     for layer in settings.neighbours if settings else ():
         if layer.capture and same_object(trace, layer.capture):
-            message = (
-                f"The holder seems to have {layer.name or 'one layer'} alone in it. Put the whole stack in."
+            message = phrase(
+                "The holder seems to have {name} alone in it. Put the whole stack in.",
+                name=layer.name or phrase("one layer"),
             )
             return (Finding(("same-object",), message),)
-    return tuple(each for each in check_neighbour(trace) if each.codes == ("empty-holder",))
+    if settings and any(same_object(trace, as_two_port(each.capture)) for each in settings.also):
+        message = phrase("The last specimen seems to be still in the holder. Put in what the step asks for.")
+        return (Finding(("same-object",), message),)
+    if state.guide.plan.metal:
+        return nothing_on_metal(trace)
+    message = phrase("The holder looks empty. Put the sample in. If it is in, it is too thin to be seen.")
+    return tuple(
+        replace(each, message=message) for each in check_neighbour(trace) if each.codes == ("empty-holder",)
+    )
 
 
 def _wants_own_fit(live: Live) -> bool:

@@ -3,26 +3,32 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from app.errors import StorageError
 from app.exports import Empty, Record
 from app.formats import export
+from app.session.arrangement import new_id, slant_text
 from app.session.datafile import DataFile
 from app.session.folder import REPORT_FILE, RESULT_FILE
-from app.session.plan import SIDES, LayerPlan, Treatment, new_id
+from app.session.held import stand_in, write_or_wait
+from app.session.logs import log_path
+from app.session.plan import SIDES, LayerPlan, Treatment
 from app.session.records import Session
 from app.session.store import Store
 from app.session.superseded import set_aside
 from app.workflow.empties import is_stale
 from app.workflow.evaluation import Evaluation
-from app.workflow.layers import medians, whole_layer
+from app.workflow.layers import medians, stated_slant, whole_layer
+from app.workflow.repeat_steps import repeat_keys
 from app.workflow.standards import Standards
 from app.workflow.steps import layer_key
 from nrw import InputError
 from nrw.calibration import gating
 from nrw.calibration.plate import allow_for_beam
 from nrw.values.beam import beam_of
+from nrw.values.phrases import joined, phrase, sentences
 from nrw.values.wording import band_text, length_text
 
 _OUTPUTS = (RESULT_FILE, REPORT_FILE)
@@ -34,25 +40,38 @@ def headline_of(session: Session, evaluations: Mapping[int, Evaluation]) -> Eval
     return next((evaluations[index] for index in indices if evaluations[index].result), None)
 
 
-def record_of(session: Session, evaluation: Evaluation) -> Record | None:
+def record_of(session: Session, evaluation: Evaluation, folder: Path | None = None) -> Record | None:
+    """With the session's `folder`, it has the sample's logs too."""
     result, correction, plan = evaluation.result, evaluation.correction, evaluation.sample.plan
     if result is None or correction is None:
         return None
     stack = evaluation.verdicts["stack"].capture
     conditions = {
-        "Analyser": stack.conditions.analyser,
-        "Sweep": stack.conditions.in_words,
-        "Calibration": _in_words(correction.standards),
+        phrase("Analyser"): stack.conditions.analyser,
+        phrase("Sweep"): stack.conditions.in_words,
+        phrase("Calibration"): _in_words(correction.standards),
     }
+    if kept := session.kept_calibration(evaluation.sample):
+        conditions[phrase("Saved bench")] = kept.bench
+    if session.recipe:
+        conditions[phrase("Begun from the recipe")] = session.recipe
+    if own := stack.conditions.calibration:
+        conditions[phrase("Analyser's calibration")] = own.described
+    if stack.saved_as:
+        conditions[phrase("Saved file")] = stack.saved_as
     notes = [plan.notes] if plan.notes else []
     if stack.source == "recording":
-        notes.append("This is a replay: the captures of an earlier session were served by the simulator.")
-    if not evaluation.checks:
-        notes.append("The calibration was not checked on the empty holder.")
+        notes.append(
+            phrase("This is a replay: the captures of an earlier session were served by the simulator.")
+        )
+    if not (evaluation.checks or plan.one_antenna):
+        notes.append(phrase("The calibration was not checked on the empty holder."))
     if any(is_stale(each.capture.taken, each.empties) for each in evaluation.verdicts.values()):
         notes.append(
-            "The empty holder was captured too long before or after a layer to vouch for it, so the "
-            "uncertainty still allows for a usual drift. Capture the empty holder nearer in time."
+            phrase(
+                "The empty holder was captured too long before or after a layer to show its drift, so the "
+                "uncertainty still allows for a usual drift. Capture the empty holder nearer in time."
+            )
         )
     return Record(
         result,
@@ -67,6 +86,10 @@ def record_of(session: Session, evaluation: Evaluation) -> Record | None:
         beam_taken=evaluation.beam.taken if evaluation.beam else None,
         beam_remembered=evaluation.beam is not None and evaluation.beam_capture is None,
         empties=_empties(evaluation),
+        criteria=plan.criteria,
+        repeats=evaluation.repeats,
+        logs=tuple(log_path(folder, each) for each in evaluation.sample.logs) if folder else (),
+        job=evaluation.sample.job,
     )
 
 
@@ -82,14 +105,27 @@ def _empties(evaluation: Evaluation) -> tuple[Empty, ...]:
 
 def _in_words(standards: Standards) -> str:
     if standards.kind == "analyser":
-        return "The analyser's own"
-    plate = f"plate {length_text(standards.plate_thickness)}" if standards.plate_thickness else ""
-    if standards.kind != "trl":
-        parts = ["Gated reflect line" if standards.kind == "grl" else "Thru and plate", plate]
+        return phrase("The analyser's own")
+    plate = (
+        phrase("plate {length}", length=length_text(standards.plate_thickness))
+        if standards.plate_thickness
+        else ""
+    )
+    if standards.captures[0].conditions.wiring.paths == "reflection":
+        parts = [phrase("No plate and bare plate, with one antenna")]
+    elif standards.kind != "trl":
+        parts = [phrase("Gated reflect line") if standards.kind == "grl" else phrase("Thru and plate"), plate]
     else:
         lines = ", ".join(map(length_text, standards.line_lengths))
-        parts = ["TRL", f"line {lines}", plate or "antenna moved back for the plate"]
-    return "; ".join(filter(None, [*parts, f"taken {standards.captures[0].taken:%Y-%m-%d %H:%M}"]))
+        parts = [
+            "TRL",
+            phrase("line {lines}", lines=lines),
+            plate or phrase("antenna moved back for the plate"),
+        ]
+    return joined(
+        "; ",
+        filter(None, [*parts, phrase("taken {taken:%Y-%m-%d %H:%M}", taken=standards.captures[0].taken)]),
+    )
 
 
 def outdated_files(folder: Path, evaluations: Mapping[int, Evaluation]) -> list[Path]:
@@ -99,7 +135,7 @@ def outdated_files(folder: Path, evaluations: Mapping[int, Evaluation]) -> list[
     found = [folder / name for name in numbered if os.path.lexists(folder / name)]
     if found or len(lost) == len(evaluations):
         found += [folder / name for name in _OUTPUTS if os.path.lexists(folder / name)]
-    return found
+    return found + [waiting for each in found if os.path.lexists(waiting := stand_in(each))]
 
 
 def write_outputs(
@@ -107,33 +143,37 @@ def write_outputs(
     session: Session,
     evaluations: Mapping[int, Evaluation],
     already: Mapping[int, Evaluation] | None = None,
-) -> None:
-    """result.csv and report.html; in a series, also result-N.csv and report-N.html for each sample."""
+) -> tuple[Path, ...]:
+    """result.csv and report.html; in a series, also result-N.csv and report-N.html for each sample.
+
+    Returns those that another program holds open. Their new values wait beside them.
+    """
     if outdated := outdated_files(store.folder, evaluations):
         set_aside(store, outdated)
     if (headline := headline_of(session, evaluations)) is None:
-        return
+        return ()
     store.lock()
     failures: list[str] = []
+    held: list[Path] = []
     for index, evaluation in evaluations.items():
         for name in _OUTPUTS:
             numbered = store.writable(_numbered(name, index))
             written = (already or {}).get(index) is evaluation and numbered.exists()
+            written = written and not stand_in(numbered).exists()
             paths = [] if written or len(evaluations) == 1 else [numbered]
             paths += [store.writable(name)] if evaluation is headline else []
-            if paths and (record := record_of(session, evaluation)):
-                failures += filter(None, (_failure_to_write(record, path) for path in paths))
+            if not (paths and (record := record_of(session, evaluation, store.folder))):
+                continue
+            for path in paths:
+                # One file that cannot be written must not leave the others out of date too.
+                try:
+                    held += [] if write_or_wait(store, path, partial(export, record)) else [path]
+                except StorageError as error:
+                    stale = phrase(" What it holds now is out of date.") if os.path.lexists(path) else ""
+                    failures.append(f"{error}{stale}")
     if failures:
-        raise StorageError(" ".join(failures[:2]))
-
-
-def _failure_to_write(record: Record, path: Path) -> str:
-    """A file that is open in a spreadsheet must not leave the others out of date too."""
-    try:
-        export(record, path)
-    except StorageError as error:
-        return f"{error} What it holds now is out of date." if os.path.lexists(path) else str(error)
-    return ""
+        raise StorageError(sentences(*failures[:2]))
+    return tuple(held)
 
 
 def _numbered(name: str, index: int) -> str:
@@ -153,8 +193,9 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
         measured = evaluation.beam.beam if evaluation.beam else None
         if beam := beam_of(plan.analysis.waist or measured, sweep.frequency):
             sweep = allow_for_beam(sweep, beam)
-        layer = replace(whole_layer(groups[key], plan), planes=plan.planes)
-        others = {"beam", "stack", *groups} - {key}
+        layer = replace(whole_layer(groups[key], plan), planes=plan.layer_planes)
+        of_material = (*repeat_keys(evaluation.sample), *(each.step for each in plan.also))
+        others = {"beam", *groups, *of_material} - {key}
         findings = tuple(
             each
             for step, found in evaluation.verdicts.items()
@@ -165,7 +206,7 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
             sweep = gating.apply_gate(sweep, gating.automatic_gate([sweep]))
     else:
         raise InputError(
-            "Only a layer that is captured and calibrated can go into the library. Capture it first."
+            phrase("Only a layer that is captured and calibrated can go into the library. Capture it first.")
         )
     simulated, name = session.is_simulated(evaluation.sample), name or layer.name
     fixture = plan.analysis.fixture
@@ -176,9 +217,16 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
         fixture=fixture,
         planes=layer.planes,
         simulated=simulated,
+        **stated_slant(plan.slant),
     )
     taken, band = evaluation.verdicts[key].capture.taken, band_text(sweep.frequency)
-    origin = f"{name} ({'simulated' if simulated else 'measured'} {taken:%Y-%m-%d}, {band})"
+    day = f"{taken:%Y-%m-%d}"
+    origin = (
+        phrase("{name} (simulated {day}, {band})", name=name, day=day, band=band)
+        if simulated
+        else phrase("{name} (measured {day}, {band})", name=name, day=day, band=band)
+    )
+    origin += f", {slant_text(plan.slant)}" if plan.slant else ""
     return replace(
         layer,
         name=name,
@@ -188,6 +236,7 @@ def library_layer(session: Session, evaluation: Evaluation, key: str, name: str 
         origin=origin,
         simulated=simulated,
         findings=findings,
-        treatment=Treatment.of(sweep.history),
+        treatment=Treatment.of(sweep),
+        slant=plan.slant,
         id=new_id(),
     )

@@ -6,19 +6,25 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from app.session.arrangement import Slant
 from app.session.plan import LayerPlan, Plan
+from app.session.repeats import REPEAT_STEP
+from app.workflow.log_state import Log
 from nrw import FREE_SPACE, Result, TwoPort
+from nrw.values.phrases import phrase
 from nrw.values.result import Finding
 
 if TYPE_CHECKING:
     from nrw.checks.holder import CalibrationCheck
 
 StepKind: TypeAlias = Literal[
-    "connect", "setup", "thru", "reflect", "line", "beam", "check", "front", "back", "stack", "result"
+    "connect", "setup", "thru", "reflect", "line", "beam", "check", "front", "back", "also", "stack", "result"
 ]
 StepState: TypeAlias = Literal["todo", "checking", "done", "warned", "failed", "skipped"]
 LinkState: TypeAlias = Literal["offline", "connecting", "configuring", "sweeping", "lost", "failed"]
-Remedy: TypeAlias = Literal["reconnect", "restore_sweep", "adopt_sweep", "save", "save_to", "dismiss"]
+Remedy: TypeAlias = Literal[
+    "reconnect", "restore_sweep", "adopt_sweep", "adopt_one_path", "save", "save_to", "dismiss"
+]
 
 # In a beam of 2.5 wavelengths, 3 dB is a tilt of 3°, and 0.02 dB one of 0.25°.
 _METER_DECIBELS = 3.0
@@ -28,7 +34,7 @@ _AT_PEAK_DECIBELS = 0.02
 @dataclass(frozen=True)
 class Step:
     key: str
-    """The kind, but "line-1", "line-2"… for lines and "layer-…" for front and back captures."""
+    """The kind, but "line-1", "line-2"… for lines, "layer-…" for front and back captures, and "also-…"."""
     kind: StepKind
     title: str
     instruction: str
@@ -41,6 +47,13 @@ class Step:
     """How far the port 2 antenna stands back from its usual place."""
     setback: float = 0.0
     """How far the plate stands behind its usual place, where the beam is measured with it."""
+    metal: bool = False
+    """Whether the plate stands behind the sheets."""
+    slant: Slant | None = None
+    rotated: bool = False
+    """Whether the layer under test is rotated by 90° about the beam."""
+    required: bool = False
+    """Whether it must be captured, though its kind can usually be skipped."""
     state: StepState = "todo"
     verdict: str = ""
     """One sentence on the capture, once it has been checked."""
@@ -54,7 +67,14 @@ class Step:
 
     @property
     def can_be_skipped(self) -> bool:
-        return self.kind in ("beam", "check")
+        if self.is_repeat:
+            return self.state == "todo"
+        return self.kind in ("beam", "check") and not self.required
+
+    @property
+    def is_repeat(self) -> bool:
+        """One after the first. Its kind is that of the stack."""
+        return self.key.startswith(REPEAT_STEP)
 
     @property
     def holds_plate(self) -> bool:
@@ -71,6 +91,10 @@ class Link:
     notes: tuple[str, ...] = ()
     """What the analyser did otherwise than it was asked to."""
     simulated: bool = False
+    warnings: tuple[str, ...] = ()
+    """Of the analyser's own calibration."""
+    watched: bool = False
+    """Whether the address is a folder, into which the user saves each sweep."""
 
 
 @dataclass(frozen=True)
@@ -123,6 +147,16 @@ class Live:
 
 
 @dataclass(frozen=True)
+class BenchStanding:
+    """Of the kept bench that the session was begun on."""
+
+    name: str
+    state: Literal["unchecked", "holds", "fails", "unused", "renewed"]
+    """Its calibration is "unused" while another is made, and "renewed" once that has passed its check."""
+    message: str = ""
+
+
+@dataclass(frozen=True)
 class SampleView:
     name: str
     result: Result | None
@@ -158,13 +192,22 @@ class Snapshot:
     """Each check of the calibration, oldest first: the later ones show its drift."""
     empty_wanted: str = ""
     """Why the empty holder should be captured now, if it should. The step in hand does not change for it."""
+    bench: BenchStanding | None = None
     remembered_beam: str = ""
     """In words, if the beam in use was measured in an earlier session."""
     last_captured: Step | None = None
-    """The step whose verdict to show, since `current` has moved on by then."""
+    """The step whose verdict to show, since `current` may have moved on by then."""
+    held: bool = False
+    """The capture of `current` has failed its check. The guide stays until it is retaken or accepted."""
+    log: Log | None = None
+    """The sample's newest log against time."""
+    logging: bool = False
+    """From the moment that a log is asked for."""
     can_capture: bool = False
     capturing: bool = False
     """From the key press until the capture is on disk."""
+    awaited: str = ""
+    """While a capture waits for a file: what to do, and why the last file would not serve."""
     averaged: tuple[int, int] | None = None
     """With averaging: how many sweeps of the mean in hand are done, and of how many."""
     saving: bool = False
@@ -177,10 +220,16 @@ class Snapshot:
 
     @property
     def wants_squaring(self) -> bool:
-        """Whether this step puts something in a beam."""
-        return (
-            bool(self.current.holder or self.current.holds_plate) and self.plan.analysis.fixture == FREE_SPACE
-        )
+        """Whether this step puts something square in a beam, and there is a live signal to show it."""
+        step = self.current
+        in_beam = bool(step.holder or step.holds_plate) and self.plan.analysis.fixture == FREE_SPACE
+        on_fixed_plate = bool(step.holder) and self.plan.planes == "metal"
+        return in_beam and not (step.slant or on_fixed_plate or self.link.watched)
+
+    @property
+    def step_against_drift(self) -> str:
+        """The key of the step that `empty_wanted` asks for."""
+        return "reflect" if self.plan.one_antenna else "check"
 
     @property
     def drift(self) -> str:
@@ -188,7 +237,7 @@ class Snapshot:
         for each in reversed(self.checks):
             if drift := each.check.drift:
                 size = f"{drift.degrees:+z.1f}°, {drift.decibels:+z.3f} dB".replace("-", "−")
-                return f"{size} at {each.taken:%H:%M}"
+                return phrase("{size} at {taken:%H:%M}", size=size, taken=each.taken)
         return ""
 
     def step(self, key: str) -> Step:

@@ -13,9 +13,10 @@ from nrw.calibration.standard_checks import check_line, check_reflect, check_thr
 from nrw.calibration.thru_plate import thru_plate
 from nrw.calibration.trl import trl
 from nrw.values.fixture import Fixture
+from nrw.values.phrases import recalled
 from nrw.values.result import Finding
 
-_NO_SWITCH_TERMS = Finding(("no-switch-terms",), NO_SWITCH_TERMS)
+_NO_SWITCH_TERMS = Finding(("no-switch-terms",), recalled(NO_SWITCH_TERMS))
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,13 @@ def standard_findings(step: Step, guide: Guide) -> tuple[Finding, ...]:
         return ()
     thru, own = guide.taken["thru"].sweep, guide.taken[step.key].sweep
     if step.kind == "thru":
-        lacks_terms = guide.plan.calibration.kind == "trl" and not guide.taken["thru"].switch_terms
-        return check_thru(own) + ((_NO_SWITCH_TERMS,) if lacks_terms else ())
+        return check_thru(own) + _lack_of_switch_terms(guide.taken["thru"], guide)
     if step.kind == "reflect":
         return check_reflect(thru, own)
     return check_line(thru, own, step.travel, guide.plan.analysis.fixture) if step.kind == "line" else ()
+
+
+def _lack_of_switch_terms(thru: Capture, guide: Guide) -> tuple[Finding, ...]:
+    """That of a saved file is judged by its header, when it is captured."""
+    lacks = guide.plan.calibration.kind == "trl" and not (thru.switch_terms or thru.saved_as)
+    return (_NO_SWITCH_TERMS,) if lacks else ()

@@ -12,11 +12,15 @@ from typing import Any, Literal, TypeAlias
 from app.session.records import Conditions, Session
 from app.workflow.evaluation import Evaluation
 from app.workflow.guide import Guide
+from app.workflow.log_state import Log, LogOrder
 from app.workflow.snapshot import Link, Live, Problem, Step
 from nrw import TwoPort
 from nrw.calibration.noise import settled
+from nrw.values.phrases import phrase
 
-Topic: TypeAlias = Literal["disk", "link", "sweep", "capture", "report", "live", "command", "damage", "fault"]
+Topic: TypeAlias = Literal[
+    "disk", "link", "sweep", "paths", "capture", "report", "live", "command", "damage", "fault"
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +64,8 @@ class Request:
 
         def asked(each: Guide) -> tuple[object, ...]:
             plan = each.plan
-            return each.session.current, plan.sample.id, each.current.key, plan.sweep, plan.calibration
+            step, bench = each.current, (plan.sweep, plan.calibration, plan.wiring.ports, plan.wiring.channel)
+            return each.session.current, plan.sample.id, step.key, step.metal, step.slant, bench
 
         return asked(guide) == asked(self.guide)
 
@@ -82,6 +87,8 @@ class State:
     averaged: tuple[int, int] | None = None
     live: Live | None = None
     request: Request | None = None
+    awaited: tuple[Request, str] | None = None
+    """What to tell the user while this request waits for a file."""
     evaluations: Mapping[int, Evaluation] = field(default_factory=dict)
     """By the index of the sample. One may lag behind its sample: see `evaluation`."""
     sketch: Evaluation | None = None
@@ -89,8 +96,13 @@ class State:
     reported: Mapping[int, Evaluation] = field(default_factory=dict)
     """Those that the folder's results were written from."""
     report_of: Evaluation | None = None
+    held: tuple[Path, ...] = ()
+    """Results that another program holds open, so that their new values wait beside them."""
     declined: datetime | None = None
     """When the user last chose not to capture the empty holder."""
+    log_order: LogOrder | None = None
+    """What the user asked for, until that log has ended."""
+    log: Log | None = None
     peak_resets: int = 0
     draws_curves: bool = True
     problems: Mapping[Topic, Problem] = field(default_factory=dict)
@@ -121,8 +133,9 @@ class State:
 
     @property
     def can_capture(self) -> bool:
-        ready = self.link.state == "sweeping" and not {"disk", "sweep"} & self.problems.keys()
-        return ready and self.request is None and self.guide.current.takes_capture
+        ready = self.link.state == "sweeping" and not {"disk", "sweep", "paths"} & self.problems.keys()
+        busy = self.request is not None or self.guide.staying == "checking"
+        return ready and not busy and self.guide.current.takes_capture
 
     @property
     def save_is_due(self) -> bool:
@@ -209,8 +222,10 @@ class Worker:
 def unexpected(error: Exception) -> Problem:
     """A fault of slabscope's own must not end a thread unseen."""
     logging.getLogger(__name__).debug("Unexpected failure", exc_info=error)
-    message = (
-        f"slabscope failed unexpectedly ({type(error).__name__}: {error}). The captures are kept. Undo the "
-        "last change or retake the last step, and please report this with the session's folder."
+    message = phrase(
+        "slabscope failed unexpectedly ({name}: {error}). The captures are kept. Undo the last change or "
+        "retake the last step, and please report this with the session's folder.",
+        name=type(error).__name__,
+        error=error,
     )
     return Problem(message, ("dismiss",))

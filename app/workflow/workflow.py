@@ -3,30 +3,37 @@
 import itertools
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol, Self
 
 from app.errors import StorageError
 from app.exports import Record
+from app.exports.job import Job
 from app.session.folder import create_store, open_store
 from app.session.library import add_to_library
 from app.session.plan import Plan
-from app.session.records import MeasuredBeam, Sample, Session, present_time
+from app.session.records import WATCHED, MeasuredBeam, Sample, Session, present_time
+from app.session.repeats import RepeatPlan
 from app.session.store import Store
 from app.workflow.acquisition import Acquisition, Answer
 from app.workflow.archive import Archive
 from app.workflow.beam_memory import BeamMemory
 from app.workflow.computing import Computing
+from app.workflow.evaluation import Evaluation
 from app.workflow.guide import Guide
 from app.workflow.live import LiveCurves
+from app.workflow.log_state import LogOrder
 from app.workflow.outputs import library_layer, record_of
 from app.workflow.snapshot import Link, Problem, Snapshot
-from app.workflow.state import Connection, Request, SharedState, State
+from app.workflow.state import Connection, Request, SharedState, State, Topic
+from app.workflow.time_log import Logger
 from app.workflow.view import snapshot_of
+from app.workflow.watching import Watching
 from drivers.connecting import USUAL_TIMEOUT
 from nrw import InputError
+from nrw.values.phrases import sentences
 
 
 class Attendant(Protocol):
@@ -50,7 +57,7 @@ class Workflow:
     ) -> None:
         state = State(guide=Guide(session), folder=store.folder, saved=session)
         if damage:
-            state = state.with_problem("damage", Problem(" ".join(damage), ("dismiss",), "disk"))
+            state = state.with_problem("damage", Problem(sentences(*damage), ("dismiss",), "disk"))
         self.practice: Attendant | None = None
         """The simulated bench that belongs to this measurement, if there is one. It closes with it."""
         self._shared = SharedState(state)
@@ -61,7 +68,9 @@ class Workflow:
         self._archive = Archive(self._shared, store)
         self._memory = BeamMemory(self._shared)
         self._live = LiveCurves(self._shared)
+        self._logger = Logger(self._shared)
         self._acquisition = Acquisition(self._shared, self._keep, timeout)
+        self._watching = Watching(self._shared, self._keep)
 
     @classmethod
     def create(
@@ -107,7 +116,9 @@ class Workflow:
         """Waits until the analyser is as it was found, and everything is on disk."""
         if self.practice:
             self.practice.play(False)
+        self._logger.stop()
         self._acquisition.stop()
+        self._watching.stop()
         if self.practice:
             self.practice.close()
         self._archive.finish_saving()  # Before the slow fits, which an impatient user may interrupt.
@@ -154,10 +165,16 @@ class Workflow:
         """The result on show, with all that is to be said of it."""
         state = self._shared.now
         shown = state.on_show(state.guide.session.current)
-        return record_of(state.guide.session, shown) if shown else None
+        return record_of(state.guide.session, shown, state.folder) if shown else None
+
+    def settled_evaluation(self) -> Evaluation:
+        """Of the current sample. It waits for one that is being worked out."""
+        while (evaluation := self._shared.now.evaluation()) is None:
+            self._shared.wait(lambda state: state.evaluation(), 0.2)
+        return evaluation
 
     def connect(self, address: str | None = None, model: str | None = None) -> None:
-        """With no address, to the analyser that this session used last."""
+        """With no address, to the analyser that this session used last. The model WATCHED is a folder."""
 
         def connected(state: State) -> State:
             session, last = state.guide.session, state.connection or Connection("", None)
@@ -168,7 +185,7 @@ class Workflow:
                 session = replace(session, address=where[0], model=where[1])
             wanted = replace(last, address=where[0], model=where[1], attempt=next(self._attempts))
             elsewhere = state.link.state in ("offline", "failed") or where != (last.address, last.model)
-            link = Link("connecting", where[0]) if elsewhere else state.link
+            link = Link("connecting", where[0], watched=where[1] == WATCHED) if elsewhere else state.link
             guide = replace(state.guide, session=session)
             return replace(state.without("link"), guide=guide, connection=wanted, link=link)
 
@@ -204,6 +221,9 @@ class Workflow:
 
         self._shared.change(adopting)
 
+    def adopt_one_path(self) -> None:
+        self._move(lambda guide: guide.on_one_path())
+
     def capture(self) -> None:
         self._shared.change(
             lambda state: (
@@ -224,6 +244,10 @@ class Workflow:
             self.decline_empty()
         self._move(lambda guide: guide.skipped(key))
 
+    def accept(self) -> None:
+        """Go on with a capture that has failed its check. Its warning stays with the result."""
+        self._move(lambda guide: guide.checked(None) if guide.staying == "failed" else guide)
+
     def decline_empty(self) -> None:
         """It is not asked for again for some minutes."""
         self._shared.set(declined=present_time())
@@ -238,8 +262,31 @@ class Workflow:
     def set_plan(self, plan: Plan) -> None:
         self._move(lambda guide: guide.with_plan(plan))
 
-    def next_sample(self, name: str, thickness: float, u_thickness: float | None = None) -> None:
-        self._move(lambda guide: guide.with_next_sample(name, thickness, u_thickness))
+    def set_job(self, job: Job) -> None:
+        self._move(lambda guide: guide.with_job(job))
+
+    def next_sample(
+        self, name: str, thickness: float, u_thickness: float | None = None, also: Sequence[float] = ()
+    ) -> None:
+        self._move(lambda guide: guide.with_next_sample(name, thickness, u_thickness, also))
+
+    def set_repeats(self, repeats: Sequence[RepeatPlan]) -> None:
+        """All those after the first, captured or not."""
+        self._move(lambda guide: guide.with_repeats(repeats))
+
+    def add_repeat(self, repeat: RepeatPlan) -> None:
+        self._move(lambda guide: guide.with_repeats((*guide.session.sample.repeats, repeat)))
+
+    def leave_out(self, numbers: Sequence[int]) -> None:
+        """Just these repeats, counted from 1. Their captures are kept."""
+        self._move(lambda guide: guide.with_left_out(numbers))
+
+    def start_log(self, order: LogOrder) -> None:
+        """Of the sample that was captured, as it stays in the holder. A log that is running ends."""
+        self._shared.set(log_order=order)
+
+    def stop_log(self) -> None:
+        self._shared.set(log_order=None)
 
     def start_afresh(self, plan: Plan) -> None:
         """A further sample that shares no capture with those before it."""
@@ -283,14 +330,21 @@ class Workflow:
                 return state.with_problem("command", Problem(str(error), ("dismiss",)))
             request = state.request if state.request and state.request.holds_for(guide) else None
             live, old, new = state.live, state.guide.plan, guide.plan
-            same_sweep = (old.sweep, old.is_corrected) == (new.sweep, new.is_corrected)
-            if state.link.state == "sweeping" and not same_sweep:
+            same_sweep = (old.sweep, old.is_corrected, old.wiring) == (
+                new.sweep,
+                new.is_corrected,
+                new.wiring,
+            )
+            if state.link.state == "sweeping" and not (same_sweep or state.link.watched):
                 state = replace(state, link=replace(state.link, state="configuring"), reading=None)
                 live = None
+            cleared: tuple[Topic, ...] = () if old == new else ("paths",)
             if live and live.result and guide.session.sample is not state.guide.session.sample:
                 same = old.sample.id == new.sample.id
                 live = replace(live, result=replace(live.result, provisional=True) if same else None)
-            return replace(state.without("command", "live"), guide=guide, request=request, live=live)
+            return replace(
+                state.without("command", "live", *cleared), guide=guide, request=request, live=live
+            )
 
         self._shared.change(moved)
 

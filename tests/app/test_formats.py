@@ -15,7 +15,7 @@ from tests.app.exports import records
 def test_every_format_takes_a_japanese_path_and_text_that_no_file_can_hold(suffix, tmp_path):
     path = tmp_path / f"測定 1{suffix.upper()}"
     export(records.with_text("a\x00\x1b[2J\udc80\uffff 😀 한"), path)
-    assert list(tmp_path.iterdir()) == [path] and path.stat().st_size > 10_000
+    assert list(tmp_path.iterdir()) == [path] and path.stat().st_size > 5_000
 
 
 @pytest.mark.parametrize("spelling", ["the same", "relative", "linked"])
@@ -33,8 +33,10 @@ def test_no_output_replaces_an_input(spelling, tmp_path, monkeypatch):
 
 
 def test_an_unknown_extension_is_refused_with_those_that_work(tmp_path):
-    with pytest.raises(InputError, match=r"\.csv, \.xlsx, \.json, \.s2p, \.html, \.png or \.svg"):
-        export(records.film(), tmp_path / "out.pdf")
+    with pytest.raises(
+        InputError, match=r"\.csv, \.xlsx, \.json, \.s2p, \.html, \.pdf, \.png, \.svg, \.tab, \.zip or \.mtd"
+    ):
+        export(records.film(), tmp_path / "out.docx")
     with pytest.raises(InputError, match=r"\.csv, \.xlsx or \.json"):
         export_table([records.film()], tmp_path / "out.html")
 

@@ -3,12 +3,13 @@
 import os
 from pathlib import Path
 
-from tests.app.window.user import pause
-from tests.benchmark.window import begin, reach_live_result, scratch_home
+from tests.app.window.user import User, pause
+from tests.benchmark.window import practice, reach_live_result, scratch_home
 
 
 def memory(folder, sweeps):
-    user, drawn = begin(folder, 1601, 0.04), [0]
+    user, drawn = User(), [0]
+    user.window.show_workflow(practice(folder, 1601, 0.04))
     reach_live_result(user)
     user.window.sweep_painted.connect(lambda _: drawn.append(drawn.pop() + 1))
     sizes = []

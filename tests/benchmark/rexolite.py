@@ -4,22 +4,24 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 import venv
 from pathlib import Path
 
 import numpy as np
+from platformdirs import user_cache_path
 
 import nrw
 from app.files import read_file
 from nrw.captures.preparation import prepare_setup, prepare_sweep
 from nrw.inversion.branch import BranchRule
-from nrw.inversion.pointwise import Embedded, solve
+from nrw.inversion.embedded import Embedded
+from nrw.inversion.pointwise import solve
 from nrw.inversion.what_to_fit import fit_sweep
 from nrw.uncertainty.budget import Misfit, propagate
 from nrw.uncertainty.quantities import material_curves
 from nrw.values.settings import Settings
+from tests.benchmark.rows import profile_of, report
 from tests.benchmark.timing import side_by_side
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data" / "coax-rexolite" / "rexolite_PAL.txt"
@@ -40,11 +42,15 @@ print(json.dumps([1e3 * statistics.median(times), unumpy.nominal_values(found.av
 
 
 def their_python(folder):
-    venv.create(folder, with_pip=True)
-    python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
+    """The environment is kept for the next run."""
+    python, ready = folder / ("Scripts" if os.name == "nt" else "bin") / "python", folder / "ready"
+    if ready.exists():
+        return python
+    venv.create(folder, with_pip=True, clear=True)
     # The emcee that it pins no longer imports.
     for packages in (["permittivitycalc"], ["--upgrade", "emcee"]):
         subprocess.run([python, "-m", "pip", "install", *packages], capture_output=True, check=True)
+    ready.touch()
     return python
 
 
@@ -60,7 +66,7 @@ def same_job(capture):
     """The five curves and their uncertainties: no flags, summary or search for mistakes."""
     sweep = prepare_sweep(capture, prepare_setup(capture, Settings(thickness=LENGTH, fixture=nrw.COAX)))
     fit = fit_sweep(sweep)
-    solution = solve(Embedded.of(fit.model, fit.values, sweep.measured, sweep.used), "nrw", BranchRule())
+    solution = solve(Embedded.of(fit.model, fit.values, sweep.traces, sweep.used), "nrw", BranchRule())
     spread = propagate(sweep, fit, solution.material, Misfit())
     curves = material_curves(sweep.setup.wave.k0, solution.eps, solution.mu)
     return [spread.of(curves[name]) for name in ("eps_real", "eps_imag", "tan_delta", "mu_real", "mu_imag")]
@@ -72,13 +78,20 @@ def main(python):
     result = nrw.extract(capture, LENGTH, fixture=nrw.COAX)
     assert np.median(np.abs(result.eps.real / their_eps - 1)[result.good]) < 0.001
     same, whole = side_by_side(
-        lambda: same_job(capture), lambda: nrw.extract(capture, LENGTH, fixture=nrw.COAX), rounds=15
+        lambda: same_job(capture), lambda: nrw.extract(capture, LENGTH, fixture=nrw.COAX), rounds=7
     )
     print(f"permittivitycalc {theirs:.0f} ms; the same job {same:.1f} ms, {theirs / same:.1f} times faster")
     print(f"with flags, budget and the search for mistakes {whole:.0f} ms")
+    report(
+        "Rexolite with flags, budget and checks, against bare NRW",
+        f"{whole / theirs:.1f}× the time",
+        "no slower",
+        whole <= theirs,
+        lambda: profile_of(lambda: nrw.extract(capture, LENGTH, fixture=nrw.COAX)),
+    )
     ours = [sys.executable, "-m", "app", "extract", DATA, "--thickness", f"{LENGTH}m", "--fixture", "coax"]
     theirs, whole = np.median(
-        [[timed(python, "-c", THEIRS, DATA, "1")[0], timed(*ours)[0]] for _ in range(5)], axis=0
+        [[timed(python, "-c", THEIRS, DATA, "1")[0], timed(*ours)[0]] for _ in range(3)], axis=0
     )
     print(f"whole process: permittivitycalc {theirs:.0f} ms, slabscope extract {whole:.0f} ms")
 
@@ -86,5 +99,4 @@ def main(python):
 if __name__ == "__main__":
     if not DATA.is_file():
         sys.exit("The measured Rexolite file is not beside this checkout.")
-    with tempfile.TemporaryDirectory() as scratch:
-        main(their_python(Path(scratch)))
+    main(their_python(user_cache_path("slabscope-benchmark") / "permittivitycalc"))

@@ -6,10 +6,11 @@ import sys
 import numpy as np
 from scipy.optimize import least_squares
 
+import nrw
 from nrw.inversion.solver import refine
 from nrw.model.derivatives import slopes_of
-from tests.benchmark.pipeline import Measurement
 from tests.benchmark.timing import side_by_side
+from tests.scenes import PAD, POLYCARBONATE, PVC, Scene
 
 
 def by_scipy(start):
@@ -50,7 +51,11 @@ def seconds_to_load():
 
 
 if __name__ == "__main__":
-    found = Measurement(1601, (50e-6, 30e-6)).result(fit=("gaps", "offset")).groundwork.fit.trial
+    scene = Scene(np.linspace(60e9, 90e9, 1601))
+    front, back = (nrw.Layer.measured(scene.capture(each), each.thickness) for each in (PVC, POLYCARBONATE))
+    stack = scene.capture(PVC, PAD, POLYCARBONATE, gaps=(50e-6, 30e-6))
+    result = nrw.extract(stack, PAD.thickness, front=front, back=back, waist="none", fit=("gaps", "offset"))
+    found = result.groundwork.fit.trial
     for name, moved in (("a settled live sweep", 0.0), ("lengths 10 µm off", 10e-6)):
         lengths = np.isin(np.arange(found.values.size), found.objective.model.parameters.of_kind("gaps"))
         start = found.objective.trial(found.shape, found.values + moved * lengths, found.material)

@@ -1,9 +1,12 @@
-"""Seeded faults at every step of a three-layer measurement, on each family of analyser.
+"""Seeded faults at every step of a three-layer measurement, on each link and family of analyser.
+
+    python -m tests.studies.faults [LINK_FAULTS] [socket|hislip|vxi11 ...]
 
 A capture counts as wrong if it is not, to within its noise, what a second bench with no socket gives for the
 thing that the step asked for. Anything that takes over a minute counts as a hang, and ends the study.
 """
 
+import itertools
 import logging
 import random
 import sys
@@ -20,9 +23,11 @@ from app.session.folder import read_session
 from app.workflow.workflow import Workflow
 from simulated_instrument import Bench, Simulator
 from simulated_instrument.faults import FAULT_KINDS
+from simulated_instrument.links import LINKS
+from tests.drivers.rig import LINKS_OF
 
 STEPS = ("connect", "setup", "thru", "reflect", "line", "check", "front", "back", "stack", "result")
-MODELS = ("pna", "zna", "vectorstar", "ena", "cmt")
+MODELS = ("pna", "zna", "vectorstar", "ena", "cmt", "fieldfox")
 _HANG, _TIMEOUT, _NOISE = 60.0, 0.3, 3e-4
 
 
@@ -40,13 +45,19 @@ class Tally:
     def faults(self):
         return self.kinds.total()
 
+    @property
+    def link_faults(self):
+        return self.faults - self.kinds["front panel"]
 
-def run(folder, seed, tally=None):
+
+def run(folder, seed, tally=None, link="socket"):
     """One measurement, with one fault in each step."""
     tally, chance, scenes = tally or Tally(), random.Random(seed), paper_scenes()
     plan = replace(paper_plan(), sweep=replace(paper_plan().sweep, points=101))
     plan = replace(plan, analysis=replace(plan.analysis, waist="none"))
-    with Simulator(Bench(seed=seed, noise=_NOISE), MODELS[seed % len(MODELS)], sweep_time=0.01) as simulator:
+    models = [model for model in MODELS if link in LINKS_OF[model]]
+    bench = Bench(seed=seed, noise=_NOISE)
+    with Simulator(bench, models[seed % len(models)], sweep_time=0.01, link=link) as simulator:
         found, confirmed, by_hand = simulator.state(), [], False
         with Workflow.create(folder, plan, timeout=_TIMEOUT) as workflow:
             for step in STEPS:
@@ -138,13 +149,20 @@ def _is_right(capture, scene, seed):
     return same_power and max(np.abs(capture.sweep.s - truth.raw).max(), terms_off) < 6 * _NOISE
 
 
-if __name__ == "__main__":
-    logging.disable(logging.WARNING)
+def study(link, link_faults):
     total = Tally()
-    for number in range(int(sys.argv[1]) if sys.argv[1:] else 200 // len(STEPS)):
+    for seed in itertools.count():
+        if total.link_faults >= link_faults:
+            break
         with tempfile.TemporaryDirectory() as scratch:
-            run(Path(scratch), number, total)
-    print(f"{total.faults} faults: {dict(total.kinds)}")
+            run(Path(scratch), seed, total, link)
+    print(f"{link}: {total.link_faults} link faults; in all {dict(total.kinds)}")
     print(f"{total.captures} captures: {total.lost} lost, {total.wrong} wrong; no hang")
     print(f"analysers not restored: {total.unrestored}; slowest step {total.slowest:.1f} s")
     print(f"worst median error of ε′: {total.worst_error:.2%}")
+
+
+if __name__ == "__main__":
+    logging.disable(logging.ERROR)
+    for name in sys.argv[2:] or LINKS:
+        study(name, int(sys.argv[1]) if sys.argv[1:] else 300)

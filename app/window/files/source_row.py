@@ -9,6 +9,7 @@ from app.window.setup.layer_row import SOURCES, LayerRow
 from app.window.setup.library import choose_from_library
 from app.window.widgets.dialogs import ask_for_file
 from nrw.values.history import History
+from nrw.values.phrases import phrase, recalled
 
 _USUAL_EPS = 3 - 0.03j
 
@@ -16,8 +17,8 @@ _USUAL_EPS = 3 - 0.03j
 class SourceRow(LayerRow):
     def __init__(self, name: str, *, tested: bool = False) -> None:
         sources: dict[Source, str] = {key: text for key, text in SOURCES.items() if key != "measure"}
-        super().__init__(sources, "from file", tested=tested)
-        self._source: Source = "known"
+        super().__init__(sources, phrase("from file"), tested=tested)
+        self._source: Source = "measure" if tested else "known"
         self._path: Path | None = None
         self._history: History | None = None
         self._origin = "" if tested else None
@@ -43,11 +44,11 @@ class SourceRow(LayerRow):
     def _choose_source(self) -> None:
         source = self.source.value()
         if source == "file":
-            ask_for_file(self, "This layer alone", lambda path: self._take("file", path, path.name))
+            ask_for_file(self, phrase("This layer alone"), lambda path: self._take("file", path, path.name))
         elif source == "library":
             choose_from_library(self, self._take_from_library)
         else:
-            self._take("known", None, None)
+            self._take(source, None, "" if source == "measure" else None)
         self.show_source(self._source, self._origin)
 
     def _take_from_library(self, layer: LayerPlan) -> None:
@@ -55,7 +56,7 @@ class SourceRow(LayerRow):
         self.thickness.show_value(layer.thickness)
         self.u_thickness.show_value(layer.u_thickness)
         self._history = layer.treatment.as_history()
-        self._take("library", library_path(layer), layer.origin)
+        self._take("library", library_path(layer), recalled(layer.origin))
 
     def _take(self, source: Source, path: Path | None, origin: str | None) -> None:
         self._source, self._path, self._origin = source, path, origin

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
 from app.exports import Record
 from app.extraction import Choices, Extraction, Hints, Standards
 from app.files.hints import DATA_FORMATS, UNIT_NAMES, parse_columns, parse_ports
+from app.language import tr
 from app.quantities import parse_fixture
 from app.window.setup.bench_forms import PLANES
 from app.window.widgets.fields import Choice, form, optional_choice
@@ -17,39 +18,46 @@ from app.window.widgets.file_field import FileField
 from app.window.widgets.parts import column, panel
 from app.window.widgets.quantities import optional, optional_quantity, waist_field
 from nrw import InputError
+from nrw.values.phrases import phrase
 
-AS_STATED = "as the file states"
+AS_STATED = phrase("as the file states")
 
 
 class SweepFileForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._extraction: Extraction | None = None
-        self.fixture = optional("Fixture", parse_fixture, lambda x: x.name, "as stated; or coax, WR90…")
-        self.planes = optional_choice("Planes", "As stated, or as usual", PLANES)
-        self.offset, self.back_offset = (
-            optional_quantity(x, "mm", AS_STATED) for x in ("Offset", "Back offset")
+        self.fixture = optional(
+            phrase("Fixture"), parse_fixture, lambda x: x.name, phrase("as stated; or coax, WR90…")
         )
-        self.waist = waist_field("not known; or none")
+        self.planes = optional_choice(phrase("Planes"), phrase("As stated, or as usual"), PLANES)
+        self.offset, self.back_offset = (
+            optional_quantity(x, "mm", AS_STATED) for x in (phrase("Offset"), phrase("Back offset"))
+        )
+        self.waist = waist_field(phrase("not known; or none"))
         self.empties = (
-            FileField("Empty", "the empty holder"),
-            FileField("Empty, again", "optional"),
+            FileField(phrase("Empty"), phrase("the empty holder")),
+            FileField(phrase("Empty, again"), phrase("optional")),
         )
         self.calibration = Choice[Literal["grl"] | None](
-            "Calibration", {None: "TRL, or thru and plate", "grl": "Gated reflect line"}
+            phrase("Calibration"),
+            {None: phrase("TRL, or thru and plate"), "grl": phrase("Gated reflect line")},
         )
-        self.thru, self.reflect = FileField("Thru"), FileField("Reflect")
-        self.line = FileField("Line", "none: thru and plate")
-        self.line_length = optional_quantity("Line length", "mm", "mm")
-        self.plate = optional_quantity("Plate thickness", "mm", "0, if the antenna moved")
-        self.forward, self.reverse = FileField("Switch terms", "forward, or both"), FileField("Reverse term")
-        self.ports = optional("Ports", parse_ports, str, "such as 1,3")
-        self.columns = optional("Columns", parse_columns, str, "such as S11,S21")
-        self.unit = optional_choice("Frequency unit", "As the file states", UNIT_NAMES)
-        self.format = optional_choice("Data format", "As the file states", DATA_FORMATS)
+        self.thru, self.reflect = FileField(phrase("Thru")), FileField(phrase("Reflect"))
+        self.line = FileField(phrase("Line"), phrase("none: thru and plate"))
+        self.line_length = optional_quantity(phrase("Line length"), "mm", "mm")
+        self.plate = optional_quantity(phrase("Plate thickness"), "mm", phrase("0, if the antenna moved"))
+        self.forward, self.reverse = (
+            FileField(phrase("Switch terms"), phrase("forward, or both")),
+            FileField(phrase("Reverse term")),
+        )
+        self.ports = optional(phrase("Ports"), parse_ports, str, phrase("such as 1,3"))
+        self.columns = optional(phrase("Columns"), parse_columns, str, phrase("such as S11,S21"))
+        self.unit = optional_choice(phrase("Frequency unit"), phrase("As the file states"), UNIT_NAMES)
+        self.format = optional_choice(phrase("Data format"), phrase("As the file states"), DATA_FORMATS)
         self.raw, self.unusual = (
-            QCheckBox("Calibrate it with saved standards"),
-            QCheckBox("Say how to read it"),
+            QCheckBox(tr("Calibrate it with saved standards")),
+            QCheckBox(tr("Say how to read it")),
         )
         standards = (
             self.calibration,
@@ -97,7 +105,9 @@ class SweepFileForm(QWidget):
     def _standards(self) -> Standards:
         thru, reflect, line = self.thru.value(), self.reflect.value(), self.line.value()
         if thru is None or reflect is None:
-            raise InputError("A calibration needs at least the thru and the reflect. Choose their files.")
+            raise InputError(
+                phrase("A calibration needs at least the thru and the reflect. Choose their files.")
+            )
         length = self.line_length.value()
         terms = tuple(filter(None, (self.forward.value(), self.reverse.value())))
         lines, lengths = (line,) if line else (), (length,) if line and length else ()

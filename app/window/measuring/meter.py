@@ -6,9 +6,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFrame, QWidget
 
+from app.language import tr
 from app.window import theme
 from app.window.widgets.parts import Label, Line, button, column, row, set_tone, shortcut
 from app.workflow.snapshot import Squareness
+from nrw.values.phrases import phrase
 
 
 class Meter(QFrame):
@@ -18,8 +20,8 @@ class Meter(QFrame):
         self.bar, self.figure, self.words = _Bar(), Label(role="meter"), Line(role="muted")
         self.figure.setFixedWidth(250)
         self.figure.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.figure.setAccessibleName("Reflection against its peak")
-        self.reset = button("New peak (F5)", reset_peak)
+        self.figure.setAccessibleName(tr("Reflection against its peak"))
+        self.reset = button(phrase("New peak (F5)"), reset_peak)
         layout = row((column(self.words, self.bar, spacing=2), 1), self.figure, self.reset, spacing=14)
         layout.setContentsMargins(12, 4, 12, 8)
         self.setLayout(layout)
@@ -30,9 +32,9 @@ class Meter(QFrame):
         self.figure.setText(f"{reading.decibels:z.2f} dB".replace("-", "−") if reading else "")
         set_tone(self.figure, "good" if reading and reading.at_peak else "")
         self.words.setText(
-            "To square it, turn it each way and back to the peak of its reflection."
+            phrase("To square it, turn it each way and back to the peak of its reflection.")
             if reading
-            else "Meter for squaring: nothing in the holder reflects."
+            else phrase("Meter for squaring: nothing in the holder reflects.")
         )
 
 

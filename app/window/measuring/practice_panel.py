@@ -5,10 +5,18 @@ from functools import partial
 
 from PySide6.QtWidgets import QFrame, QMenu, QPushButton
 
+from app.language import tr, translated
 from app.practice.player import Player
 from app.window.widgets.parts import Label, button, column, menu_text, panel, row, shortcut
+from nrw.values.phrases import phrase
 
 _TURN = math.radians(0.25)
+_TILTS = {
+    "Left": phrase("Tilt it left"),
+    "Right": phrase("Tilt it right"),
+    "Up": phrase("Tilt it up"),
+    "Down": phrase("Tilt it down"),
+}
 _TURNS = {"←": ("Left", -1, 0), "→": ("Right", 1, 0), "↑": ("Up", 0, 1), "↓": ("Down", 0, -1)}
 
 
@@ -18,10 +26,12 @@ class PracticePanel(QFrame):
         self.setProperty("role", "notice")
         self._practice = practice
         self.placed, self.menu = Label(wrap=True), QMenu(self)
-        self.place, self.play = button("Place by hand… (F3)", self._offer), button("", self._toggle)
-        self.right = button("Do as told (F2)", self._do_as_told)
-        heading = Label("On the simulated bench now", "small")
-        self._tilting = panel(row(Label("Tilt", "muted"), None, *map(self._turner, _TURNS), spacing=4))
+        self.place, self.play = button(phrase("Place by hand… (F3)"), self._offer), button("", self._toggle)
+        self.right = button(phrase("Do as told (F2)"), self._do_as_told)
+        heading = Label(phrase("On the simulated bench now"), "small")
+        self._tilting = panel(
+            row(Label(phrase("Tilt"), "muted"), None, *map(self._turner, _TURNS), spacing=4)
+        )
         self.setLayout(
             column(
                 heading, self.placed, self._tilting, self.right, self.place, self.play, spacing=4, margin=8
@@ -37,16 +47,21 @@ class PracticePanel(QFrame):
     def _turner(self, arrow: str) -> QPushButton:
         key, about_x, about_y = _TURNS[arrow]
         made = button(arrow, partial(self._practice.turn, about_x * _TURN, about_y * _TURN), "square")
-        made.setAccessibleName(f"Tilt it {key.lower()}")
-        made.setToolTip(f"Tilt it {key.lower()} by {math.degrees(_TURN):g}° (Alt+{arrow})")
+        made.setAccessibleName(translated(_TILTS[key]))
+        made.setToolTip(
+            tr("{tilt} by {turn:g}° (Alt+{arrow})", tilt=_TILTS[key], turn=math.degrees(_TURN), arrow=arrow)
+        )
         shortcut(made, f"Alt+{key}", made.click)
         return made
 
     def refresh(self) -> None:
         placed = self._practice.placed
         self._tilting.setVisible(self._practice.is_real and bool(placed.holder or placed.plate))
-        self.placed.setText(self._practice.placed.label)
-        self.play.setText("Stop playing (F4)" if self._practice.playing else "Let it play (F4)")
+        curing = self._practice.is_curing and placed.holder
+        self.placed.setText(phrase("{sample}, curing", sample=placed.label) if curing else placed.label)
+        self.play.setText(
+            phrase("Stop playing (F4)") if self._practice.playing else phrase("Let it play (F4)")
+        )
 
     def _toggle(self) -> None:
         self._practice.play(not self._practice.playing)
@@ -61,14 +76,16 @@ class PracticePanel(QFrame):
         self._practice.play(False)
         self.menu.clear()
         for each in self._practice.choices():
-            text = f"Mistake: {each.label}" if each.mistake else each.label
+            text = phrase("Mistake: {label}", label=each.label) if each.mistake else each.label
             self.menu.addAction(menu_text(text), partial(self._practice.place, each))
         self.menu.addSeparator()
-        self.menu.addAction("Fault: the link to the analyser drops", self._practice.drop_link)
+        self.menu.addAction(tr("Fault: the link to the analyser drops"), self._practice.drop_link)
         self.menu.addAction(
-            "Fault: someone changes the sweep at the analyser", self._practice.change_front_panel
+            tr("Fault: someone changes the sweep at the analyser"), self._practice.change_front_panel
         )
         if self._practice.is_real:
-            self.menu.addAction("Time passes: the bench drifts further", self._practice.let_drift)
+            self.menu.addAction(tr("Time passes: the bench drifts further"), self._practice.let_drift)
+            knock = phrase("Fault: someone pulls at a cable, and the calibration is lost")
+            self.menu.addAction(menu_text(knock), self._practice.disturb)
         self.menu.popup(self.place.mapToGlobal(self.place.rect().topRight()))
         self.menu.setActiveAction(self.menu.actions()[0])

@@ -7,14 +7,16 @@ from PySide6.QtWidgets import QWidget
 from app.window.widgets.notice import Notice
 from app.window.widgets.parts import button, clear, column
 from app.workflow.snapshot import Problem, Remedy
+from nrw.values.phrases import phrase
 
 _BUTTONS: dict[Remedy, str] = {
-    "reconnect": "Connect again",
-    "restore_sweep": "Put our sweep back",
-    "adopt_sweep": "Keep it and calibrate again",
-    "save": "Try again",
-    "save_to": "Save elsewhere…",
-    "dismiss": "Dismiss",
+    "reconnect": phrase("Connect again"),
+    "restore_sweep": phrase("Put our sweep back"),
+    "adopt_sweep": phrase("Keep it and calibrate again"),
+    "adopt_one_path": phrase("Go on with one path"),
+    "save": phrase("Try again"),
+    "save_to": phrase("Save elsewhere…"),
+    "dismiss": phrase("Dismiss"),
 }
 _MOST_SHOWN = 2  # The rest follow as these are dealt with.
 
@@ -40,7 +42,7 @@ class Problems(QWidget):
                 for index, each in enumerate(problem.remedies)
             ]
             if "reconnect" in problem.remedies:
-                ways_on.append(button("Set-up…", self._change_address))
+                ways_on.append(button(phrase("Set-up…"), self._change_address))
             self._list.addWidget(notice := Notice(*ways_on))
             notice.say(problem.message, "warning" if problem.remedies == ("dismiss",) else "fault")
         self.setVisible(bool(problems))

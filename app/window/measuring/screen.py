@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from app.practice.player import player_of
 from app.window.errands import Errands
+from app.window.kept.bar import BenchBar
 from app.window.measuring.practice_panel import PracticePanel
 from app.window.measuring.problems import Problems
 from app.window.measuring.result_page import ResultPage
@@ -19,6 +20,7 @@ from app.window.widgets.notice import Notice
 from app.window.widgets.parts import Label, button, card, column, row, shortcut
 from app.workflow.snapshot import Live, Remedy
 from app.workflow.workflow import Workflow
+from nrw.values.phrases import phrase
 
 _SIDE_WIDTH = 226
 _PREPARE_MILLISECONDS = 200
@@ -39,7 +41,7 @@ class MeasuringScreen(QWidget):
         self.workflow, self.snapshot = workflow, workflow.snapshot
         self._due, self._retired = threading.Event(), False
         self._painted: Live | None = None
-        self.steps, self.samples = StepList(), Choice[int]("Sample", {})
+        self.steps, self.samples = StepList(), Choice[int](phrase("Sample"), {})
         self.step_page, self.result_page = StepPage(workflow), ResultPage(workflow, errands)
         self.problems = Problems(self._remedies(), self.setup_asked.emit)
         self.practice = PracticePanel(player) if (player := player_of(workflow)) else None
@@ -47,15 +49,26 @@ class MeasuringScreen(QWidget):
         self.pages.addWidget(self.step_page)
         self.pages.addWidget(self.result_page)
         self.drift = Label(role="small", wrap=True)
+        self._to_empty = button(phrase("Empty holder (Ctrl+K)"), self._go_to_check, "primary")
+        self._to_plate = button(phrase("Bare plate (Ctrl+K)"), self._go_to_check, "primary")
         self.empty_wanted = Notice(
-            button("Empty holder (Ctrl+K)", self._go_to_check, "primary"),
-            button("Not now", workflow.decline_empty),
+            self._to_empty,
+            self._to_plate,
+            button(phrase("Not now"), workflow.decline_empty),
         )
+        self.bench = BenchBar(workflow, errands)
         side = card(
-            self.samples, (self.steps, 1), self.drift, *([self.practice] if self.practice else []), margin=6
+            self.samples,
+            (self.steps, 1),
+            self.drift,
+            self.bench.save,
+            *([self.practice] if self.practice else []),
+            margin=6,
         )
         side.setFixedWidth(_SIDE_WIDTH)
-        self.setLayout(row(side, (column(self.problems, self.empty_wanted, (self.pages, 1)), 1), margin=10))
+        self.setLayout(
+            row(side, (column(self.problems, self.bench, self.empty_wanted, (self.pages, 1)), 1), margin=10)
+        )
 
         self.steps.chosen.connect(self._go_to)
         self.samples.chosen.connect(self._select_sample)
@@ -68,7 +81,8 @@ class MeasuringScreen(QWidget):
         soon.timeout.connect(self.refresh)
         self._changed.connect(soon.start, Qt.ConnectionType.QueuedConnection)
         workflow.listen(self._hear)
-        QTimer.singleShot(_PREPARE_MILLISECONDS, self, self._prepare)
+        # During the first steps, so that the result can later appear without a pause.
+        QTimer.singleShot(_PREPARE_MILLISECONDS, self, self.result_page.ensurePolished)
 
     def _remedies(self) -> dict[Remedy, Callable[[], object]]:
         workflow = self.workflow
@@ -76,16 +90,13 @@ class MeasuringScreen(QWidget):
             "reconnect": workflow.reconnect,
             "restore_sweep": workflow.restore_sweep,
             "adopt_sweep": workflow.adopt_sweep,
+            "adopt_one_path": workflow.adopt_one_path,
             "save": workflow.save,
-            "save_to": lambda: ask_for_folder(self, "An empty folder to go on in", workflow.save_to, None),
+            "save_to": lambda: ask_for_folder(
+                self, phrase("An empty folder to go on in"), workflow.save_to, None
+            ),
             "dismiss": workflow.dismiss,
         }
-
-    def _prepare(self) -> None:
-        """During the first steps, so that the curves can later appear without a pause."""
-        self.result_page.ensurePolished()
-        self.result_page.view.curves.reserve(4)
-        self.step_page.curves.reserve(2)
 
     def _hear(self) -> None:
         """From any thread. One redraw at most is ever waiting, however fast the sweeps come."""
@@ -109,8 +120,11 @@ class MeasuringScreen(QWidget):
         self.samples.show_value(snapshot.sample_index)
         self.samples.setVisible(len(snapshot.samples) > 1)
         self.problems.show_problems(snapshot.problems)
+        self.bench.show_snapshot(snapshot)
         self.empty_wanted.say(snapshot.empty_wanted, "info")
-        self.drift.setText(f"Drift: {snapshot.drift}")
+        self._to_empty.setVisible(not snapshot.plan.one_antenna)
+        self._to_plate.setVisible(snapshot.plan.one_antenna)
+        self.drift.setText(phrase("Drift: {drift}", drift=snapshot.drift))
         self.drift.setVisible(bool(snapshot.drift))
         if self.practice is not None:
             self.practice.refresh()
@@ -118,7 +132,7 @@ class MeasuringScreen(QWidget):
         if before.current.can_be_skipped and snapshot.current.kind == "result" and not playing:
             self.result_page.wants_live = False  # The sample has been taken out of the holder.
         elif snapshot.current.kind == "stack":
-            self.result_page.wants_live = True
+            self.result_page.wants_live = not self.workflow.session.sample.repeats  # A mean is not live.
         page = self.result_page if snapshot.current.kind == "result" else self.step_page
         self.pages.setCurrentWidget(page)
         page.show_snapshot(snapshot)
@@ -130,7 +144,7 @@ class MeasuringScreen(QWidget):
         self.shown.emit(snapshot)
 
     def _go_to_check(self) -> None:
-        self.workflow.go_to("check")
+        self.workflow.go_to(self.snapshot.step_against_drift)
 
     def _select_sample(self) -> None:
         """The holder now holds another, so it is the capture that is wanted."""

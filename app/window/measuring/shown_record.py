@@ -5,6 +5,7 @@ from dataclasses import replace
 from app.exports import Record
 from app.workflow.snapshot import Snapshot
 from nrw import Result
+from nrw.values.phrases import phrase
 
 
 def shown_record(snapshot: Snapshot, result: Result, saved: Record | None = None) -> Record:
@@ -12,8 +13,9 @@ def shown_record(snapshot: Snapshot, result: Result, saved: Record | None = None
 
     A live sweep that is in order must not hide a fault of that capture.
     """
+    criteria = snapshot.plan.criteria
     if saved is not None and result is snapshot.result:
-        return replace(saved, result=result)
+        return replace(saved, result=result, criteria=criteria)
     of_capture = snapshot.step("stack").findings
     before_capture = tuple(each for each in snapshot.findings if each not in of_capture)
     if saved is None:
@@ -23,12 +25,14 @@ def shown_record(snapshot: Snapshot, result: Result, saved: Record | None = None
             simulated=snapshot.simulated,
             calibration_checks=tuple((each.taken, each.check) for each in snapshot.checks),
             findings=before_capture,
+            criteria=criteria,
         )
+    of_capture = saved.repeats.mean.findings if saved.repeats else of_capture
     seen_live = {each.codes for each in result.findings}
     carried = [
-        replace(each, message=f"Of the saved capture: {each.message}")
+        replace(each, message=phrase("Of the saved capture: {message}", message=each.message))
         for each in of_capture
         if each.codes not in seen_live
     ]
     live = replace(result, findings=(*result.findings, *carried))
-    return replace(saved, result=live, findings=before_capture)
+    return replace(saved, result=live, findings=before_capture, criteria=criteria)

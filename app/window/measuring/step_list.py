@@ -6,8 +6,10 @@ from PySide6.QtCore import QEvent, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QKeyEvent, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
+from app.language import tr, translated
 from app.window.widgets.notice import Sign, draw_sign
 from app.workflow.snapshot import Step, StepState
+from nrw.values.phrases import phrase
 
 SIGNS: dict[StepState, Sign] = {
     "todo": "waiting",
@@ -27,7 +29,7 @@ class StepList(QListWidget):
         super().__init__()
         self._rows: list[tuple[str, str, StepState]] = []
         self._current = ""
-        self.setAccessibleName("Steps")
+        self.setAccessibleName(tr("Steps"))
         self.setIconSize(QSize(_ICON, _ICON))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.itemClicked.connect(self._choose)
@@ -45,7 +47,9 @@ class StepList(QListWidget):
         for index, (key, title, state) in enumerate(self._rows):
             item = self.item(index) or QListWidgetItem(self)
             here = key == self._current
-            item.setText(f"{title} (skipped)" if state == "skipped" else title)
+            item.setText(
+                translated(phrase("{title} (skipped)", title=title) if state == "skipped" else title)
+            )
             item.setIcon(self._icon("active" if here and state == "todo" else SIGNS[state]))
             item.setData(Qt.ItemDataRole.AccessibleDescriptionRole, state)
             if here:

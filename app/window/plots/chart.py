@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QGraphicsPathItem
 from app.exports.readouts import COVERAGE
 from app.window import theme
 from app.window.plots.items import Curve, Scale
+from app.window.plots.marks import Marks
 from app.window.plots.scaling import Limits, SteadyAxis, extremes, outline, visible
-from app.window.plots.trace import Trace, series_colour
+from app.window.plots.trace import MODEL, Trace, series_colour
 from nrw.values.arrays import RealArray
 
 _MARK_PIXELS = 9
@@ -23,7 +24,7 @@ _GLIMPSE = 40
 
 
 class Chart(pg.GraphicsView):  # type: ignore[misc]
-    """The first trace is the subject: it lies on top, and has the band and the marks."""
+    """The first trace is the subject: it lies on top. Any other with a band of uncertainty is its equal."""
 
     cursor_moved = Signal(object)
     """The x under the pointer or the arrow keys; None once it has left."""
@@ -33,6 +34,7 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
 
     def __init__(self) -> None:
         self._traces: Sequence[Trace] = ()
+        self.marks, self._least_span = Marks(), 1.0
         self._ready = False
         super().__init__()
         self._axis, self._held = SteadyAxis(1.0), False
@@ -46,16 +48,16 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         # A change of zoom, size or theme comes as a burst of events, for which one redraw is enough.
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._draw)
-        self._band, self._lines = QGraphicsPathItem(), list[Curve]()
+        self._bands, self._lines = list[QGraphicsPathItem](), list[Curve]()
         self._marks = pg.ScatterPlotItem(symbol="x", size=_MARK_PIXELS, pen=None)
         self._cursor = pg.InfiniteLine()
-        for depth, item in ((-20, self._band), (5, self._marks), (6, self._cursor)):
+        for depth, item in ((5, self._marks), (6, self._cursor)):
             self.box.addItem(item, ignoreBounds=True)
             item.setZValue(depth)
         self._cursor.hide()
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.scene().setItemIndexMethod(self.scene().ItemIndexMethod.NoIndex)
-        self.setMinimumSize(200, 80)
+        self.setMinimumSize(200, 64)
         self.box.sigXRangeChanged.connect(self.rescale)
         self.box.sigXRangeChanged.connect(self.zoomed)
         self._ready = True
@@ -78,10 +80,17 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
 
     def set_height(self, least_span: float, fixed: Limits | None) -> None:
         self._axis, self._fixed = SteadyAxis(least_span), fixed
+        self._least_span = least_span
+
+    def show_marks(self, marks: Marks) -> None:
+        if marks.limits != self.marks.limits:
+            self.rescale()
+        self.marks = marks
+        self.viewport().update()
 
     def show_traces(self, traces: Sequence[Trace]) -> None:
         self._traces = traces
-        if traces and (extent := _extent(traces[0].x)) != self._extent:
+        if traces and (extent := _extent(_subjects(traces))) != self._extent:
             self._extent = low, high = extent
             self.box.setLimits(xMin=low, xMax=high, minXRange=(high - low) * 1e-4)
             self.zoom_to(extent)
@@ -118,12 +127,17 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         while len(self._lines) < len(self._traces):
             line = Curve(self.box)
             self.box.addItem(line, ignoreBounds=True)
-            line.setZValue(-len(self._lines) / 100)
             self._lines.append(line)
+        while len(self._bands) < len(_subjects(self._traces)):
+            self._bands.append(band := QGraphicsPathItem())
+            self.box.addItem(band, ignoreBounds=True)
+            band.setZValue(-20)
+            band.setPen(pg.mkPen(None))
         for index, line in enumerate(self._lines):
             line.setVisible(index < len(self._traces))
-        self._band.setVisible(bool(self._traces) and self._traces[0].uncertainty is not None)
-        self._marks.hide()
+            line.setZValue(1 if line.isVisible() and self._traces[index].series == MODEL else -index / 100)
+        for item in (*self._bands, self._marks):
+            item.hide()
         for scale in self._scales:
             scale.setOpacity(bool(self._traces))
         if self._traces:
@@ -132,14 +146,16 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
             for line, trace in zip(self._lines, shown, strict=False):
                 picked = extremes(trace.y, max(int(self.box.width()) // 3, 50))
                 line.draw(trace, trace.x[picked], self._near_view(trace.y[picked]), self.devicePixelRatioF())
-            self._draw_band_and_marks(shown[0])
+            self._draw_bands(_subjects(shown))
+            self._mark_flagged(_subjects(shown))
 
     def _fit_height(self, shown: Sequence[Trace]) -> None:
         glimpses = [trace.y[:: trace.y.size // _GLIMPSE + 1] for trace in shown]
         if self._held or self._axis.still_suits(np.concatenate(glimpses)):
             return
         found = [trace.height() for trace in shown if trace.x.size > 1 or trace is shown[0]]
-        followed = self._axis.follow(min(each[0] for each in found), max(each[1] for each in found))
+        height = min(each[0] for each in found), max(each[1] for each in found)
+        followed = self._axis.follow(*self.marks.widened(height, self._least_span))
         if (wanted := self._fixed or followed) != self.limits[1]:
             self.box.setYRange(*wanted, padding=0)
 
@@ -148,20 +164,30 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         low, high = self.limits[1]
         return y.clip(low - beyond * (high - low), high + beyond * (high - low))
 
-    def _draw_band_and_marks(self, trace: Trace) -> None:
-        if trace.uncertainty is not None:
-            spread = COVERAGE * trace.uncertainty
-            low, high = self._near_view(trace.y - spread), self._near_view(trace.y + spread)
-            self._band.setPath(
-                pg.arrayToQPath(*outline(trace.x, low, high, max(int(self.box.width()) // 3, 50)))
-            )
-        if trace.flags is not None and (flagged := trace.flags != "").any():
-            (left, right), (bottom, _) = self.limits
+    def _draw_bands(self, traces: Sequence[Trace]) -> None:
+        for band, trace in zip(self._bands, traces, strict=False):
+            if trace.uncertainty is not None and trace.x.size:
+                spread = COVERAGE * trace.uncertainty
+                low, high = self._near_view(trace.y - spread), self._near_view(trace.y + spread)
+                band.setPath(
+                    pg.arrayToQPath(*outline(trace.x, low, high, max(int(self.box.width()) // 3, 50)))
+                )
+                band.setBrush(theme.faded(series_colour(trace.series), 0.22 if trace is traces[0] else 0.14))
+                band.show()
+
+    def _mark_flagged(self, traces: Sequence[Trace]) -> None:
+        (left, right), (bottom, _) = self.limits
+        places = []
+        for trace in traces:
+            if trace.flags is None or not (flagged := trace.flags != "").any():
+                continue
             x, y = trace.x[flagged], np.nan_to_num(trace.y[flagged], nan=bottom)
             slots = (x - left) / (right - left) * self.box.width() // _MARK_PIXELS
             _, apart = np.unique(slots, return_index=True)
             # A flagged point that is off the scale is marked at the frame.
-            self._marks.setData(x[apart], self._near_view(y[apart], beyond=-0.03))
+            places.append((x[apart], self._near_view(y[apart], beyond=-0.03)))
+        if places:
+            self._marks.setData(*np.hstack(places))
             self._marks.show()
 
     def _restyle(self) -> None:
@@ -172,8 +198,6 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
             axis.setPen(colours.metal, width=self.devicePixelRatioF())
             axis.setTextPen(colours.muted)
             axis.setStyle(tickFont=font)
-        self._band.setPen(pg.mkPen(None))
-        self._band.setBrush(theme.faded(series_colour(0), 0.22))
         self._marks.setBrush(pg.mkBrush(colours.fault))
         self._cursor.setPen(
             pg.mkPen(colours.text, width=self.devicePixelRatioF(), style=Qt.PenStyle.DashLine)
@@ -193,6 +217,9 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
+        if self._traces and (self.marks.points or self.marks.limits):
+            with QPainter(self.viewport()) as painter:
+                self.marks.draw(painter, self.box)
         if self.hasFocus():
             with QPainter(self.viewport()) as painter:
                 painter.setPen(theme.current().accent)
@@ -245,7 +272,12 @@ class Chart(pg.GraphicsView):  # type: ignore[misc]
         self._draw()
 
 
-def _extent(x: RealArray) -> Limits:
+def _subjects(traces: Sequence[Trace]) -> list[Trace]:
+    return [*traces[:1], *(each for each in traces[1:] if each.uncertainty is not None)]
+
+
+def _extent(traces: Sequence[Trace]) -> Limits:
     """A little wider than the data, so that the ticks at their very ends are drawn."""
-    room = 0.004 * (x[-1] - x[0]) or 1.0
-    return float(x[0] - room), float(x[-1] + room)
+    low, high = min(each.x[0] for each in traces), max(each.x[-1] for each in traces)
+    room = 0.004 * (high - low) or 1.0
+    return float(low - room), float(high + room)

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.exports import Record
+from app.exports.dispersion import model_curves
 from app.exports.readouts import COVERAGE, Readout, frequency_unit, headline, plain_curves
 from app.window.plots.grid import ChartGrid, Frame, Key
-from app.window.plots.trace import Trace
+from app.window.plots.marks import Marks
+from app.window.plots.trace import MODEL, Trace
+from nrw.values.phrases import phrase
 from nrw.values.result import Result
 
 MOST_EARLIER = 4
@@ -30,10 +33,11 @@ class CurvePlots(ChartGrid):
         shown = [each for each in headline(result, terahertz=record.terahertz) if each.name != hidden]
         shown = shown[:2] if options.brief else shown
         unit, scale = frequency_unit(result.frequency)
-        frames = [Frame(f"{each.label}  {each.title}", _LEAST_SPAN.get(each.name, 0.004)) for each in shown]
-        self.arrange(frames, columns=1 if len(shown) < 4 else 2, axis="Frequency", unit=unit)
+        frames = [Frame(f"{each.label}  " + each.title, _LEAST_SPAN.get(each.name, 0.004)) for each in shown]
+        self.arrange(frames, columns=1 if len(shown) < 4 else 2, axis=phrase("Frequency"), unit=unit)
 
         x, plain = result.frequency * scale, plain_curves(result) if options.plain else {}
+        model = model_curves(result)
 
         def traces(readout: Readout) -> list[Trace]:
             quantity, factor = result.quantities[readout.name], readout.scale
@@ -46,10 +50,18 @@ class CurvePlots(ChartGrid):
                     lines.append(Trace(other.frequency * scale, values, series, True, flags=other.flags))
             if readout.name in plain:
                 lines.append(Trace(x, plain[readout.name] * factor, None, True, flags=result.flags))
+            if readout.name in model:
+                lines.append(Trace(x, model[readout.name] * factor, MODEL, True))
             return lines
 
-        keys = [Key(record.sample or "Result"), Key(f"Uncertainty, k = {COVERAGE}", shape="band")]
-        keys += [] if result.good.all() else [Key("Flagged, left out", shape="cross")]
-        keys += [Key("Plain, no fit", None)] if plain else []
+        keys = [
+            Key(record.sample or phrase("Result")),
+            Key(phrase("Uncertainty, k = {k}", k=COVERAGE), shape="band"),
+        ]
+        keys += [] if result.good.all() else [Key(phrase("Flagged, left out"), shape="cross")]
+        keys += [Key(phrase("Model"), MODEL)] if model else []
+        keys += [Key(phrase("Plain, no fit"), None)] if plain else []
         keys += [Key(name, series) for series, (name, _) in enumerate(earlier, 1)]
-        self.show_traces([traces(each) for each in shown], keys)
+        self.show_traces(
+            [traces(each) for each in shown], keys, [Marks.of(record, each.name) for each in shown]
+        )

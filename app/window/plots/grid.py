@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from app.exports.readouts import COVERAGE, plus_minus
+from app.language import tr, translated
 from app.window import theme
 from app.window.plots.chart import Chart
+from app.window.plots.marks import Marks, draw_diamond
 from app.window.plots.scaling import Limits
+from app.window.plots.stock import chart_for
 from app.window.plots.trace import Trace, series_colour
 from app.window.widgets.parts import Label, Line, clear, column, row
-
-_RESERVE_MILLISECONDS = 100
+from nrw.values.phrases import recalled
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Key:
     text: str
     series: int | None = 0
     shape: str = "line"
-    """Or "band" or "cross"."""
+    """Or "band", "cross", "marker" or "limit"."""
 
 
 class Legend(QWidget):
@@ -51,7 +53,7 @@ class Legend(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         metrics, sample, gap, x = self.fontMetrics(), 26, 14, 4
-        widths = [metrics.horizontalAdvance(key.text) + 2 for key in self.keys]
+        widths = [metrics.horizontalAdvance(translated(key.text)) + 2 for key in self.keys]
         # The longest names are cut first.
         longest = max(widths, default=0)
         while longest > 20 and sum(min(each, longest) + sample + gap for each in widths) > self.width():
@@ -61,7 +63,7 @@ class Legend(QWidget):
             for key, width in zip(self.keys, (min(each, longest) for each in widths), strict=True):
                 _draw_sample(painter, key, QPointF(x + 10, self.height() / 2))
                 painter.setPen(QColor(theme.current().muted))
-                text = metrics.elidedText(key.text, Qt.TextElideMode.ElideRight, width)
+                text = metrics.elidedText(translated(key.text), Qt.TextElideMode.ElideRight, width)
                 painter.drawText(
                     QRectF(x + sample, 0, width, self.height()), Qt.AlignmentFlag.AlignVCenter, text
                 )
@@ -73,7 +75,13 @@ def _draw_sample(painter: QPainter, key: Key, middle: QPointF) -> None:
     if key.shape == "band":
         painter.fillRect(QRectF(middle.x() - 10, middle.y() - 6, 20, 12), theme.faded(colour, 0.28))
         return
-    painter.setPen(QPen(QColor(theme.current().fault if key.shape == "cross" else colour), 2.5))
+    if key.shape == "marker":
+        draw_diamond(painter, middle)
+        return
+    if key.shape == "limit":
+        painter.setPen(QPen(QColor(theme.current().fault), 1.5, Qt.PenStyle.DashLine))
+    else:
+        painter.setPen(QPen(QColor(theme.current().fault if key.shape == "cross" else colour), 2.5))
     for reach in (QPointF(4, 4), QPointF(4, -4)) if key.shape == "cross" else (QPointF(9, 0),):
         painter.drawLine(middle - reach, middle + reach)
 
@@ -88,7 +96,6 @@ class ChartGrid(QWidget):
         self.readings: list[Line] = []
         self.legend, self._caption = Legend(), Label(role="muted")
         self._frames: Sequence[Frame] = ()
-        self._spare: list[Chart] = []
         self._titles: list[Line] = []
         self._cursor: float | None = None
         self._unit, self._linking = "", False
@@ -96,18 +103,9 @@ class ChartGrid(QWidget):
         self._grid.setSpacing(4)
         self.setLayout(column((self._grid, 1), row((self.legend, 1), self._caption), spacing=2))
 
-    def reserve(self, count: int) -> None:
-        """Make charts ahead of need, one at a time: made together, they hold the window up."""
-        if len(self._spare) < count and not self.charts:
-            self._spare.append(chart := Chart())
-            chart.setParent(self)
-            chart.hide()
-            chart.ensurePolished()
-            QTimer.singleShot(_RESERVE_MILLISECONDS, self, lambda: self.reserve(count))
-
     def arrange(self, frames: Sequence[Frame], *, columns: int, axis: str, unit: str) -> None:
         self._unit = unit
-        self._caption.setText(f"{axis} ({unit})")
+        self._caption.setText(axis + f" ({unit})")
         retitled = [replace(old, title=new.title) for old, new in zip(self._frames, frames, strict=False)]
         if len(frames) == len(self._frames) and retitled == list(frames):
             if frames != self._frames:
@@ -137,9 +135,17 @@ class ChartGrid(QWidget):
         self._frames = frames
         for frame, title, chart in zip(frames, self._titles, self.charts, strict=True):
             title.setText(frame.title)
-            chart.setAccessibleName(frame.title)
+            chart.setAccessibleName(translated(frame.title))
 
-    def show_traces(self, traces: Sequence[Sequence[Trace]], keys: Sequence[Key]) -> None:
+    def show_traces(
+        self, traces: Sequence[Sequence[Trace]], keys: Sequence[Key], marks: Sequence[Marks] = ()
+    ) -> None:
+        for chart, drawn in zip(self.charts, marks, strict=False):
+            chart.show_marks(drawn)
+        if any(each.points for each in marks):
+            keys = [*keys, Key(tr("Marker"), shape="marker")]
+        if any(each.limits for each in marks):
+            keys = [*keys, Key(tr("Limit"), shape="limit")]
         for chart, each in zip(self.charts, traces, strict=True):
             chart.show_traces(each)
         self.legend.show_keys(keys)
@@ -150,7 +156,7 @@ class ChartGrid(QWidget):
             chart.rescale()
 
     def _chart(self, frame: Frame) -> Chart:
-        chart = self._spare.pop() if self._spare else Chart()
+        chart = chart_for(self)
         chart.set_height(frame.least_span, frame.fixed)
         chart.cursor_moved.connect(self._move_cursor)
         chart.reset_asked.connect(self._reset)
@@ -182,7 +188,7 @@ def _reading(trace: Trace, x: float, unit: str) -> str:
     point = int(np.abs(trace.x - x).argmin())
     place = f"{trace.x[point]:.5g} {unit}"
     if trace.flags is not None and trace.flags[point]:
-        return f"{place}: {trace.flags[point]}"
+        return f"{place}: " + recalled(trace.flags[point])
     if trace.uncertainty is None:
         return f"{place}: {trace.y[point]:.2f}".replace("-", "−")
     return f"{place}: {plus_minus(trace.y[point], COVERAGE * trace.uncertainty[point])}"

@@ -12,6 +12,7 @@ from app.window.plots.scattering import decibels
 from app.window.plots.trace import Trace
 from app.window.widgets.parts import Label, button, column, row
 from nrw.calibration.gating import FEWEST_POINTS, can_gate, time_response
+from nrw.values.phrases import phrase
 from nrw.values.result import Result
 from nrw.values.settings import Gate
 
@@ -27,13 +28,18 @@ class TimePlots(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.pulses, self.sweeps = ChartGrid(), ChartGrid()
-        self.pulses.arrange([Frame("Pulses (dB)", 1.0, _LEVELS)], columns=1, axis="Time", unit="ns")
+        self.pulses.arrange(
+            [Frame(phrase("Pulses (dB)"), 1.0, _LEVELS)], columns=1, axis=phrase("Time"), unit="ns"
+        )
         self.region = pg.LinearRegionItem()
         self.region.sigRegionChangeFinished.connect(self._dragged)
         self.region.setZValue(10)
         self.pulses.charts[0].box.addItem(self.region, ignoreBounds=True)
         self._shown: Gate | None = None
-        self._hint, self._add = Label(role="muted", wrap=True), button("Add a gate", self._ask_for_gate)
+        self._hint, self._add = (
+            Label(role="muted", wrap=True),
+            button(phrase("Add a gate"), self._ask_for_gate),
+        )
         self.setLayout(column(row((self._hint, 1), self._add), (self.pulses, 1), (self.sweeps, 1), spacing=2))
 
     def show_result(self, result: Result) -> None:
@@ -42,12 +48,19 @@ class TimePlots(QWidget):
             part.setVisible(possible)
         self._add.setVisible(possible and result.gate is None)
         if not possible:
-            self._hint.setText(f"The time domain needs at least {FEWEST_POINTS} evenly spaced frequencies.")
+            self._hint.setText(
+                phrase(
+                    "The time domain needs at least {fewest_points} evenly spaced frequencies.",
+                    fewest_points=FEWEST_POINTS,
+                )
+            )
             return
         self._hint.setText(
-            "Drag the gate or its edges: the sample's pulses belong inside, later echoes outside."
+            phrase("Drag the gate or its edges: the sample's pulses belong inside, later echoes outside.")
             if result.gate
-            else "No gate is on. A gate keeps the sample's own pulses and drops the antennas' later echoes."
+            else phrase(
+                "No gate is on. A gate keeps the sample's own pulses and drops the antennas' later echoes."
+            )
         )
         self._show_pulses(result)
         self._show_sweeps(result)
@@ -59,16 +72,16 @@ class TimePlots(QWidget):
         traces = [
             Trace(time / _NANOSECOND, decibels(pulses[:, port, 0]), 1 - port, port == 0) for port in ports
         ]
-        keys = [Key("S21, through", 0), Key("S11, reflected", 1)][: len(ports)]
-        self.pulses.show_traces([traces], keys + ([Key("Gate", 2, "band")] if result.gate else []))
+        keys = [Key(phrase("S21, through"), 0), Key(phrase("S11, reflected"), 1)][: len(ports)]
+        self.pulses.show_traces([traces], keys + ([Key(phrase("Gate"), 2, "band")] if result.gate else []))
 
     def _show_sweeps(self, result: Result) -> None:
         unit, scale = frequency_unit(result.frequency)
         x, ports = result.frequency * scale, (1, 0) if result.ungated.has_reflection else (1,)
         frames = [Frame(f"S{port + 1}1 (dB)", 0.2) for port in ports]
-        self.sweeps.arrange(frames, columns=len(ports), axis="Frequency", unit=unit)
-        lines = [(result.stack, Key("Gated", 2))] if result.gate else []
-        lines.append((result.ungated, Key("Ungated", None)))
+        self.sweeps.arrange(frames, columns=len(ports), axis=phrase("Frequency"), unit=unit)
+        lines = [(result.stack, Key(phrase("Gated"), 2))] if result.gate else []
+        lines.append((result.ungated, Key(phrase("Ungated"), None)))
         traces = [
             [Trace(x, decibels(sweep.s[:, port, 0]), key.series, key.series is None) for sweep, key in lines]
             for port in ports

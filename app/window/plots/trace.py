@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from app.exports.past import colour_of
 from app.exports.readouts import axis_limits
 from app.window import theme
 from app.window.plots.scaling import Limits
 from nrw.values.arrays import RealArray
 
 _POINTS_FOR_HEIGHT = 800
+MODEL = -1
+"""The series of a fitted model, which is drawn over the points, in the colour of the text."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,4 +40,8 @@ class Trace:
 
 def series_colour(series: int | None) -> str:
     colours = theme.current()
-    return colours.metal if series is None else colours.series[series % len(colours.series)]
+    if series == MODEL:
+        return colours.text
+    if series is None:
+        return colours.metal
+    return colours.series[series] if series < len(colours.series) else colour_of(series)

@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from app.language import tr, translated
 from app.session.plan import LayerPlan, Source, Treatment
 from app.window.errands import Errands
 from app.window.setup.library import choose_from_library
@@ -17,18 +18,26 @@ from app.window.widgets.parts import Label, Line, button, panel, row
 from app.window.widgets.quantities import material_field, optional_quantity
 from app.workflow.layers import from_file, from_library
 from nrw import InputError
+from nrw.values.phrases import phrase, recalled
 
 SOURCES: dict[Source, str] = {
-    "measure": "Measure now",
-    "known": "Known ε and μ",
-    "file": "From a file…",
-    "library": "From the library…",
+    "measure": phrase("Measure now"),
+    "known": phrase("Known ε and μ"),
+    "file": phrase("From a file…"),
+    "library": phrase("From the library…"),
 }
+_SOUGHT: dict[Source, str] = {"measure": phrase("Find ε"), "known": phrase("Find the thickness")}
 _PLACE, _THICKNESS, _SPREAD, _SOURCE, _MATERIAL, _BUTTONS = 94, 90, 76, 164, 176, 98
 
 
 def headings(material: str) -> QWidget:
-    titles = {"": _PLACE, "Name": 0, "Thickness": _THICKNESS, "Uncertainty": _SPREAD, "Its data": _SOURCE}
+    titles = {
+        "": _PLACE,
+        phrase("Name"): 0,
+        phrase("Thickness"): _THICKNESS,
+        phrase("Uncertainty"): _SPREAD,
+        phrase("Its data"): _SOURCE,
+    }
     cells = row(spacing=6)
     for title, width in (titles | {material: _MATERIAL + _BUTTONS + 6}).items():
         cells.addWidget(cell := Label(title, "small"), 0 if width else 1)
@@ -41,28 +50,28 @@ class LayerRow(QWidget):
     """The fields. What they mean is up to a measurement's rows, and to those of opened files."""
 
     changed = Signal()
-    refused = Signal(str)
+    refused = Signal(object)
     moved = Signal(int)
     removed = Signal()
 
     def __init__(self, sources: Mapping[Source, str], blank_thickness: str, *, tested: bool) -> None:
         super().__init__()
         self.tested = tested
-        self.place, self.name = Label(role="heading" if tested else "muted"), text_field("Name of the layer")
-        self.thickness = optional_quantity("Thickness", "mm", blank_thickness, _THICKNESS)
-        self.u_thickness = optional_quantity("Uncertainty of the thickness", "µm", "", _SPREAD)
+        self.place, self.name = (
+            Label(role="heading" if tested else "muted"),
+            text_field(phrase("Name of the layer")),
+        )
+        self.thickness = optional_quantity(phrase("Thickness"), "mm", blank_thickness, _THICKNESS)
+        self.u_thickness = optional_quantity(phrase("Uncertainty of the thickness"), "µm", "", _SPREAD)
         self.u_thickness.setToolTip(
-            "The standard uncertainty of the thickness. Left empty, the grey value holds."
+            tr("The standard uncertainty of the thickness. Left empty, the grey value holds.")
         )
-        self.source = Choice[Source](
-            "Where its data come from", {"measure": "To be found"} if tested else sources
-        )
-        self.source.setEnabled(not tested)
-        self.eps, self.mu = material_field("ε", 108), material_field("μ", 62)
+        self.source = Choice[Source](phrase("Where its data come from"), _SOUGHT if tested else sources)
+        self.eps, self.mu = material_field("ε", 100), material_field("μ", 78)
         self.origin = Line(role="muted")
-        self.up = self._square("↑", "Towards port 1", lambda: self.moved.emit(-1))
-        self.down = self._square("↓", "Towards port 2", lambda: self.moved.emit(1))
-        self.remove = self._square("×", "Remove", self.removed.emit)
+        self.up = self._square("↑", phrase("Towards port 1"), lambda: self.moved.emit(-1))
+        self.down = self._square("↓", phrase("Towards port 2"), lambda: self.moved.emit(1))
+        self.remove = self._square("×", phrase("Remove"), self.removed.emit)
         self.remove.setEnabled(not tested)
         material = panel(row(self.eps, self.mu, self.origin, spacing=6))
         buttons = panel(row(self.up, self.down, self.remove, spacing=4))
@@ -97,12 +106,14 @@ class LayerRow(QWidget):
             yield
         except InputError as error:
             name = self.name.text().strip() or self.place.text()
-            raise InputError(str(error) if name in str(error) else f"{name}. {error}") from error
+            raise InputError(
+                str(error) if name in str(error) else phrase("{name}. {error}", name=name, error=error)
+            ) from error
 
     def _square(self, symbol: str, purpose: str, action: Callable[[], object]) -> QWidget:
         made = button(symbol, action, "square")
-        made.setToolTip(purpose)
-        made.setAccessibleName(purpose)
+        made.setToolTip(translated(purpose))
+        made.setAccessibleName(translated(purpose))
         return made
 
 
@@ -116,7 +127,7 @@ class PlannedRow(LayerRow):
     def layer(self) -> LayerPlan:
         with self.naming_faults():
             if (thickness := self.thickness.value()) is None:
-                raise InputError("Give its thickness, such as 0.79 mm.")
+                raise InputError(phrase("Give its thickness, such as 0.79 mm."))
             return replace(
                 self._layer,
                 name=self.name.value() or self.place.text(),
@@ -136,12 +147,13 @@ class PlannedRow(LayerRow):
         self._show_source()
 
     def _show_source(self) -> None:
-        self.show_source(self._layer.source, None if self._layer.data is None else self._layer.origin)
+        origin = recalled(self._layer.origin) if self._layer.source == "library" else self._layer.origin
+        self.show_source(self._layer.source, None if self._layer.data is None else origin)
 
     def _choose_source(self) -> None:
         source = self.source.value()
         if source == "file":
-            ask_for_file(self, "A calibrated sweep of this layer alone", self._load)
+            ask_for_file(self, phrase("A calibrated sweep of this layer alone"), self._load)
         elif source == "library":
             choose_from_library(self, lambda layer: self._adopt(from_library(layer)))
         else:
@@ -152,7 +164,9 @@ class PlannedRow(LayerRow):
                 planes=None,
                 origin="",
                 simulated=False,
+                findings=(),
                 treatment=Treatment(),
+                slant=None,
             )
             self.changed.emit()
         self._show_source()

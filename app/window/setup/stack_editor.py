@@ -1,6 +1,7 @@
 """The layers in order from port 1, under a drawing of them."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Generic, TypeVar
@@ -8,10 +9,13 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from app.language import translated
+from app.session.arrangement import Slant
 from app.window.setup.layer_row import LayerRow, headings
-from app.window.widgets.bench_drawing import BenchDrawing, Scene, Sheet
+from app.window.widgets.bench_drawing import PLATE, BenchDrawing, Scene, Sheet
 from app.window.widgets.parts import button, column, row, scrolling
 from nrw import InputError
+from nrw.values.phrases import phrase
 from nrw.values.wording import length_text
 
 Row = TypeVar("Row", bound=LayerRow)
@@ -19,16 +23,17 @@ Row = TypeVar("Row", bound=LayerRow)
 
 class StackEditor(QWidget, Generic[Row]):
     changed = Signal()
-    refused = Signal(str)
+    refused = Signal(object)
 
     def __init__(self, new_row: Callable[[str], Row], material: str, *beside: QWidget) -> None:
         """`new_row` makes a row for a name. `material` heads the column of ε and μ."""
         super().__init__()
         self.rows: list[Row] = []
         self._new_row, self._usual_spread = new_row, ""
+        self._standing = Scene()
         self.drawing, self._list = BenchDrawing(), column(spacing=5)
-        self.add_front = button("+ Front layer", partial(self._add, in_front=True))
-        self.add_back = button("+ Back layer", partial(self._add, in_front=False))
+        self.add_front = button(phrase("+ Front layer"), partial(self._add, in_front=True))
+        self.add_back = button(phrase("+ Back layer"), partial(self._add, in_front=False))
         buttons = row(self.add_front, self.add_back, None)
         table = scrolling(column(headings(material), self._list, buttons, None, spacing=5))
         self.setLayout(column((row((self.drawing, 1), *beside, spacing=16), 1), (table, 1)))
@@ -54,6 +59,11 @@ class StackEditor(QWidget, Generic[Row]):
         self._arrange()
         self.draw()
 
+    def stand(self, *, metal: bool, one_antenna: bool = False, slant: Slant | None = None) -> None:
+        """How the stack is drawn."""
+        self._standing = Scene((PLATE,) if metal else (), one_antenna=one_antenna, slant=slant)
+        self.draw()
+
     def draw(self) -> None:
         sheets = []
         for each in self.rows:
@@ -63,10 +73,10 @@ class StackEditor(QWidget, Generic[Row]):
                 thickness = 0.0
             name = each.name.text() or each.place.text()
             sheets.append(Sheet(name, thickness, "sample" if each.tested else "neighbour"))
-        self.drawing.show_scene(Scene(tuple(sheets)))
+        self.drawing.show_scene(replace(self._standing, sheets=(*sheets, *self._standing.sheets)))
 
     def _adopt(self, made: Row) -> Row:
-        made.u_thickness.setPlaceholderText(self._usual_spread)
+        made.u_thickness.setPlaceholderText(translated(self._usual_spread))
         made.changed.connect(self.changed)
         made.refused.connect(self.refused)
         made.moved.connect(partial(self._move, made))
@@ -74,7 +84,7 @@ class StackEditor(QWidget, Generic[Row]):
         return made
 
     def _add(self, *, in_front: bool) -> None:
-        made = self._adopt(self._new_row(f"Layer {len(self.rows) + 1}"))
+        made = self._adopt(self._new_row(phrase("Layer {number}", number=len(self.rows) + 1)))
         self.rows.insert(0 if in_front else len(self.rows), made)
         self._arrange()
         made.name.setFocus()
@@ -105,7 +115,9 @@ class StackEditor(QWidget, Generic[Row]):
             self._list.removeWidget(each)
             self._list.insertWidget(index, each)
             each.show()
-            each.place.setText("Under test" if each.tested else "Front" if each in front else "Back")
+            each.place.setText(
+                phrase("Under test") if each.tested else phrase("Front") if each in front else phrase("Back")
+            )
             each.up.setEnabled(index > 0)
             each.down.setEnabled(index < len(self.rows) - 1)
         # Tab goes down the rows as they stand, not as they were made.

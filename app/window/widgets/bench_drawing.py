@@ -1,13 +1,17 @@
 """The bench from the side: two antennas, the beam, and what stands in the holder."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QTransform
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from app.language import tr, translated
+from app.session.arrangement import Slant
 from app.window import theme
+from nrw.values.phrases import phrase
 from nrw.values.wording import length_text
 
 # The drawing is made at this height, about the beam's axis, and scaled to fit.
@@ -27,6 +31,9 @@ class Sheet:
     kind: Literal["sample", "neighbour", "metal"] = "neighbour"
 
 
+PLATE = Sheet(phrase("Metal plate"), None, "metal")
+
+
 @dataclass(frozen=True)
 class Scene:
     sheets: tuple[Sheet, ...] = ()
@@ -37,6 +44,9 @@ class Scene:
     """Whether the antenna has to come back to its usual place for this step."""
     setback: float = 0.0
     """How far the sheets stand behind the holder."""
+    one_antenna: bool = False
+    """Then the plate's face is the plane, and the sheets lie before it."""
+    slant: Slant | None = None
 
 
 class BenchDrawing(QWidget):
@@ -45,12 +55,14 @@ class BenchDrawing(QWidget):
         self.scene = Scene()
         self.setMinimumSize(300, 130)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.setAccessibleName("Drawing of the bench")
+        self.setAccessibleName(tr("Drawing of the bench"))
 
     def show_scene(self, scene: Scene) -> None:
         if scene != self.scene:
             self.scene = scene
-            self.setAccessibleDescription(", ".join(each.name for each in scene.sheets) or "Empty holder")
+            self.setAccessibleDescription(
+                ", ".join(each.name for each in scene.sheets) or phrase("Empty holder")
+            )
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -77,21 +89,44 @@ class _Sketch:
         mouth = self.half_width - _HORN - _TRAVEL - 6
         moved = mouth + (_TRAVEL if scene.travel else 0)
         blocked = any(each.kind == "metal" for each in scene.sheets)
-        self._beam(-mouth, plane + shift)
-        self._beam(moved, -plane if blocked else plane)
+        self._beam(-mouth, 0.0 if scene.slant else plane + shift)
+        if scene.one_antenna:
+            self._on_the_plate(scene, mouth, plane, widths)
+            return
+        self._beam(moved, 0.0 if scene.slant else -plane if blocked else plane)
         if scene.travel or scene.returning:
             self._movement(mouth, scene)
-        self._horn(-mouth, -1, "Port 1")
-        self._horn(moved, 1, "Port 2")
+        self._horn(-mouth, -1, phrase("Port 1"))
+        self._horn(moved, 1, phrase("Port 2"))
+        if scene.slant:
+            self._turned(scene.slant)
+            self._sheets(scene.sheets, plane, widths, scene.slant.angle)
+            return
         self._holder(plane)
         if shift:
             self._arrow(plane, plane + shift, -_HALF_SHEET - 16, self.colours.fault)
-            words = f"back {length_text(scene.setback)}"
+            words = phrase("back {length}", length=length_text(scene.setback))
             self._text(words, plane + 90, -_HALF_SHEET - 34, 180, self.colours.fault, bold=True, larger=4)
         elif scene.sheets:
-            self._text("front face", plane - 66, -_HALF_SHEET - 32, 110, self.colours.muted)
+            self._text(phrase("front face"), plane - 66, -_HALF_SHEET - 32, 110, self.colours.muted)
             self._arrow(plane - 26, plane - 3, -_HALF_SHEET - 20, self.colours.muted)
         self._sheets(scene.sheets, plane + shift, widths)
+
+    def _on_the_plate(self, scene: Scene, mouth: float, front: float, widths: list[float]) -> None:
+        if not scene.sheets:
+            self._beam(mouth, front)
+        self._horn(-mouth, -1, phrase("Antenna"))
+        self._holder(front + sum(widths[:-1]), clamps=False)
+        self._sheets(scene.sheets, front, widths)
+
+    def _turned(self, slant: Slant) -> None:
+        """Seen along the axis of turning. The reflection leaves at twice the angle."""
+        self.painter.save()
+        self.painter.rotate(2 * math.degrees(slant.angle))
+        self._arrow(-20, -_AXIS + 12, 0, self.colours.accent)
+        self.painter.restore()
+        words = f"{slant.degrees}, {slant.polarisation.upper()}"
+        self._text(words, 150, -_HALF_SHEET - 24, 150, self.colours.fault, bold=True, larger=4)
 
     def _beam(self, mouth: float, waist: float) -> None:
         path, middle = QPainterPath(QPointF(mouth, -38)), (mouth + waist) / 2
@@ -115,19 +150,25 @@ class _Sketch:
         self.painter.drawPolygon(self._horn_shape(mouth + (0 if scene.travel else _TRAVEL), 1))
         start, end = (mouth, mouth + 60) if scene.travel else (mouth + 60, mouth)
         self._arrow(start, end, -56, self.colours.fault)
-        words = f"back {length_text(scene.travel)}" if scene.travel else "return"
+        words = (
+            phrase("back {length}", length=length_text(scene.travel)) if scene.travel else phrase("return")
+        )
         self._text(words, mouth + 36, -80, 170, self.colours.fault, bold=True, larger=4)
 
-    def _holder(self, plane: float) -> None:
+    def _holder(self, plane: float, *, clamps: bool = True) -> None:
         self._ink(self.colours.muted, None, dashed=True)
         self.painter.drawLine(QPointF(plane, -_HALF_SHEET - 34), QPointF(plane, _HALF_SHEET))
         self._ink(self.colours.muted, self.colours.muted)
-        for top in (-_HALF_SHEET - 6, _HALF_SHEET - 18):
+        for top in (-_HALF_SHEET - 6, _HALF_SHEET - 18) if clamps else ():
             self.painter.drawRoundedRect(QRectF(plane - 9, top, 8, 24), 2, 2)
 
-    def _sheets(self, sheets: tuple[Sheet, ...], plane: float, widths: list[float]) -> None:
+    def _sheets(
+        self, sheets: tuple[Sheet, ...], plane: float, widths: list[float], angle: float = 0.0
+    ) -> None:
         if not sheets:
-            self._text("Empty holder", plane, _HALF_SHEET + 38, 220, self.colours.text, bold=True, larger=3)
+            self._text(
+                phrase("Empty holder"), plane, _HALF_SHEET + 38, 220, self.colours.text, bold=True, larger=3
+            )
             return
         fills = {
             "sample": self.colours.series[1],
@@ -139,11 +180,14 @@ class _Sketch:
             self._ink(
                 fills[sheet.kind], theme.faded(fills[sheet.kind], 0.35 if sheet.kind == "neighbour" else 0.8)
             )
-            self.painter.drawRect(QRectF(left + 1, -_HALF_SHEET, width - 2, 2 * _HALF_SHEET))
+            turn = QTransform().rotateRadians(angle)
+            self.painter.drawPolygon(
+                turn.map(QPolygonF(QRectF(left + 1, -_HALF_SHEET, width - 2, 2 * _HALF_SHEET)))
+            )
             under = (index - (len(sheets) - 1) / 2) * slot
             self._ink(self.colours.metal, None)
             self.painter.drawLine(
-                QPointF(left + width / 2, _HALF_SHEET + 3), QPointF(under, _HALF_SHEET + 24)
+                turn.map(QPointF(left + width / 2, _HALF_SHEET + 3)), QPointF(under, _HALF_SHEET + 24)
             )
             self._text(
                 sheet.name, under, _HALF_SHEET + 38, slot - 8, self.colours.text, bold=sheet.kind == "sample"
@@ -173,7 +217,9 @@ class _Sketch:
         font.setBold(bold)
         self.painter.setFont(font)
         self.painter.setPen(QColor(colour))
-        shown = self.painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(room))
+        shown = self.painter.fontMetrics().elidedText(
+            translated(text), Qt.TextElideMode.ElideRight, int(room)
+        )
         self.painter.drawText(QRectF(x - room / 2, y - 20, room, 40), Qt.AlignmentFlag.AlignCenter, shown)
 
 

@@ -6,9 +6,11 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
+from app.language import translated
 from app.window.widgets.notice import Notice
 from app.window.widgets.parts import Item, Label, button, column, row
 from nrw import InputError
+from nrw.values.phrases import phrase
 
 
 class Question(QDialog):
@@ -21,10 +23,10 @@ class Question(QDialog):
         *content: Item,
         yes: str,
         act: Callable[[], object],
-        no: str = "Cancel",
+        no: str = phrase("Cancel"),
     ) -> None:
         super().__init__(owner.window())
-        self.setWindowTitle(title)
+        self.setWindowTitle(translated(title))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(480)
         self._act, self.notice, self.yes = act, Notice(), button(yes, self._try, "primary")
@@ -66,8 +68,8 @@ def ask_where_to_save(
     owner: QWidget, kinds: Sequence[tuple[str, str]], then: Callable[[Path], object], start: Path
 ) -> None:
     """`kinds` are each a description and an extension. The kind chosen ends a name that has no extension."""
-    dialog = _file_dialog(owner, "Save as", then, start.parent)
-    suffixes = {f"{description} (*{suffix})": suffix for description, suffix in kinds}
+    dialog = _file_dialog(owner, phrase("Save as"), then, start.parent)
+    suffixes = {f"{translated(description)} (*{suffix})": suffix for description, suffix in kinds}
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(list(suffixes))
     dialog.setDefaultSuffix(kinds[0][1])
@@ -79,7 +81,7 @@ def ask_where_to_save(
 def _file_dialog(
     owner: QWidget, title: str, then: Callable[[Path], object], start: Path | None
 ) -> QFileDialog:
-    dialog = QFileDialog(owner.window(), title, str(start or ""))
+    dialog = QFileDialog(owner.window(), translated(title), str(start or ""))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.resize(860, 520)
     dialog.fileSelected.connect(lambda name: then(Path(name)))

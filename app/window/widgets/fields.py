@@ -1,14 +1,17 @@
 """Fields that hold a value, and keep the user's typing safe from the sweeps that arrive meanwhile."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QInputMethodEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QWidget
 
+from app.language import tr, translated
 from app.window.widgets.parts import Label, set_tone
 from nrw import InputError
+from nrw.values.phrases import phrase, recalled
 
 T = TypeVar("T")
 
@@ -25,8 +28,9 @@ class Field(QLineEdit, Generic[T]):
         super().__init__()
         self._parse, self._write = parse, write
         self._shown: tuple[str, T] | None = None
-        self.setAccessibleName(name)
-        self.setPlaceholderText(hint)
+        self._composing = False
+        self.setAccessibleName(translated(name))
+        self.setPlaceholderText(translated(hint))
         if width:
             self.setFixedWidth(width)
         self.editingFinished.connect(self._finish)
@@ -39,19 +43,34 @@ class Field(QLineEdit, Generic[T]):
             return self._parse(self.text().strip())
         except InputError as error:
             set_tone(self, "fault")
-            raise InputError(f"{self.accessibleName()}: {error}") from error
+            raise InputError(phrase("{name}: {error}", name=self.accessibleName(), error=error)) from error
 
     def show_value(self, value: T) -> None:
-        if self.isModified() and self.hasFocus():
+        """Neither what the user has typed, nor the selection that the next key would replace, is lost."""
+        in_hand = self.window().focusWidget() is self
+        if in_hand and (self.isModified() or self._composing):
             return
-        self._shown = (self._write(value), value)
-        self.setText(self._shown[0])
-        self.setCursorPosition(0)
+        text = self._write(value)
+        self._shown = (text, value)
         self._unmark()
+        if text == self.text():
+            return
+        cursor, was_selected = self.cursorPosition(), self.hasSelectedText() or not self.text()
+        self.setText(text)
+        self.setCursorPosition(cursor if in_hand else 0)
+        if in_hand and was_selected:
+            self.selectAll()
+
+    def inputMethodEvent(self, event: QInputMethodEvent) -> None:
+        """What is being composed, as Japanese is, is not yet part of the text."""
+        self._composing = bool(event.preeditString())
+        super().inputMethodEvent(event)
 
     def _finish(self) -> None:
         if self.isModified():
             self.setModified(False)
+            if self.hasFocus():
+                self.selectAll()  # After Enter, the next value replaces this one.
             self.committed.emit()
 
     def _unmark(self) -> None:
@@ -71,7 +90,8 @@ class Choice(QComboBox, Generic[T]):
     def __init__(self, name: str, options: Mapping[T, str]) -> None:
         super().__init__()
         self._options: Mapping[T, str] = {}
-        self.setAccessibleName(name)
+        self._waiting: Mapping[T, str] | None = None
+        self.setAccessibleName(translated(name))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(20)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -79,13 +99,16 @@ class Choice(QComboBox, Generic[T]):
         self.activated.connect(self.chosen)
 
     def offer(self, options: Mapping[T, str]) -> None:
-        if list(options.items()) == list(self._options.items()):
+        # A list that is open must not change under the pointer.
+        self._waiting = options if self.view().isVisible() else None
+        if self._waiting is not None or list(options.items()) == list(self._options.items()):
             return
         kept = [self.value()] if self._options else []
         self._options = dict(options)
         self.clear()
-        self.addItems(list(options.values()))
-        widest = max((self.fontMetrics().horizontalAdvance(text) for text in options.values()), default=0)
+        texts = [translated(each) for each in options.values()]
+        self.addItems(texts)
+        widest = max((self.fontMetrics().horizontalAdvance(text) for text in texts), default=0)
         self.view().setMinimumWidth(min(widest + 50, 640))
         for value in kept:
             self.show_value(value)
@@ -97,6 +120,14 @@ class Choice(QComboBox, Generic[T]):
         if value in self._options and not self.view().isVisible():
             self.setCurrentIndex(list(self._options).index(value))
 
+    def hidePopup(self) -> None:
+        super().hidePopup()
+        QTimer.singleShot(0, self, self._catch_up)  # After the user's choice has been heard.
+
+    def _catch_up(self) -> None:
+        if self._waiting is not None:
+            self.offer(self._waiting)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # Scrolling past a list must not change a setting.
 
@@ -104,6 +135,15 @@ class Choice(QComboBox, Generic[T]):
 def optional_choice(name: str, blank: str, options: Mapping[T, str]) -> Choice[T | None]:
     """`blank` names the choice of none of the options."""
     return Choice(name, dict([(None, blank), *options.items()]))
+
+
+def in_words_of_fields(message: str, options: str = "[a-z][a-z-]+") -> str:
+    """A field is named after its option of the command line, which a message may cite."""
+
+    def field(option: re.Match[str]) -> str:
+        return tr("“{field}”", field=recalled(option[1].replace("-", " ").capitalize()))
+
+    return re.sub(rf"--({options})(?![a-z])", field, translated(message))
 
 
 def form(*rows: tuple[str | Label, QWidget | QLayout], names: int = 92) -> QGridLayout:

@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from app.language import tr, translated
 from app.window.widgets.dialogs import ask_for_file
 from app.window.widgets.parts import button, row
 from app.window.widgets.quantities import optional
@@ -15,11 +16,11 @@ class FileField(QWidget):
 
     def __init__(self, name: str, blank: str = "") -> None:
         super().__init__()
-        self.setAccessibleName(name)
+        self.setAccessibleName(translated(name))
         # Windows puts quotes round a path that is copied from its file manager.
         self.field = optional(name, lambda text: Path(text.strip('"')), str, blank)
         self.browse = button("…", self.ask, "square")
-        self.browse.setAccessibleName(f"Browse for {name}")
+        self.browse.setAccessibleName(tr("Browse for {name}", name=name))
         self.field.committed.connect(self.changed)
         self.setLayout(row((self.field, 1), self.browse, spacing=4))
 

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QFrame, QWidget
 
 from app.window import theme
 from app.window.widgets.parts import Label, Tone, row, set_tone
+from nrw.values.phrases import sentences
+from nrw.values.result import Finding
 
 Sign: TypeAlias = Literal["good", "warning", "fault", "info", "waiting", "active"]
 
@@ -46,6 +48,11 @@ def _points(*corners: tuple[float, float]) -> QPolygonF:
 
 def tone_of(sign: Sign) -> Tone:
     return sign if sign in ("good", "warning", "fault") else ""
+
+
+def with_codes(text: str, finding: Finding) -> str:
+    """The manual lists the warnings by their codes."""
+    return sentences(text, f"[{', '.join(finding.codes)}]")
 
 
 class Mark(QWidget):

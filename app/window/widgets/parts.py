@@ -1,4 +1,7 @@
-"""Labels, buttons and boxes. Text that passes through here is never taken as markup."""
+"""Labels, buttons and boxes. Text that passes through here is never taken as markup.
+
+A phrase is translated as it is shown.
+"""
 
 from collections.abc import Callable
 from typing import Literal, TypeAlias, TypeVar
@@ -17,6 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.language import translated
+
 Tone: TypeAlias = Literal["", "good", "warning", "fault", "stale"]
 Item: TypeAlias = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 """What a box holds: a part, a part with its share of the spare room, or None for spare room alone."""
@@ -27,10 +32,13 @@ class Label(QLabel):
     """`role` picks its look from the style sheet."""
 
     def __init__(self, text: str = "", role: str = "", *, wrap: bool = False) -> None:
-        super().__init__(text)
+        super().__init__(translated(text))
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setProperty("role", role)
         self.setWordWrap(wrap)
+
+    def setText(self, text: str) -> None:
+        super().setText(translated(text))
 
 
 class Line(Label):
@@ -48,8 +56,13 @@ class Line(Label):
             painter.drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
 
 
+class _Button(QPushButton):
+    def setText(self, text: str) -> None:
+        super().setText(translated(text))
+
+
 def button(text: str, action: Callable[[], object] | None = None, role: str = "") -> QPushButton:
-    made = QPushButton(text)
+    made = _Button(translated(text))
     made.setProperty("role", role)
     made.setAutoDefault(True)  # Enter presses it, since Space belongs to the capture.
     if action is not None:
@@ -59,7 +72,7 @@ def button(text: str, action: Callable[[], object] | None = None, role: str = ""
 
 def menu_text(text: str) -> str:
     """In a menu, an ampersand marks a key and a tab starts a column."""
-    return text.replace("&", "&&").replace("\t", " ")
+    return translated(text).replace("&", "&&").replace("\t", " ")
 
 
 def shortcut(owner: QWidget, keys: str, action: Callable[[], object]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from app.language import tr
 from app.quantities import (
     StatedWaist,
     parse_frequency,
@@ -15,6 +16,7 @@ from app.quantities import (
 )
 from app.window.widgets.fields import Field
 from nrw import InputError
+from nrw.values.phrases import phrase
 
 T = TypeVar("T")
 
@@ -32,7 +34,7 @@ def quantity_field(name: str, unit: str, width: int = 0, digits: int = 6) -> Fie
 
     def read(text: str) -> float:
         if not text:
-            raise InputError(f"give a value in {unit}.")
+            raise InputError(phrase("give a value in {unit}.", unit=unit))
         return parse(text, plain_characters(unit))
 
     return Field(name, read, lambda value: f"{value / size:.{digits}g} {unit}", unit, width)
@@ -67,10 +69,12 @@ def optional_count(name: str, blank: str, width: int = 0) -> Field[int | None]:
 
 
 def waist_field(blank: str) -> Field[StatedWaist]:
-    field = optional("Waist", lambda text: parse_waist(text, "mm"), _waist_text, blank)
+    field = optional(phrase("Waist"), lambda text: parse_waist(text, "mm"), _waist_text, blank)
     field.setToolTip(
-        "The beam's radius at the sample, where its field is down to 1/e. Give one length, or two as in "
-        "12 mm; 8 mm for the first and the last frequency. Type none for an ideal bench."
+        tr(
+            "The beam's radius at the sample, where its field is down to 1/e. Give one length, or two as in "
+            "12 mm; 8 mm for the first and the last frequency. Type none for an ideal bench."
+        )
     )
     return field
 
@@ -81,6 +85,10 @@ def _waist_text(waist: StatedWaist) -> str:
     return "; ".join(f"{each * 1e3:g} mm" for each in (waist if isinstance(waist, tuple) else (waist,)))
 
 
+def lengths_field(name: str, hint: str = "") -> Field[tuple[float, ...]]:
+    return Field(name, _parse_lengths, _lengths_text, hint)
+
+
 def material_field(name: str, width: int) -> Field[complex]:
     return Field(name, parse_permittivity, _complex_text, width=width)
 
@@ -88,9 +96,17 @@ def material_field(name: str, width: int) -> Field[complex]:
 def _parse_count(text: str) -> int:
     number = parse_number(text)
     if not number.is_integer():
-        raise InputError(f"'{text}' is not a whole number.")
+        raise InputError(phrase("'{text}' is not a whole number.", text=text))
     return int(number)
 
 
 def _complex_text(value: complex) -> str:
     return f"{value.real:.4g}{value.imag:+.3g}j" if value.imag else f"{value.real:.4g}"
+
+
+def _parse_lengths(text: str) -> tuple[float, ...]:
+    return tuple(parse_length(each, "mm") for each in text.split(";") if each.strip())
+
+
+def _lengths_text(lengths: tuple[float, ...]) -> str:
+    return "; ".join(f"{each * 1e3:g} mm" for each in lengths)

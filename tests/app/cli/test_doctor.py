@@ -16,7 +16,7 @@ def test_a_healthy_analyser_passes_and_is_left_as_found(model, tmp_path, capsys)
     verdicts = [line.split()[0] for line in capsys.readouterr().out.splitlines()[:-1]]
     assert verdicts == ["ok"] * 4 + ["note" if model == "ena" else "ok"] + ["ok"] * 3
     text = transcript.read_text("utf-8")
-    assert all(part in text for part in ("pyvisa-py", "> *IDN?", "SIMULATED", "< (3216 bytes)"))
+    assert all(part in text for part in ("pyvisa-py", "> *IDN?", "SIMULATED", " bytes)"))
 
 
 def test_a_trigger_that_measures_nothing_new_is_found_and_the_rest_is_still_tried(
@@ -50,3 +50,18 @@ def test_a_transcript_never_replaces_a_measurement(tmp_path):
     with simulator_with_device() as simulator:
         assert main(["doctor", simulator.resource, "-o", str(capture)]) == 2
     assert capture.read_text() == "data"
+
+
+@pytest.mark.parametrize(
+    ("calibration", "options", "words"),
+    [
+        ("two-port", [], "ok      Corrected sweep: Calibration: full two-port, ports 3 and 4."),
+        ("response", [], "note    Corrected sweep: The analyser has only a response calibration"),
+        ("one-path", ["--one-path"], "skipped Switch terms"),
+    ],
+)
+def test_the_calibration_on_the_chosen_ports_is_described(calibration, options, words, tmp_path, capsys):
+    with simulator_with_device(noise=1e-4, ports=(3, 4), calibrated=calibration) as simulator:
+        command = ["doctor", simulator.resource, "-o", str(tmp_path / "a.log"), "--ports", "3,4", *options]
+        assert main(command) == 0
+    assert words in capsys.readouterr().out

@@ -154,14 +154,14 @@ def test_each_option_reaches_the_engine(run, monkeypatch):
     run(
         "pad.s2p --thickness 0.79mm --from 66GHz --to 81GHz --gate 1ns@10ps --eps-estimate 3,1 --sample Pad "
         "--u-thickness 1um --u-placement 2um --u-gap 3um --u-noise 4e-4 --u-ripple 5e-4 --u-magnitude 0.6% "
-        "--u-phase 0.7deg --u-known-eps 8% "
+        "--u-phase 0.7deg --u-known-eps 8% --u-known-loss 0.05 "
         "--u-waist 9% --u-tilt 1mrad --u-cable-level 0.2% --u-cable-phase 3mrad"
     )
     run("pad.s2p --thickness 0.79mm --branch 2 --method TRANSMISSION")
     first, second = (each.result for each in records)
     assert (first.frequency[0], first.frequency[-1], records[0].sample) == (66e9, 81e9, "Pad")
     assert (first.gate.span, first.gate.centre, first.settings.eps_estimate) == (1e-9, 10e-12, 3.1)
-    expected = (1e-6, 2e-6, 3e-6, 4e-4, 5e-4, 0.006, math.radians(0.7), 0.08, 0.09, 1e-3, 2e-3, 3e-3)
+    expected = (1e-6, 2e-6, 3e-6, 4e-4, 5e-4, 0.006, math.radians(0.7), 0.08, 0.05, 0.09, 1e-3, 2e-3, 3e-3)
     assert tuple(vars(first.settings.tolerances).values()) == pytest.approx(expected)
     assert (second.branch.number, second.settings.method) == (2, "transmission")
     assert second.settings.tolerances == Tolerances()
@@ -307,7 +307,7 @@ class TestSeveralFiles:
             "k.s2p covers 18–26.5 GHz, but stack.s2p covers 60–90 GHz",
         ),
         ("stack.s2p --thickness 1mm --back 3mm:2.8+0.02j", "Loss is written with a minus sign"),
-        ("one.s1p --thickness 1mm", "one.s1p has one port"),
+        ("one.s1p --thickness 1mm", "one.s1p has no S21"),
         ("slow.s2p --thickness 1mm", "ends at 90 kHz"),
         ("pad.s2p --thickness 1mm --fit colour", "'colour' cannot be fitted"),
         ("pad.s2p --thickness 1mm --from 100GHz", "no point in the band"),

@@ -39,6 +39,7 @@ class Technician:
 @pytest.fixture
 def simulator():
     with Simulator(Bench(), sweep_time=0.01, calibrated=True, scenes=paper_scenes()) as running:
+        running.calibrate_on_every_sweep()
         yield running
 
 
@@ -57,14 +58,16 @@ def measure(simulator, monkeypatch, capsys):
 def test_a_measurement_with_a_retake_is_broken_off_and_resumed(measure, simulator, tmp_path):
     found = simulator.state()
     options = ["--thickness", "0.79mm", "--front", "PVC=0.97mm", "--back", "3.08mm", "--band", "E"]
-    options += ["--points", "101", "--plate-thickness", "6.35mm", "--out", tmp_path]
+    options += ["--points", "101", "--plate-thickness", "6.35mm", "--out", tmp_path, "--customer", "Acme"]
     status, out, err = measure(options, "thru", "thru", "r", "reflect", "line", "s", "front")
     assert (status, out) == (2, "")
     assert "the metal plate is missing" in err and f"--resume {tmp_path}" in err.replace('"', "")
     assert simulator.state() == found
 
-    status, out, err = measure(["--resume", tmp_path, "--json", "--keep-layers"], "check", "back", "stack")
+    options = ["--resume", tmp_path, "--json", "--keep-layers", "--received", "2026-03-30"]
+    status, out, err = measure(options, "check", "back", "stack")
     summary = json.loads(out)
+    assert (summary["job"]["customer"], summary["job"]["received"]) == ("Acme", "2026-03-30")
     assert (status, summary["warnings"]) == (0, [])
     assert summary["eps_real"] == pytest.approx(3.0, rel=0.005)
     assert {layer.name for layer in read_library().layers} == {"PVC", "back layer"}

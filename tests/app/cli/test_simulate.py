@@ -89,3 +89,13 @@ def test_the_real_bench_has_a_beam_and_is_not_for_measured_data(tmp_path, capsys
     assert 0.85 < np.abs(read_file(tmp_path / "far.s2p").capture.s[:, 1, 0]).mean() < 0.97
     assert main(["simulate", "--real", "--replay", str(FORMAT_1)]) == main(["simulate", "--cable-ends"]) == 2
     assert capsys.readouterr().err.count("--real") == 2
+
+
+def test_the_printed_resource_reaches_the_chosen_link_and_ports(tmp_path):
+    frequency = np.linspace(1e9, 40e9, 40)
+    sample, swept = tmp_path / "sample.s2p", tmp_path / "swept.s2p"
+    sample.write_text(touchstone_text(TwoPort(frequency, one_way_device(frequency))))
+    with simulate("--link", "vxi11", "--ports", "3,4", "--data", "text", "--sample", sample) as (resource, _):
+        assert main(["sweep", resource, "-o", str(swept)]) == 1
+        assert main(["sweep", resource, "-o", str(swept), "--ports", "3,4"]) == 0
+    np.testing.assert_allclose(read_file(swept).capture.s, one_way_device(frequency), atol=2e-3)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import skrf
 
 from app.cli.main import main
 from app.files import read_file
@@ -95,6 +96,12 @@ def test_nothing_listening_is_a_failure_of_the_instrument(nowhere, capsys, tmp_p
         ("-o a.s2p --power 3", 2, "dBm"),
         ("-o a.s2p --switch-terms a.s2p", 2, "overwrite"),
         ("-o a.s2p --switch-terms b.s2p --corrected", 2, "Leave out"),
+        ("-o a.s2p --switch-terms b.s2p --one-path", 2, "both ports"),
+        ("-o a.s2p --ports 3", 2, ".s1p"),
+        ("-o a.s2p --ports 3,3", 2, "two different ports"),
+        ("-o a.s2p --ports 1,2,3", 2, "two different ports"),
+        ("-o a.s2p --ports 1;*RST", 2, "not a pair of ports"),
+        ("-o a.s2p --channel 0", 2, "--channel"),
     ],
 )
 def test_bad_input_is_refused_before_the_analyser_is_called(nowhere, capsys, arguments, status, complaint):
@@ -105,3 +112,37 @@ def test_bad_input_is_refused_before_the_analyser_is_called(nowhere, capsys, arg
 def test_what_is_no_address_is_bad_input(capsys):
     assert main(["sweep", "the big one", "-o", "a.s2p"]) == 2
     assert "host:port" in capsys.readouterr().err
+
+
+def test_the_header_says_which_ports_were_swept_and_what_the_calibration_is(tmp_path, capsys):
+    with simulator_with_device("zna", ports=(4, 3), channel=2, calibrated="doubtful") as simulator:
+        assert main(["sweep", simulator.resource, "-o", "a.s2p", "--ports", "4,3", "--channel", "2"]) == 0
+    assert "Ca?" in capsys.readouterr().err
+    header = (tmp_path / "a.s2p").read_text("utf-8")
+    assert "on ports 4 and 3, channel 2" in header
+    assert "Calibration: full two-port, ports 3 and 4, doubtful, made 03/02/26" in header
+    capture = read_file("a.s2p").capture
+    np.testing.assert_allclose(capture.s, one_way_device(capture.frequency), atol=1e-7)
+
+
+def test_an_insufficient_calibration_writes_no_file(tmp_path, capsys):
+    with simulator_with_device(calibrated="response") as simulator:
+        assert main(["sweep", simulator.resource, "-o", "a.s2p"]) == 1
+    assert "only a response calibration" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
+
+
+def test_one_path_extenders_are_noticed_and_can_be_declared(capsys):
+    with simulator_with_device(calibrated=False, one_path=True) as simulator:
+        assert main(["sweep", simulator.resource, "-o", "a.s2p", "--raw"]) == 0
+        assert "--one-path" in capsys.readouterr().err
+        assert main(["sweep", simulator.resource, "-o", "a.s2p", "--raw", "--one-path"]) == 0
+        assert not capsys.readouterr().err
+    assert read_file("a.s2p").capture.s.any(axis=0).tolist() == [[True, False], [True, False]]
+
+
+def test_a_reflection_alone_is_saved_as_a_one_port_file():
+    with simulator_with_device(ports=(3, 4), calibrated="one-port") as simulator:
+        assert main(["sweep", simulator.resource, "-o", "a.s1p", "--ports", "3"]) == 0
+    frequency, s = skrf.io.Touchstone("a.s1p").get_sparameter_arrays()
+    np.testing.assert_allclose(s, one_way_device(frequency)[:, :1, :1], atol=1e-7)

@@ -57,7 +57,7 @@ def test_the_substrates_mismatch_sets_its_part_of_the_uncertainty(tds):
     passed(Slab(50e-6, 3), PLATE).save(Path("coated.txt"))
     line = "coated.txt --reference sample.txt --reference-is substrate --back 1mm:3.8-0.02j --thickness 50um"
     usual, poor = (
-        json.loads(tds(f"{line} --u-thickness 0 --json {more}")[1])["u_eps_real"]
+        json.loads(tds(f"{line} --u-thickness 0 --u-delay 0fs --json {more}")[1])["u_eps_real"]
         for more in ("", "--u-substrate 3um")
     )
     assert poor == pytest.approx(3 * usual, rel=0.1)
@@ -88,3 +88,33 @@ def test_no_output_replaces_a_trace(tds):
     before = Path("air.txt").rename("air.csv").read_bytes()
     assert tds("sample.txt --reference air.csv#signal --thickness 1mm -o air.csv")[0] == 2
     assert Path("air.csv").read_bytes() == before
+
+
+def test_two_references_measure_the_timing_and_the_user_can_state_it(tds):
+    again = passed()
+    again._replace(time=again.time + 4e-15).save(Path("later.txt"))
+    line = "sample.txt --reference air.txt --thickness 1mm --u-thickness 0 --to 1THz --json"
+    assumed, measured, stated = (
+        json.loads(tds(f"{line} {more}")[1]) for more in ("", "--reference later.txt", "--u-delay 0fs")
+    )
+    assert any("differs by up to 4 fs" in note for note in measured["notes"])
+    assert stated["u_eps_real"] <= measured["u_eps_real"] <= assumed["u_eps_real"]
+    assert tds(f"{line} --u-delay 1ns")[0] == tds(f"{line} --reference sample.txt")[0] == 2
+
+
+def test_an_empty_cell_gives_the_windows_and_the_spacer(tds):
+    passed(PLATE, Slab(0.21e-3, 2.5 - 0.2j), PLATE).save(Path("full.txt"))
+    passed(PLATE, PLATE, gaps=[0.21e-3]).save(Path("empty.txt"))
+    line = "full.txt --reference empty.txt --windows 1mm --thickness 0.2mm --u-delay 5fs --to 1.2THz --json"
+    status, _, error = tds(line)
+    assert status == 2 and "--layer-reference" in error
+    found = json.loads(tds(f"{line} --layer-reference air.txt")[1])
+    assert (found["thickness_m"], found["eps_real"]) == pytest.approx((0.21e-3, 2.5), rel=0.005)
+    assert found["warnings"] == []
+
+
+def test_two_sheets_of_one_material_are_one_unknown(tds):
+    passed(PLATE, PLATE, gaps=[0.1e-3]).save(Path("empty.txt"))
+    line = "empty.txt --reference air.txt --thickness 1mm --back 1mm:same --fit gaps --to 1.2THz --json"
+    found = json.loads(tds(line)[1])
+    assert (found["eps_real"], *found["gaps_m"]) == pytest.approx((3.8, 0.1e-3), rel=0.01)

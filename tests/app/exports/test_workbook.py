@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+from lxml.etree import SerialisationError
 
 from app.errors import StorageError
-from app.exports import Refusal
+from app.exports import Refusal, sheets
 from app.formats import export, export_table
 from tests.app.exports import records
 
@@ -65,3 +66,12 @@ def test_a_missing_temporary_folder_is_a_failure_of_the_disk(tmp_path, monkeypat
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
     with pytest.raises(StorageError, match="temporary folder"):
         export(records.film(), tmp_path / "out.xlsx")
+
+
+def test_a_temporary_folder_that_fills_up_is_a_failure_of_the_disk(tmp_path, monkeypatch):
+    def run_out_of_room(book, data):
+        raise SerialisationError("IO_ENOSPC")  # What openpyxl lets out there, in place of an OSError.
+
+    monkeypatch.setattr(openpyxl.Workbook, "save", run_out_of_room)
+    with pytest.raises(StorageError, match="ENOSPC"):
+        sheets.workbook()

@@ -158,10 +158,35 @@ def typed_by_hand(n):
     return [["Frequency", *names], [n.unit, *units], *n.rows(n.measured, n.unit)]
 
 
+def cst_blocks(n):
+    parts = {"RI": ("Real Part", "Imaginary Part"), "MA": ("Magnitude", "Phase"), "DB": ("dB", "Phase")}[
+        n.form
+    ]
+    lines = []
+    for i, j in n.measured:
+        names = [f"#Frequency / {n.unit}", *(f"S{i},{j} [{part}]" for part in parts)]
+        lines += ["#Parameters = {d=2}", names, "#" + "-" * 30, *n.rows([(i, j)], n.unit)]
+    return lines
+
+
+def mdif(n):
+    names = [f"n{i}{j}{part}" for i, j in n.measured for part in "xy"]
+    head = ["VAR index = 1", "BEGIN ACDATA", f"# {n.unit} S {n.form} R 50", ["%F", *names]]
+    return [*head, *n.rows(n.measured, n.unit), "END"]
+
+
+def complex_cells(n):
+    cells = [
+        [f"{s[i - 1, j - 1].real:.17f}{s[i - 1, j - 1].imag:+.17e}i" for i, j in n.measured] for s in n.s
+    ]
+    rows = [[frequency, *row] for frequency, row in zip(n.frequency, cells, strict=True)]
+    return [["freq (Hz)", *(f"S{i}{j}" for i, j in n.measured)], *rows]
+
+
 FORMATS = [
     touchstone, touchstone_with_noise, touchstone_2, touchstone_2_by_rows, touchstone_of_four_ports,
     touchstone_of_named_columns, citi, keysight_csv, keysight_csv_by_channels, rohde_csv, rohde_dat,
-    anritsu_csv, metas, keysight_materials, typed_by_hand,
+    anritsu_csv, metas, keysight_materials, typed_by_hand, cst_blocks, mdif, complex_cells,
 ]  # fmt: skip
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp932", "cp1252", "cp1250"]
 # The separator, the decimal mark, and the quotes round each cell.

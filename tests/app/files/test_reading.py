@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import skrf
 
-from app.files import Hints, read_file, read_network, table, text, touchstone
+from app.files import Hints, blocks, read_file, read_network, table, text, touchstone
 from nrw import InputError
 
 OPTION = "# GHz S RI R 50\n"
@@ -81,7 +81,7 @@ REFUSALS = {
     "five unnamed columns": (OPTION + rows(".1 .2 .3 .4"), "line 2: .*cannot be known.*--columns"),
     "no form": (csv("Freq(GHz),S21,S21", ".1 .2"), "line 2: nothing says what form.*--data-format"),
     "no unit": (csv("Frequency,S21 re,S21 im", ".1 .2"), "line 11: the frequency 69 has no unit"),
-    "time axis": (csv("Time(s),S21(REAL),S21(IMAG)", ".1 .2"), "line 1: no column is named as the frequency"),
+    "time axis": (csv("Time(s),S21(REAL),S21(IMAG)", ".1 .2"), "line 1: it is swept over time"),
     "names and numbers differ": (
         csv("Freq(GHz),S21 re,S21 im", "0 1 0 2"),
         "line 1: these names do not match",
@@ -96,13 +96,16 @@ REFUSALS = {
     "magnitude called dB": ("# GHz S DB\n" + rows(".1 20 .9 70 .9 70 .1 20"), "line 2: .*near 0 dB"),
     "mistyped option": ("# GHz S RJ R 50\n" + rows(), "line 1: 'rj' has no meaning"),
     "two option lines": (OPTION + "# MHz S RI\n" + rows(), "line 2: this option line contradicts"),
-    "two sweeps": (OPTION + rows() + rows(), "line 12: the frequencies turn back"),
+    "a sweep and a half": (
+        OPTION + rows() + rows(frequencies=range(60, 65)),
+        "line 12: .*turn back.*not sort",
+    ),
+    "two samples": (OPTION + rows() + rows("0.3" + VALUES[3:]), "line 12: it holds 2 sweeps, which differ"),
     "rounded frequencies": (OPTION + rows(frequencies=[60, 60, 61, 61]), "line 3: .*rounded"),
     "one name twice": (
         csv("f/GHz,S21 re,S21 im,S21 re,S21 im", ".1 .2 .3 .4"),
         "line 1: two different traces",
     ),
-    "no transmission": (csv("f/GHz,S11 re,S11 im,S22 re,S22 im", ".1 .2 .3 .4"), "has no S21"),
     "reverse only": (csv("f/GHz,S12 re,S12 im", ".1 .2"), "has no S21.*--ports 2,1"),
     "unreadable offset": ("Distance to sample = 2 ells\n" + OPTION + rows(), "line 1: .*not a length"),
     "prose": ("Dear colleague,\nthe file follows.\n", "no rows of numbers"),
@@ -172,7 +175,7 @@ def test_200001_points_are_read_and_one_more_is_refused_before_the_rest_is_read(
     ids=["table", "four ports", "CITI", "Touchstone 2"],
 )
 def test_every_format_stops_reading_at_the_limit(saved, monkeypatch, content, line):
-    for module in (table, touchstone):
+    for module in (blocks, table, touchstone):
         monkeypatch.setattr(module, "MAX_POINTS", 1500)
     with pytest.raises(InputError, match=f"line {line}: there are more than"):
         read_file(saved(content + "! \n" * 9000 + "\0" * (line > 100)))

@@ -27,17 +27,20 @@ AS_SCIKIT_RF = [
 ]  # fmt: skip
 # Refused until a pair of ports is chosen, and then as scikit-rf.
 FOUR_PORTS = ["agilent_ena_e5071b.s4p", "spec/ex_14.s4p", "spec/ex_4.ts", "spec/ex_5.ts", "spec/ex_6.ts"]
-# Refused for extraction. A script gets the one-port, as scikit-rf.
+# Read as S11 alone. A script gets the one-port, as scikit-rf.
 ONE_PORT = ["spec/ex_10.ts", "spec/ex_2.ts", "spec/ex_7.ts", "spec/ex_8.s1p", "spec/ex_9.s1p"]
 
 # Name: the cause of its refusal, or None; the options that settle it; its number of points; and its first
 # frequency and first S21 (S11 of a one-port), as they stand in the file.
 BY_THEIR_NUMBERS = {
     "citi_2port_magangle.cti": (None, {}, 2, 1e9, polar(0.5, 6)),
+    "nist_hp8510_converted.s2p": (
+        None, {}, 53, 1e8, np.mean([polar(0.1039, each) for each in (-7.217, -7.214, -7.215)]),
+    ),
     "hash_comments.s2p": (None, {}, 100, 4.5e9, db(-88.794410378941, -121.8695555367)),
     "keysight_pna_touchstone_as.txt": (None, {}, 801, 8.2e9, db(-20.560661, -107.93988)),
-    "hp8510_seglist.cit": ("has one port", {}, 10, 1e9, 0.086303 - 0.898651j),
-    "keysight_pna_e8363c.csv": ("has one port", {}, 201, 200e6, 0.95791811 - 0.15438728j),
+    "hp8510_seglist.cit": (None, {}, 10, 1e9, 0.086303 - 0.898651j),
+    "keysight_pna_e8363c.csv": (None, {}, 201, 200e6, 0.95791811 - 0.15438728j),
     "headerless_db_angle.txt": (
         "line 1: there is no header.*--frequency-unit Hz --data-format db:",
         {"data_format": "db"}, 801, 8.2e9, db(-0.44461533, -26.505569),
@@ -63,7 +66,6 @@ BY_THEIR_NUMBERS = {
     ),
 }  # fmt: skip
 REFUSED = {
-    "nist_hp8510_converted.s2p": "line 23: the frequency is repeated.*several sweeps",
     "spec/comments.s3p": "header, but no data",
     "spec/ex_1.ts": "header, but no data",
     "spec/ex_16.ts": "line 8: it holds mixed-mode parameters",
@@ -102,9 +104,8 @@ def test_four_port_asks_for_a_pair_and_gives_it(formats, name):
 
 
 @pytest.mark.parametrize("name", ONE_PORT)
-def test_one_port_is_refused_for_extraction_and_read_for_a_script(formats, name):
-    with pytest.raises(InputError, match="has one port"):
-        read_file(formats / name)
+def test_one_port_is_a_lone_reflection_for_extraction_and_a_one_port_for_a_script(formats, name):
+    assert read_file(formats / name).capture.measured.tolist() == [[True, False], [False, False]]
     assert_as_scikit_rf(read_network(formats / name), formats / name, [0])
 
 

@@ -124,7 +124,9 @@ def test_japanese_names_bring_their_own_glyphs():
 def test_the_drawing_keeps_any_number_of_layers_apart_and_in_order(count):
     record = records.resonant()
     layers = tuple(Layer.known(2.0, 10.0 ** -(2 + n % 5), name="長い名前" * 20) for n in range(count))
-    result = replace(record.result, settings=replace(record.result.settings, front=layers, back=layers[:1]))
+    settings = replace(record.result.settings, front=layers, back=layers[:1])
+    thicknesses = tuple(each.thickness for each in (*layers, settings, *layers[:1]))
+    result = replace(record.result, settings=settings, thicknesses=thicknesses)
     sheets = stack_drawing(replace(record, result=result)).sheets
     assert [n for n, sheet in enumerate(sheets) if sheet.tested] == [count]
     assert sheets[0].x > 130 and sheets[-1].x + sheets[-1].width < WIDTH - 130

@@ -165,8 +165,8 @@ def test_no_wrong_value_in_the_list_gives_a_traceback(saved):
 
 
 def test_a_newer_format_is_refused_and_left_alone(saved):
-    edit(saved[0], lambda body: body.update(format=3))
-    with pytest.raises(InputError, match="format 3, from a newer slabscope"):
+    edit(saved[0], lambda body: body.update(format=99))
+    with pytest.raises(InputError, match="format 99, from a newer slabscope"):
         read_session(saved[0])
     shutil.rmtree(saved[0] / "captures")
     with pytest.raises(InputError, match="newer"):

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -45,8 +46,13 @@ def test_a_damaged_layer_is_named_and_the_others_are_offered():
 def test_a_newer_library_is_named_and_not_written_over():
     add_to_library(layer("A", 0))
     path = settings_folder() / "library" / "library.json"
-    path.write_text('{"format": 3}')
+    path.write_text('{"format": 4}')
     assert "newer slabscope" in read_library().damaged[0]
     with pytest.raises(InputError, match="newer"):
         add_to_library(layer("B", 1))
-    assert path.read_text() == '{"format": 3}'
+    assert path.read_text() == '{"format": 4}'
+
+
+def test_a_loss_of_minus_zero_is_read_back():
+    add_to_library(replace(layer("A", 0), mu=complex(1, -0.0)))
+    assert [each.mu for each in read_library().layers] == [1]

@@ -32,9 +32,9 @@ def test_damaged_preferences_are_begun_again_and_newer_ones_left_alone():
     assert load_preferences() == Preferences()
     remember(address="vna.lab")
     assert load_preferences().address == "vna.lab"
-    path.write_text('{"format": 3}')
+    path.write_text('{"format": 99}')
     remember(address="other")
-    assert path.read_text() == '{"format": 3}'
+    assert path.read_text() == '{"format": 99}'
 
 
 def test_a_home_that_cannot_be_written_stops_nothing(tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ import json
 import re
 import shutil
 import typing
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import pytest
@@ -14,9 +14,12 @@ from app.session import stored
 from app.session.beams import BEAMS
 from app.session.folder import SESSION
 from app.session.home import settings_folder
+from app.session.issued import ISSUE
 from app.session.library import LIBRARY, read_library
 from app.session.plan import Analysis
 from app.session.preferences import PREFERENCES, load_preferences
+from app.session.register import LABORATORY
+from app.session.shelves import BENCHES, RECIPES
 from app.session.store import Store
 from app.workflow.evaluation import Evaluator
 from nrw import Gate, Tolerances
@@ -26,7 +29,7 @@ from tests.app.session.sessions import FORMAT_1, FORMAT_2, new_guide
 HERE = Path(__file__).parent
 HOME_1 = HERE / "format-1-home"
 HOME_2 = HERE / "format-2-home"
-DOCUMENTS = (SESSION, LIBRARY, PREFERENCES, BEAMS)
+DOCUMENTS = (SESSION, LIBRARY, PREFERENCES, BEAMS, BENCHES.document, RECIPES.document, LABORATORY, ISSUE)
 
 
 def classes_in(hint):
@@ -63,13 +66,13 @@ def keys():
 
 def test_nothing_that_is_stored_comes_from_the_rest_of_the_program():
     foreign = {each for each in stored_classes() if each.__module__ not in (stored.__name__, "builtins")}
-    assert foreign == {datetime}
+    assert foreign == {date, datetime}
     # A borrowed list of choices or a borrowed default would leave no class behind.
     assert not re.search(r"(from|import) (app|nrw)", Path(stored.__file__).read_text(encoding="utf-8"))
 
 
 def test_the_stored_keys_are_those_of_their_format():
-    """Any change needs a new format number, and a saved session of that format beside the others."""
+    """No key may go or change. A new one needs a new format, unless an older release may ignore it."""
     assert list(keys()) == (HERE / "stored_keys.txt").read_text(encoding="utf-8").splitlines()
 
 
@@ -135,7 +138,7 @@ def test_a_library_and_preferences_of_format_1_open():
     assert (plan.front[0].data, plan.whole, plan.operator) == (pvc.data, ("back",), "Bench 2")
 
 
-def test_format_1_gets_the_ideal_bench_only_where_it_was_simulated_and_becomes_format_2(tmp_path):
+def test_format_1_gets_the_ideal_bench_only_where_it_was_simulated_and_becomes_format_3(tmp_path):
     folder = shutil.copytree(FORMAT_1, tmp_path / "old")
     store = Store(folder, SESSION)
     session, _ = store.read()
@@ -145,7 +148,7 @@ def test_format_1_gets_the_ideal_bench_only_where_it_was_simulated_and_becomes_f
     ] and not session.real_bench
     store.write(session)
     store.unlock()
-    assert json.loads((folder / SESSION.file).read_bytes())["format"] == 2 and store.read() == (session, ())
+    assert json.loads((folder / SESSION.file).read_bytes())["format"] == 3 and store.read() == (session, ())
 
     real = json.loads((FORMAT_1 / SESSION.file).read_bytes()) | {"practice": False}
     real["captures"][-1]["source"] = "analyser"

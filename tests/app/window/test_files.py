@@ -102,9 +102,11 @@ def test_method_branch_band_and_tolerances_each_redraw_the_result(user, sheet):
 
 
 def test_a_setting_that_gives_no_result_takes_the_curves_away_until_it_is_put_right(user, sheet):
-    user.type(user.view.controls.low, "200")
+    user.type(user.view.controls.low, "70.01")
+    user.type(user.view.controls.high, "70.02")
     user.sees("no point in the band")
     assert not user.view.readouts.isVisible()
+    user.type(user.view.controls.high, "")
     user.type(user.view.controls.low, "")
     assert user.settled_result().frequency.size == E_BAND.size
 

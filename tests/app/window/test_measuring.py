@@ -68,7 +68,6 @@ def test_three_layers_with_a_retake_a_lost_link_a_restart_and_a_second_sample(ar
         user.capture("line")
         user.wait(lambda: user.state.step("line-1").state == "warned")
         assert "antenna" in user.screen.step_page.verdict.text()
-        user.click("Retake")
         bench.place(None, travel=1e-3)
         user.capture("line")
         bench.place(None)
@@ -155,7 +154,7 @@ def test_practice_plays_by_itself_and_catches_a_mistake_made_by_hand(user, tmp_p
     user.window.show_workflow(start_practice(tmp_path / "s", plan, sweep_time=SWEEP_TIME, pace=0))
     user.sees("SIMULATED")
     user.press("F4")
-    user.reach("result")
+    user.wait(lambda: len(user.state.checks) == 2 and user.state.current.kind == "result")  # Its last move.
     user.sees("No check raised a warning")
     user.press("F3")
     user.pick(user.screen.practice.menu, "swapped")
@@ -274,3 +273,17 @@ def test_closing_asks_first_while_the_disk_refuses_a_capture(user, tmp_path, mon
 )
 def test_the_next_sample_is_numbered_on(name, following):
     assert following_name(name) == following
+
+
+def test_a_finished_measurement_opens_at_its_capture_and_not_at_the_empty_holder(user):
+    user.press("D")
+    user.answer(user.dialog().yes)
+    user.practise("check", "stack")
+    user.settled_result()
+    folder = user.state.folder
+    user.press("Ctrl+W")
+    user.wait(lambda: not user.window.errands.busy)
+    user.window.resume(folder)
+    user.wait(lambda: user.screen and user.state.result and user.state.live and user.state.live.result)
+    assert user.screen.result_page.captured.isChecked()
+    assert user.view.record.result is user.state.result

@@ -1,15 +1,34 @@
 """A user at the window: keys, clicks and patience. The tests and the screenshots share it."""
 
+import os
+import re
 import time
+from functools import cache
 
 from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLabel
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QGraphicsTextItem,
+    QGraphicsView,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QTabBar,
+    QWidget,
+)
 
+from app.language import current_language
+from app.language.translation import catalogue
 from app.window.main_window import MainWindow
 
-PATIENCE = 120
+PATIENCE = float(os.environ.get("SLABSCOPE_TEST_PATIENCE", 120))  # Seconds.
 
 
 def pause(milliseconds):
@@ -19,7 +38,48 @@ def pause(milliseconds):
     loop.exec()
 
 
+@cache
+def _spoken(words, language, at_start):
+    """A pattern for English words, or for the translation of any text that has them."""
+    found = [re.escape(words)]
+    for source, forms in catalogue(language).forms.items() if language != "en" else ():
+        if source.template.startswith(words) if at_start else words in source.template:
+            found.append(".*".join(map(re.escape, re.split(r"\{.*?\}", forms[0]))))
+    return re.compile("|".join(found))
+
+
+def _begins(text, words):
+    return _spoken(words, current_language(), True).match(text)
+
+
+def _holds(text, words):
+    return _spoken(words, current_language(), False).search(text)
+
+
+def _texts_of(widget):
+    yield from (widget.toolTip(), widget.accessibleName(), widget.windowTitle())
+    if isinstance(widget, QLabel | QAbstractButton):
+        yield widget.text()
+    elif isinstance(widget, QLineEdit):
+        yield widget.placeholderText()
+    elif isinstance(widget, QComboBox):
+        yield from map(widget.itemText, range(widget.count()))
+    elif isinstance(widget, QTabBar):
+        yield from map(widget.tabText, range(widget.count()))
+    elif isinstance(widget, QMenu):
+        yield from (each.text() for each in widget.actions())
+    elif isinstance(widget, QGraphicsView):
+        yield from (x.toPlainText() for x in widget.items() if isinstance(x, QGraphicsTextItem))
+    elif isinstance(widget, QAbstractItemView):
+        model = widget.model()
+        for column in range(model.columnCount() if model.inherits("QAbstractTableModel") else 1):
+            yield str(model.headerData(column, Qt.Horizontal))
+            yield from (str(model.index(row, column).data() or "") for row in range(model.rowCount()))
+
+
 class User:
+    """Is told what to do in English, whichever language the window is in."""
+
     def __init__(self, size=(1366, 700)):
         self.window, self.gone = MainWindow(), False
         self.window.resize(*size)
@@ -62,8 +122,16 @@ class User:
         labels = (each for each in self.window.findChildren(QLabel) if each.isVisible())
         return " | ".join(each.text() for each in labels if each.text()).replace("\N{NO-BREAK SPACE}", " ")
 
+    def texts(self):
+        """Of every part of the window, in view or not."""
+        # The system gives the dialog for files its words.
+        own = (
+            each for each in self.window.findChildren(QWidget) if not isinstance(each.window(), QFileDialog)
+        )
+        return [text for each in own for text in _texts_of(each) if text]
+
     def sees(self, words):
-        self.wait(lambda: words in self.reads())
+        self.wait(lambda: _holds(self.reads(), words))
 
     def press(self, keys):
         QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
@@ -78,7 +146,7 @@ class User:
 
     def _buttons(self, words):
         buttons = self.window.findChildren(QAbstractButton)
-        return [each for each in buttons if each.isVisible() and each.text().startswith(words)]
+        return [each for each in buttons if each.isVisible() and _begins(each.text(), words)]
 
     def type(self, field, text):
         field.setFocus()
@@ -92,14 +160,13 @@ class User:
         field.editingFinished.emit()
 
     def choose(self, choice, words):
-        index = choice.findText(words, Qt.MatchStartsWith)
-        assert index >= 0, words
+        index = next(each for each in range(choice.count()) if _begins(choice.itemText(each), words))
         choice.setCurrentIndex(index)
         choice.activated.emit(index)
 
     def pick(self, menu, words):
         self.wait(menu.isVisible)
-        menu.setActiveAction(next(each for each in menu.actions() if words in each.text()))
+        menu.setActiveAction(next(each for each in menu.actions() if _holds(each.text(), words)))
         QTest.keyClick(menu, Qt.Key_Return)
         self.activate()
 

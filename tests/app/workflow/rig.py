@@ -40,6 +40,13 @@ def ready(workflow):
 
 
 def capture(workflow, label=None):
+    """Press the key, and go on even if the capture fails its check."""
+    attempt(workflow, label)
+    workflow.accept()
+    return idle(workflow)
+
+
+def attempt(workflow, label=None):
     """Put in what the step asks for, or the mistake whose label holds `label`, and press the key."""
     ready(workflow)
     choices = workflow.practice.choices()

@@ -15,7 +15,8 @@ from app.session.library import read_library
 from app.session.plan import Analysis, LayerPlan, SweepPlan
 from app.workflow.evaluation import Evaluator
 from app.workflow.layers import from_file, from_library
-from nrw import InputError, waveguide
+from nrw import InputError, Tolerances, waveguide
+from nrw.model.cables import NO_EMPTY
 from tests.app.practice.test_replay import assert_replay_agrees
 from tests.app.workflow.rig import (
     DEADLINE,
@@ -55,7 +56,8 @@ def live_result(workflow):
 
 @pytest.mark.parametrize("kind", ["trl", "grl", "thru-plate", "analyser"])
 def test_every_calibration_measures_the_beam_and_gives_the_sheet_with_no_warning(tmp_path, kind):
-    with practice(tmp_path / "source", ptfe_plan(kind)) as workflow:
+    exact = Tolerances(thickness=0.0)  # As the simulated sheet is. Else the fit may move it within its doubt.
+    with practice(tmp_path / "source", ptfe_plan(kind, tolerances=exact)) as workflow:
         result, truth = measure(workflow).result, workflow.practice.bench.waist_at(ENDS)
         record = workflow.record()
     assert result.settings.waist.waists == pytest.approx(truth, rel=0.05)
@@ -95,14 +97,14 @@ def test_a_check_with_the_plate_in_changes_no_value_and_declining_silences_the_r
     assert np.array_equal(after.result.eps, before.eps)
 
 
-def test_an_empty_holder_from_long_before_does_not_shrink_the_uncertainty(tmp_path):
+def test_an_empty_holder_from_long_before_leaves_the_drift_in_the_budget(tmp_path):
     with practice(tmp_path, ptfe_plan()) as workflow:
         fresh = measure(workflow).result
     session, _ = read_session(tmp_path)
     stack = session.captures[-1]
     late = replace(stack, taken=stack.taken.replace(year=stack.taken.year + 4))
     stale = Evaluator().evaluate(replace(session, captures=(*session.captures[:-1], late)), 0).result
-    assert stale.tan_delta.u_median > fresh.tan_delta.u_median
+    assert NO_EMPTY in stale.eps_real.budget and NO_EMPTY not in fresh.eps_real.budget
 
 
 def test_a_beam_capture_that_went_wrong_is_named_and_not_used(tmp_path):
@@ -196,3 +198,14 @@ def test_the_last_layer_left_in_the_holder_is_named_and_not_fitted_as_the_stack(
             lambda now: now.live.result and not now.live.result.provisional, DEADLINE
         ).live
         assert live.result.eps_real.median == pytest.approx(3, rel=0.01)
+
+
+def test_a_like_sample_is_taken_for_the_last_one_only_if_nothing_was_touched(tmp_path):
+    with practice(tmp_path, real_plan(front=(), back=())) as workflow:
+        thickness = measure(workflow).plan.sample.thickness
+        workflow.next_sample("Second of the lot", thickness)
+        assert codes(capture(workflow).last_captured) == set()
+        workflow.next_sample("Third of the lot", thickness)
+        ready(workflow)
+        workflow.capture()
+        assert codes(idle(workflow).last_captured) == {"same-object"}

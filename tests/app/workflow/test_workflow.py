@@ -46,7 +46,7 @@ def test_three_layers_with_mistakes_retakes_a_restart_and_a_second_sample(tmp_pa
         assert "antenna-not-moved" in codes(capture(workflow, "not moved").last_captured)
         workflow.go_to("line-1")
         assert capture(workflow).last_captured.state == "done"
-        check = capture(workflow, "not moved back").last_captured
+        check = capture(workflow, "not returned").last_captured
         assert (check.state, codes(check)) == ("failed", {"antenna-not-back"})
         workflow.go_to("check")
         assert [each.check.passed for each in capture(workflow).checks] == [False, True]

@@ -1,0 +1,1 @@
+"""Past measurements: finding them, laying them side by side, and watching a reference sheet."""

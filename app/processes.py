@@ -1,0 +1,254 @@
+"""Heavy work in processes of its own: Python runs one thread at a time, and the window must have its turn.
+
+`aside` is the one way in. It uses a worker process inside `with workers(...)`, and otherwise works in place,
+so a short command pays for no process. Workers only compute: they hold no capture and write no file.
+"""
+
+import importlib
+import io
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import is_dataclass
+from multiprocessing import resource_tracker
+from typing import Any, ParamSpec, TypeVar
+
+from app.language import current_language, speaking
+from nrw.values.phrases import phrase
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_PROTOCOL = 5  # The first that keeps a read-only array read-only.
+_TRIES = 2
+_RUNNING = b"running"  # A worker's first message.
+_NICENESS = 5  # Where cores are few, the window and the analyser come first.
+# Threads of the linear algebra would only take cores from each other. And a file that a user keeps in the
+# current folder must not be imported in place of one of Python's.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
+_STARTING = threading.Lock()
+
+
+class WorkerLostError(RuntimeError):
+    """The same job ended two workers in a row."""
+
+
+def aside(function: Callable[P, T], /, *arguments: P.args, **named: P.kwargs) -> T:
+    """Call it, and wait without holding Python's lock. It must not change its arguments.
+
+    Sweeps and settings are compared by identity, so each dataclass of the arguments that the answer holds
+    comes back as the very same object.
+    """
+    pool = _Pool.running
+    return pool.call(function, arguments, named) if pool else function(*arguments, **named)
+
+
+@contextmanager
+def workers(count: int, *, loading: Sequence[str] = ()) -> Iterator[None]:
+    """They start at once, and import the modules in `loading` while they wait for their first job."""
+    if _Pool.running:
+        yield
+        return
+    pool = _Pool.running = _Pool(count, tuple(loading))
+    try:
+        yield
+    finally:
+        _Pool.running = None
+        pool.close()
+
+
+class _Pool:
+    running: "_Pool | None" = None
+
+    def __init__(self, count: int, loading: tuple[str, ...]) -> None:
+        self._all = [_Worker(loading) for _ in range(count)]
+        self._idle, self._guard, self._free = self._all[::-1], threading.Lock(), threading.Semaphore(count)
+
+    def call(self, function: Callable[..., T], arguments: tuple[Any, ...], named: dict[str, Any]) -> T:
+        job, lent = _packed_job((current_language(), function, arguments, named))
+        with self._free:
+            with self._guard:
+                worker = self._idle.pop()  # The last that was used, whose caches are warm.
+            try:
+                answer = worker.answer(job)
+            finally:
+                with self._guard:
+                    self._idle.append(worker)
+        if answer is None:
+            return function(*arguments, **named)
+        succeeded, value = _Returned(answer, lent).load()
+        if not succeeded:
+            raise value
+        return value
+
+    def close(self) -> None:
+        for each in self._all:
+            each.close()
+
+
+class _Worker:
+    def __init__(self, loading: tuple[str, ...]) -> None:
+        self._loading, self._closed = loading, False
+        self._running: Any = None
+        """The last process that gave a sign of life."""
+        self._started = self._start()
+
+    def answer(self, job: bytes) -> bytes | None:
+        """None where no process can be made to run, as when a computer's policy forbids it."""
+        for _ in range(_TRIES):
+            if not (started := self._started or self._start()):
+                return None
+            self._started, (process, pipe) = started, started
+            try:
+                # On Windows, the pipe to a worker that never ran stays open, and a job sent there would hang.
+                if self._running is not process:
+                    _awaited(process, pipe)
+                    self._running = process
+                pipe.send_bytes(job)
+                return _awaited(process, pipe)
+            except (EOFError, OSError):
+                self._stop()
+            except BaseException:
+                self._stop()  # Its late answer would be taken for that of the next job.
+                raise
+        if self._running is None:
+            return None
+        raise WorkerLostError(
+            phrase("The process that did the calculation ended. The computer may be out of memory")
+        )
+
+    def close(self) -> None:
+        self._closed = True
+        self._stop()
+
+    def _start(self) -> tuple[Any, Any] | None:
+        if self._closed:
+            raise WorkerLostError("The program is closing")
+        context = multiprocessing.get_context("spawn")
+        try:
+            ours, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(theirs, self._loading), daemon=True)
+            with theirs, _workers_environment(), _interrupts_held():
+                process.start()
+        except OSError:
+            return None
+        return process, ours
+
+    def _stop(self) -> None:
+        started, self._started = self._started, None
+        if started:
+            started[0].kill()
+            started[0].join()
+
+
+def _awaited(process: Any, pipe: Any) -> bytes:
+    while not pipe.poll(0.2):  # On Windows an endless wait would not let Ctrl-C in.
+        if not (process.is_alive() or pipe.poll()):
+            raise EOFError
+    return pipe.recv_bytes()
+
+
+@contextmanager
+def _workers_environment() -> Iterator[None]:
+    """multiprocessing has no way to pass one but through our own."""
+    with _STARTING:
+        added = {name: value for name, value in _ENVIRONMENT.items() if name not in os.environ}
+        os.environ.update(added)
+        try:
+            yield
+        finally:
+            for name in added:
+                del os.environ[name]
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A terminal sends Ctrl-C to the workers too, and one that is still starting would print a traceback."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # Starting it would let the signal in again.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(pipe: Any, loading: Sequence[str]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
+    with suppress(EOFError, OSError):
+        pipe.send_bytes(_RUNNING)
+        for name in loading:
+            if not pipe.poll():
+                with suppress(Exception):  # The job that needs it will tell of the fault.
+                    importlib.import_module(name)
+        while True:
+            pipe.send_bytes(_answer_to(pipe.recv_bytes()))
+
+
+def _end_with_parent() -> None:
+    """The system tells of the parent's end however it came, and a job in hand is then of no use."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(0)
+
+
+def _answer_to(job: bytes) -> bytes:
+    try:
+        reader = pickle.Unpickler(io.BytesIO(job))
+        (language, function, arguments, named), borrowed = reader.load(), reader.load()
+        with speaking(language):
+            return _packed_answer((True, function(*arguments, **named)), borrowed)
+    except Exception as error:
+        error.add_note(f"In the worker process:\n{traceback.format_exc()}")
+        return _packed_answer((False, error), [])
+
+
+def _packed_job(job: object) -> tuple[bytes, list[object]]:
+    """Also the dataclasses in it. Their list goes along, so that both sides know each by its place."""
+    lent: list[object] = []
+
+    class Lending(pickle.Pickler):
+        def reducer_override(self, value: object) -> Any:
+            if is_dataclass(value) and not isinstance(value, type):
+                lent.append(value)
+            return NotImplemented
+
+    data = io.BytesIO()
+    writer = Lending(data, _PROTOCOL)
+    writer.dump(job)
+    writer.dump(lent)
+    return data.getvalue(), lent
+
+
+def _packed_answer(answer: object, borrowed: list[object]) -> bytes:
+    places = {id(each): place for place, each in enumerate(borrowed)}
+
+    class Returning(pickle.Pickler):
+        def persistent_id(self, value: object) -> int | None:
+            return places.get(id(value))
+
+    data = io.BytesIO()
+    Returning(data, _PROTOCOL).dump(answer)
+    return data.getvalue()
+
+
+class _Returned(pickle.Unpickler):
+    """It reads only what our own worker wrote to a private pipe."""
+
+    def __init__(self, answer: bytes, lent: list[object]) -> None:
+        super().__init__(io.BytesIO(answer))
+        self._lent = lent
+
+    def persistent_load(self, place: Any) -> object:
+        return self._lent[place]

@@ -1,0 +1,1 @@
+"""The screen on which past measurements are found and compared."""

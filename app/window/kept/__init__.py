@@ -1,0 +1,1 @@
+"""Benches and recipes in the window: saving them, listing them, and beginning a day with them."""

@@ -1,0 +1,1 @@
+"""The screen that predicts what a stack will do."""
