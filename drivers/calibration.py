@@ -128,7 +128,16 @@ def doubts(calibration: Calibration, ports: tuple[int, ...], paths: Paths) -> li
                 ports=numbered("port", ports),
             )
         )
-    elif not calibration.ports and max(ports) > 2:
+    elif not calibration.ports and calibration.kind == "one-path" and len(ports) == 2:
+        found.append(
+            phrase(
+                "The analyser does not say which way its one-path calibration goes. Check on its screen "
+                "that it is for {ports}, with port {front} driving.",
+                ports=numbered("port", ports),
+                front=ports[0],
+            )
+        )
+    elif not calibration.ports and (max(ports) > 2 or calibration.kind != "two-port"):
         found.append(
             phrase(
                 "The analyser does not say which ports it is calibrated on. Check on its screen that the "

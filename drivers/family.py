@@ -73,6 +73,8 @@ class Family(ABC):
     identities: ClassVar[str]
     """A pattern for the replies to *IDN? that this family gives."""
     headers: ClassVar[Commands]
+    correction_may_hold_sweep: ClassVar[bool] = False
+    """Whether, for raw data, the correction must go off before the sweep is changed."""
 
     def __init__(self, connection: Connection, guest: Guest, wiring: Wiring) -> None:
         self.connection, self.guest, self.wiring = connection, guest, wiring

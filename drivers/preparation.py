@@ -60,6 +60,8 @@ def set_up(family: Family, stimulus: Stimulus, request: Request) -> Setup:
     if was_corrected:
         # Changing the sweep can switch the correction off.
         guest.on_leaving(commands.correction, f"{commands.correction} 1", stage=Stage.CORRECTION)
+    if request.corrected is False and family.correction_may_hold_sweep:
+        family.switch_correction_off()
     stimulus.change(request.stimulus)
     corrected = request.corrected is not False and _uses_correction(family, request, was_corrected)
     values = stimulus.read()

@@ -17,7 +17,8 @@ Not confirmed, and what happens if the guess is wrong:
 - That :TRIG:SING sweeps only the active channel. Ours is made active, and `doctor` checks each sweep.
 - That the kind of calibration last set up is the one in use. If not, the calibration is misjudged.
 - That CORR:COLL:PORT? gives its ports. An answer that does not suit the kind is ignored, with a warning
-  beyond port 2.
+  beyond port 2 or for a one-port calibration.
+- Whether a calibration that is on holds the sweep to its own frequencies. For raw data it goes off first.
 - That *CLS empties the error queue. The queue is also read until it is empty.
 - That an ME7838 identifies as its MS4647. Both names are recognised.
 - That LANG?, FDHX?, :TRIG:SOUR?, the sweep time and the power can be queried. Each costs a few seconds once
@@ -71,6 +72,7 @@ class ShockLine(SlotTraces):
         sweep_time=None,
         local=("RTL",),
     )
+    correction_may_hold_sweep = True
     active_slot_header = ":CALC{ch}:PAR:SEL"
     slots_needed = len(_WAVE_RATIOS)
     slots_available = 16

@@ -5,7 +5,7 @@ restores them. Raw data do not need the correction switched off.
 
 From both manuals: the frequencies, and raw and corrected data. From Copper Mountain's manual: its receivers.
 From Copper Mountain's example and public drivers: the trigger and the format. From public drivers alone:
-sweeping one channel. From public notes on the commands: CORR:TYPE?.
+sweeping one channel, and the point trigger. From public notes on the commands: CORR:TYPE?.
 
 Not confirmed, and what happens if the guess is wrong:
 - That Copper Mountain's switch terms are R21/T21 and R12/T12. If the receivers cannot be read, the user is
@@ -66,6 +66,8 @@ class Ena(SlotTraces):
 
     def take_control(self) -> None:
         self.guest.set("TRIG:SOUR", "BUS", phrase("the trigger"))
+        # With the point trigger on, each trigger would measure one point and leave the others as they were.
+        self.guest.set("TRIG:POIN", "0", phrase("the trigger"), optional=True)
         self.guest.set(f"INIT{self.ch}:CONT", "1", phrase("the sweep mode"))
         self.activate_channel("SERV:CHAN:ACT?")
         self.guest.set("TRIG:SCOP", "ACT", optional=True)

@@ -8,6 +8,7 @@ Not confirmed, and what happens if the guess is wrong:
 - The byte order. It is found from the list of frequencies.
 - The names of the kinds of calibration. An unknown kind draws a warning.
 - That the kind of calibration last chosen is the one in use. If not, the calibration is misjudged.
+- Which port a one-port or one-path calibration was made on. The user is warned to check.
 - That SOUR:POW:ALC puts back the High or Low setting of the power. If not, the user chooses it again.
 - That old firmware takes CALC:PAR<n>:DEF; one report says that A.07.75 does not. The refusal is shown, and
   the user updates the firmware or saves files into a watched folder.

@@ -1,6 +1,7 @@
 """Traces that are made and found by name, as on Keysight's PNA and at Rohde & Schwarz."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import ClassVar
 
 from drivers.connection import Connection
@@ -68,4 +69,6 @@ class NamedTraces(Family):
         fields = [
             field.strip() for field in self.connection.query(self._catalogue_query).strip("'\"").split(",")
         ]
-        return dict(zip(map(str.upper, fields[::2]), fields[1::2], strict=False))
+        # A PNA lists a trace by its title, which may hold commas. So ours need not be in step with the pairs.
+        pairs = enumerate((name.upper(), parameter) for name, parameter in pairwise(fields))
+        return dict(pair for index, pair in pairs if index % 2 == 0 or pair[0].startswith(PREFIX))

@@ -3,24 +3,28 @@
 The driver adds undisplayed measurements named SLABSCOPE_… to the user's channel.
 
 From Keysight's help: the trigger, the format, the frequencies, RDATA and SDATA, the syntax of the ratios that
-give the switch terms, and CORR:IND?. From the help and public drivers: the commands for traces. From public
-drivers alone: CORR:TYPE?.
+give the switch terms, CORR:IND? and CORR:TYPE?. From the help and public drivers: the commands for traces.
 
 Not confirmed, and what happens if the guess is wrong:
 - How older firmware spells the switch terms. Three spellings are tried; then the user is told there are none.
 - That the usual commands take millimetre-wave frequencies with extenders. The frequencies are read back.
-- The names of the kinds of calibration, other than "Full 2 Port(1,2)". An unknown kind draws a warning.
+- Which firmware first had CALC:X?. If it is refused, the older SENS:X? is asked.
+- That the E5080 takes CALC:DATA? and CALC:PAR:SEL, for which the help does not list it. A refusal is shown.
+- That older firmware names its calibrations as the help does. An unknown kind draws a warning.
 - Signs in replies, as in +201, REAL,+64 and +0,"No error". Both forms are read.
 - That A models have SYST:LOC. If not, the user presses Local.
 - That ABOR ends a cancelled sweep. If not, the next command waits for that sweep.
 """
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
+from drivers.arrays import Axis
 from drivers.calibration import Calibration, Kind, State, of_all_traces
+from drivers.errors import NoReply, Rejected
 from drivers.families.named_traces import NamedTraces
 from drivers.family import Commands, kind_named, numbers_in
-from drivers.sweep import ComplexArray
+from drivers.sweep import ComplexArray, SweepSettings
 from drivers.wiring import PARAMETERS
 from drivers.wording import phrase
 
@@ -66,6 +70,9 @@ class Pna(NamedTraces):
     def take_control(self) -> None:
         self.guest.set(f"SENS{self.ch}:SWE:MODE", "HOLD")
         self.guest.set("TRIG:SOUR", "IMM", phrase("the trigger"))
+        # Ours need not be the active channel. ALL would also reset the trigger mode of every channel.
+        if (self.connection.query_optional("TRIG:SCOP?") or "").upper().startswith("ACT"):
+            self.guest.set("TRIG:SCOP", "CURR")
 
     def define_traces(self, parameters: Sequence[str], corrected: bool) -> bool:
         # RDATA is uncorrected whatever the state of the correction, so that is left alone.
@@ -77,6 +84,18 @@ class Pna(NamedTraces):
             any(self.add_traces(spelling) for spelling in self._switch_term_spellings())
         self.connection.write(self.select("S11"))
         return True
+
+    def read_axis(self, settings: SweepSettings) -> Axis:
+        older = f"SENS{self.ch}:X"
+        try:
+            return super().read_axis(settings)
+        except (Rejected, NoReply):
+            if self._byte_order is not None or self.commands.axis == older:
+                raise
+        # The query may have been at fault and not the binary format, so that gets another chance.
+        self.commands, self._formats = replace(self.commands, axis=older), self.commands.formats
+        self.choose_format()
+        return super().read_axis(settings)
 
     def read_trace(self, name: str, points: int) -> ComplexArray | None:
         if name not in self.traces:

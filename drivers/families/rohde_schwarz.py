@@ -95,6 +95,7 @@ class RohdeSchwarz(NamedTraces):
         # Selecting a trace also makes its channel the active one.
         self.guest.keep("INST:NSEL")
         self.guest.set(f"INIT{self.ch}:CONT", "0", phrase("the sweep mode"))
+        self.guest.set(f"TRIG{self.ch}:SOUR", "IMM", phrase("the trigger"), optional=True)
         self.guest.set(f"SENS{self.ch}:SWE:COUN", "1", phrase("the sweep count"))
         self.guest.set("SYST:DISP:UPD", "1", optional=True)
 

@@ -61,6 +61,7 @@ class Ena(SlotTraces):
         self.panel.update(trigger_source="INT", continuous=True, armed=False)
         self.option("TRIGger[:SEQuence]:SCOPe", "trigger_scope", "ALL|ACTive")
         self.switch("TRIGger[:SEQuence]:AVERage", "trigger_average", False)
+        self.switch("TRIGger[:SEQuence]:POINt", "point_trigger", False)
         commands["TRIGger[:SEQuence]:SOURce"] = lambda call: self._arm(
             trigger_source=call.choice(_TRIGGER_SOURCES)
         )
@@ -118,7 +119,8 @@ class Ena(SlotTraces):
         if self.panel["trigger_source"] != "BUS" or not waiting:
             raise ScpiError(Code.TRIGGER_IGNORED)
         self.panel["armed"] = False
-        if self.panel["trigger_scope"] == "ACT" and not self.is_active:
+        # A trigger for a single point finishes no sweep.
+        if self.panel["point_trigger"] or (self.panel["trigger_scope"] == "ACT" and not self.is_active):
             return
         stimulus = self.channel.stimulus
         self.channel.trigger(

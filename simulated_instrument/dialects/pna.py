@@ -48,7 +48,8 @@ class Pna(NamedTraces):
     def _define_measurements(self) -> None:
         commands = self.commands
         self.define_traces("CH1_S11_1", "S11")
-        commands["SYSTem:ACTive:CHANnel?"] = lambda _: self.channel.cabling.channel
+        self.panel["active_channel"] = self.channel.cabling.channel
+        commands["SYSTem:ACTive:CHANnel?"] = lambda _: self.panel["active_channel"]
         commands["SYSTem:CHANnels:CATalog?"] = lambda _: self.quoted(str(self.channel.cabling.channel))
         commands["SYSTem:MEASurement:CATalog?"] = commands["DISPlay:WINDow#:CATalog?"] = self._numbers
         commands["DISPlay:WINDow:TRACe#:FEED"] = self._feed
@@ -63,6 +64,7 @@ class Pna(NamedTraces):
         commands = self.commands
         self.panel["sweep_mode"] = "CONT"
         self.option("TRIGger[:SEQuence]:SOURce", "trigger_source", "IMMediate|MANual|EXTernal")
+        self.option("TRIGger[:SEQuence]:SCOPe", "trigger_scope", "ALL|CURRent|ACTive")
         self.count("SENSe@:SWEep:GROups:COUNt", "group_count", 2_000_000)
         commands["SENSe@:SWEep:MODE"] = self._set_sweep_mode
         commands["SENSe@:SWEep:MODE?"] = self._sweep_mode
@@ -135,7 +137,8 @@ class Pna(NamedTraces):
 
     def _set_sweep_mode(self, call: Call) -> None:
         mode = self.panel["sweep_mode"] = call.choice("HOLD|CONTinuous|GROups|SINGle")
-        immediate = self.panel["trigger_source"] == "IMM"
+        active = self.panel["active_channel"] == self.channel.cabling.channel
+        immediate = self.panel["trigger_source"] == "IMM" and (active or self.panel["trigger_scope"] != "ACT")
         self.channel.abort()
         self.channel.run_freely(mode == "CONT" and immediate)
         if mode in ("SING", "GRO") and immediate:

@@ -25,6 +25,7 @@ class Zna(NamedTraces):
         commands = self.commands
         self.panel["continuous"] = True
         self.count("SENSe@:SWEep:COUNt", "sweep_count", 100_000)
+        self.option("TRIGger@[:SEQuence]:SOURce", "trigger_source", "IMMediate|EXTernal|MANual")
         commands["INITiate@:CONTinuous"] = self._set_continuous
         commands["INITiate@:CONTinuous?"] = lambda _: self.panel["continuous"]
         commands["INITiate@[:IMMediate]"] = self._initiate
@@ -117,7 +118,8 @@ class Zna(NamedTraces):
     def _initiate(self, _: Call) -> None:
         if self.panel["continuous"]:
             raise ScpiError(Code.INIT_IGNORED)
-        self.channel.trigger(self.panel["sweep_count"])
+        if self.panel["trigger_source"] == "IMM":
+            self.channel.trigger(self.panel["sweep_count"])
 
     def _named_data(self, call: Call) -> RealArray | ComplexArray:
         return self._trace_data(self.quantity(self.panel["traces"][self.find(call.string())]), call, 1)

@@ -1,5 +1,7 @@
 """What each family says of its calibration, and what is refused or warned of before any sweep."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -116,3 +118,20 @@ def test_a_question_that_the_link_loses_does_not_turn_a_refusal_into_a_warning()
         with pytest.raises(drivers.InsufficientCalibration, match="only a response"):
             analyser.configure(corrected=True)
         assert not simulator.pending_faults
+
+
+@pytest.mark.parametrize(
+    ("calibration", "ports", "named"),
+    [
+        ("one-port", [2], "which ports .* is for port 2"),
+        ("one-path", [2], "which ports .* is for port 2"),
+        ("one-path", [2, 1], "which way .* port 2 driving"),
+    ],
+)
+def test_a_calibration_that_may_be_for_the_other_port_is_warned_of(calibration, ports, named):
+    with (
+        simulator_with_device("fieldfox", calibrated=calibration) as simulator,
+        visit(simulator, ports=ports) as analyser,
+    ):
+        analyser.configure(corrected=True)
+        assert re.search(named, analyser.calibration_warnings[0])

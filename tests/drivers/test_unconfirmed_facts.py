@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import drivers
-from simulated_instrument.channel import S_PARAMETERS
+from simulated_instrument.channel import S_PARAMETERS, Channel
 from simulated_instrument.dialects import CopperMountain, Dialect, Ena, Pna, VectorStar, Zna
 from simulated_instrument.scpi import Code, ScpiError
 from tests.drivers.rig import SHORT_TIMEOUT, shows_device, simulator_with_device, visit
@@ -33,6 +33,8 @@ def refuse_parameters(monkeypatch, dialect, is_refused):
         ("vectorstar", "SENS:SWE:TIM?"),
         ("vectorstar", "FDHX?"),
         ("ena", "TRIG:SCOP?"),
+        ("ena", "TRIG:POIN?"),
+        ("pna", "TRIG:SCOP?"),
         ("cmt", "SENS:CORR:TYPE?"),
         ("vectorstar", "DISP:WIND:ACT?"),
     ],
@@ -48,9 +50,10 @@ def test_a_missing_command_that_is_not_essential_costs_nothing(model, missing):
 def test_a_missing_command_that_is_essential_is_named_with_the_analysers_error():
     with simulator_with_device() as simulator:
         simulator.forget("CALC:X?")
+        simulator.forget("SENS:X?")
         with (
             visit(simulator, timeout=SHORT_TIMEOUT) as analyser,
-            pytest.raises(drivers.Rejected, match=r"CALC1:X\?: -113,\"Undefined header\".*doctor"),
+            pytest.raises(drivers.Rejected, match=r"SENS1:X\?: -113,\"Undefined header\".*doctor"),
         ):
             analyser.configure()
 
@@ -224,3 +227,27 @@ def test_each_spelling_of_a_rohde_and_schwarz_label_is_understood(monkeypatch, l
     refused = nullcontext() if state else pytest.raises(drivers.InsufficientCalibration, match="Cal Off")
     with simulator_with_device("zna") as simulator, visit(simulator) as analyser, refused:
         assert analyser.configure(corrected=True).calibration.state == state
+
+
+def test_a_pna_with_only_the_older_query_for_its_frequencies_is_still_read_in_binary():
+    with simulator_with_device() as simulator:
+        simulator.forget("CALC:X?")
+        with visit(simulator, timeout=SHORT_TIMEOUT) as analyser:
+            analyser.configure(corrected=True)
+            analyser.reconnect()
+            assert shows_device(analyser.sweep())
+            assert simulator.send("FORM?") == "REAL,64"
+
+
+@pytest.mark.parametrize("model", ["vectorstar", "shockline"])
+def test_a_calibration_that_holds_the_sweep_does_not_hold_a_raw_one(monkeypatch, model):
+    usual = Channel.change
+
+    def change(self, **values):
+        if not (self.correction and values.keys() & {"start", "stop", "points"}):
+            usual(self, **values)
+
+    monkeypatch.setattr(Channel, "change", change)
+    with simulator_with_device(model) as simulator, visit(simulator, timeout=SHORT_TIMEOUT) as analyser:
+        settings = analyser.configure(start=50e9, points=51)
+        assert (settings.start, settings.points) == (50e9, 51)
