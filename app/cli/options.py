@@ -102,7 +102,7 @@ layer_options = group(
         "--back",
         type=Parsed("LEN:SOURCE|metal", _parse_back),
         multiple=True,
-        help="A layer behind it, likewise. Or Give metal for a mirror behind the last layer.",
+        help="A layer behind it, likewise. Or give metal for a mirror behind the last layer.",
     ),
 )
 eps_option = click.option(

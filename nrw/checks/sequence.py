@@ -57,7 +57,7 @@ def _review_of_the_rest(sweep: Sweep, fit: Fit) -> Review:
     spoiled = check_on_metal(sweep, fit) or _obvious_faults(sweep) or _repeats(sweep)
     if spoiled := spoiled or check_points(sweep) or check_delay(sweep) or check_turned(sweep, fit):
         return Review(spoiled)
-    poor_reflection = check_reflection(sweep)
+    poor_reflection = check_reflection(sweep, fit)
     by_transmission = settings.method in ("transmission", "sheet")
     if poor_reflection and not by_transmission:
         return Review(poor_reflection)

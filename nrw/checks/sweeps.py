@@ -118,10 +118,7 @@ def check_turned(sweep: Sweep, fit: Fit) -> tuple[Finding, ...]:
     square_on = settings.fixture == FREE_SPACE and not (settings.angle or settings.metal or settings.record)
     if not (square_on and 0 < reflected < TURNED_AWAY):
         return ()
-    layer = Embedded.of(fit.model, fit.model.parameters.stated, sweep.traces, sweep.used).alone(0)
-    method: Method = "sheet" if settings.method == "sheet" else "transmission"
-    material = solve(layer, method, BranchRule.of(settings), rough=True).material
-    expected = float(np.median(np.abs(replace(layer, used=(S11,)).predict(material))))
+    expected = _expected_reflection(sweep, fit)
     if not expected > _WOULD_REFLECT:
         return ()
     message = phrase(
@@ -134,15 +131,39 @@ def check_turned(sweep: Sweep, fit: Fit) -> tuple[Finding, ...]:
     return (Finding(("slanted",), message),)
 
 
-def check_reflection(sweep: Sweep) -> tuple[Finding, ...]:
-    measured, settings = sweep.measured, sweep.setup.settings
-    faint = 0 < np.median(np.abs(measured.s11)) < TURNED_AWAY
-    if settings.angle and faint and not settings.metal:
-        message = phrase(
+def _expected_reflection(sweep: Sweep, fit: Fit) -> float:
+    """The median |S11| of a layer with μ = 1 that passes this S21."""
+    settings = sweep.setup.settings
+    layer = Embedded.of(fit.model, fit.model.parameters.stated, sweep.traces, sweep.used).alone(0)
+    method: Method = "sheet" if settings.method == "sheet" else "transmission"
+    material = solve(layer, method, BranchRule.of(settings), rough=True).material
+    return float(np.median(np.abs(replace(layer, used=(S11,)).predict(material))))
+
+
+def _missed_reflection(sweep: Sweep, fit: Fit) -> str | None:
+    """At an angle a faint S11 has mostly missed the antenna. Near Brewster's angle it is faint anyway."""
+    settings, reflected = sweep.setup.settings, np.median(np.abs(sweep.measured.s11))
+    if not (settings.angle and 0 < reflected < TURNED_AWAY) or settings.metal:
+        return None
+    if not _expected_reflection(sweep, fit) < 2 * reflected:
+        return phrase(
             "S11 is almost zero, which the {method} method would take for the sample's own reflection. A "
             "turned sheet sends that away from the antenna. Use the transmission method.",
             method=settings.method,
         )
+    if settings.method != "nrw":
+        return None
+    # A magnetic sheet would reflect, and pass for a plain one if that were lost.
+    return phrase(
+        "S11 is almost zero. Either the sample hardly reflects at this angle, or its reflection misses the "
+        "antenna, and the data do not tell which. If it misses, ε and μ may be wrong. Measure at another "
+        "angle, or use the transmission method if μ = 1."
+    )
+
+
+def check_reflection(sweep: Sweep, fit: Fit) -> tuple[Finding, ...]:
+    measured, settings = sweep.measured, sweep.setup.settings
+    if message := _missed_reflection(sweep, fit):
         return (Finding(("poor-reflection",), message),)
     allowed = np.maximum(power_allowance(sweep), _MOST_EXCESS_POWER)
     excess = excess_power(measured)

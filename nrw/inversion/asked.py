@@ -87,6 +87,9 @@ def first_to_decline(
 def undetermined(
     declined: list[tuple[Parameter, Parameter | None]], settings: Settings
 ) -> tuple[Finding, ...]:
+    # A length that is left as stated too cannot take up the error of another.
+    left = {one.name for one, _ in declined}
+    declined = [(one, None if other is None or other.name in left else other) for one, other in declined]
     findings = [
         _not_fitted(
             phrase(

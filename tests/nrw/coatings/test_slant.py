@@ -42,6 +42,14 @@ def test_a_reflection_that_missed_the_antenna_is_not_taken_for_that_of_a_matched
     assert codes(extract(capture, 45, method)) == (set() if method == "transmission" else {"poor-reflection"})
 
 
+@pytest.mark.parametrize("degrees", [59.5, 60, 60.5])
+def test_the_faint_reflection_near_brewsters_angle_is_not_said_to_have_missed_the_antenna(degrees):
+    capture = Scene(K).capture(SHEET, angle=math.radians(degrees), polarisation="tm")
+    assert not extract(capture, degrees, "nonmagnetic", polarisation="tm").findings
+    (with_mu_free,) = extract(capture, degrees, "nrw", polarisation="tm").findings
+    assert "the data do not tell which" in with_mu_free.message
+
+
 def test_foam_reflects_next_to_nothing_and_is_not_said_to_be_turned():
     assert not nrw.extract(Scene(E).capture(Slab(10e-3, 1.04)), 10e-3, method="nonmagnetic").findings
 

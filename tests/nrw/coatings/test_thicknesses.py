@@ -69,6 +69,14 @@ def test_two_layers_of_one_eps_cannot_be_told_apart_and_only_their_sum_is_found(
     assert sum(result.thicknesses) == pytest.approx(2.13e-3, abs=5e-6)
 
 
+def test_a_thickness_that_is_left_as_stated_is_not_said_to_take_up_the_error_of_another():
+    front, back = Slab(88e-6, 6 - 0.1j), Slab(120e-6, 4 - 0.1j)
+    capture = Scene(E).capture(front, Slab(3e-3, 3.79 - 0.038j), back)
+    typed = {"front": nrw.Layer.known(front.eps, 60e-6), "back": nrw.Layer.known(back.eps, 60e-6)}
+    (finding,) = nrw.extract(capture, 3e-3, fit="neighbours", **typed).findings
+    assert "determine the thickness of the back layer and the thickness of the front layer" in finding.message
+
+
 def test_with_no_typed_neighbour_there_is_none_to_fit():
     result = nrw.extract(Scene(E).capture(SHEET), 2e-3, fit="neighbours", waist="none")
     assert codes(result) == {"not-fitted"}
