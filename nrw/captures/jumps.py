@@ -20,7 +20,7 @@ _CLEAR, _BETTER, _TERM = 50.0, 16.0, 6.0
 _LEAST_FACTOR = 0.2
 _LEFT_OVER = 0.01  # Of a jump: what a box may leave unexplained.
 # A smaller jump is within the ripple that every result allows for. A faint S21 is judged by its level.
-_HARMLESS, _HARMLESS_SHARE = 7e-3, 0.03
+HARMLESS, _HARMLESS_SHARE = 7e-3, 0.03
 _LEAST_SCATTER = 0.3  # Of the floor, squared. A steady ripple is smaller than the floor that it gives.
 _ABRUPT = 0.5  # The least share of a jump that must lie between two neighbouring points.
 _POLE_WIDTHS = (0.1, 0.2, 0.35, 0.6, 1.0, 2.0, 4.0)  # Half widths, in steps.
@@ -43,13 +43,10 @@ def find_jumps(frequency: RealArray, traces: ComplexArray, faint: Mask) -> list[
     size, found = frequency.size, dict[int, Jump]()
     if size < 2 * _SCALES[1][0]:
         return []
-    # With its usual delay taken out, a trace changes as slowly as it can.
-    few = slice(None, None, size // 256 + 1)
-    turns = np.angle(traces[:, 1:][:, few] * traces[:, :-1][:, few].conj()) / np.diff(frequency)[few]
-    carrier = np.exp(1j * np.median(turns, axis=1)[:, None] * (frequency - frequency[0]))
+    carrier = carrier_of(frequency, traces)
     slow = traces * carrier.conj()
     harmless = np.where(
-        faint[:, None], np.minimum(_HARMLESS, _HARMLESS_SHARE * np.abs(traces) + 1e-5), _HARMLESS
+        faint[:, None], np.minimum(HARMLESS, _HARMLESS_SHARE * np.abs(traces) + 1e-5), HARMLESS
     )
     for half, degree in _SCALES:
         if size < (2 if half <= 8 else 8) * half:
@@ -78,6 +75,13 @@ def find_jumps(frequency: RealArray, traces: ComplexArray, faint: Mask) -> list[
             reach = half if edges else half // 3
             strength[max(point - reach, 0) : point + reach + 1] = 0
     return [found[point] for point in sorted(found)]
+
+
+def carrier_of(frequency: RealArray, traces: ComplexArray) -> ComplexArray:
+    """Each trace's usual delay. With that taken out, it changes as slowly as it can."""
+    few = slice(None, None, frequency.size // 256 + 1)
+    turns = np.angle(traces[:, 1:][:, few] * traces[:, :-1][:, few].conj()) / np.diff(frequency)[few]
+    return np.exp(1j * np.median(turns, axis=1)[:, None] * (frequency - frequency[0]))
 
 
 def _polynomials(along: RealArray, degree: int) -> RealArray:

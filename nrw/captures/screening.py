@@ -6,8 +6,8 @@ import numpy as np
 
 from nrw.calibration.gating import continue_beyond
 from nrw.calibration.noise import noise_of, without_dead_reverse
-from nrw.captures.verdicts import KEPT_SIDE, OTHER_SIDE, SOUND, find_spoilt, runs_of
-from nrw.values.arrays import ComplexArray, Indices, RealArray
+from nrw.captures.verdicts import KEPT_SIDE, OTHER_SIDE, SOUND, find_spoilt
+from nrw.values.arrays import ComplexArray, Indices, RealArray, runs_of
 from nrw.values.phrases import phrase
 from nrw.values.settings import Settings
 from nrw.values.twoport import TwoPort, evenly_spaced, within

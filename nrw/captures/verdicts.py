@@ -4,8 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from nrw.captures.glitches import frozen, without_spikes
 from nrw.captures.jumps import Jump, find_jumps
-from nrw.values.arrays import ComplexArray, Indices, Mask, RealArray
+from nrw.values.arrays import ComplexArray, Indices, Mask, RealArray, runs_of
 from nrw.values.twoport import TwoPort
 from nrw.waves.scattering import S11, S12, S21, S22, traces_of
 
@@ -29,7 +30,9 @@ def find_spoilt(capture: TwoPort) -> Indices:
     verdict, rows = np.full(frequency.size, SOUND), np.flatnonzero(traces.any(axis=1))
     if frequency.size < _FEWEST_POINTS or not rows.size:
         return verdict
-    lost = (_zeros(traces[rows]) | _wild(traces)) & ~capture.weak_points
+    stalled = frozen(traces[rows])
+    traces[rows], spikes = without_spikes(frequency, traces[rows])
+    lost = (stalled | _zeros(traces[rows]) | _wild(traces)) & ~capture.weak_points
     judged, faint = ~lost & ~capture.weak_points, np.isin(rows, (S21, S12))
     jumps = [
         Jump(jump.point + run.start, jump.before, jump.after)
@@ -41,13 +44,8 @@ def find_spoilt(capture: TwoPort) -> Indices:
         power = np.where(judged, _power(traces), np.nan)
         for part, each in zip(parts, _judge(parts, jumps, power, _difference(traces)), strict=True):
             verdict[part] = each
-    verdict[lost] = SPOILT
+    verdict[lost | (spikes & ~capture.weak_points)] = SPOILT
     return verdict
-
-
-def runs_of(mask: Mask) -> list[slice]:
-    ends = np.flatnonzero(np.diff(np.r_[False, mask, False])).tolist()
-    return [slice(start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True)]
 
 
 def _zeros(traces: ComplexArray) -> Mask:
@@ -101,8 +99,8 @@ def _judge(parts: list[slice], jumps: list[Jump], power: RealArray, difference: 
             wrong[place + int(fall < 1)] = True
     if wrong.all():
         wrong[:] = False
-    places = range(len(parts))
-    alike = np.array([[_undone(jumps[min(a, b) : max(a, b)]) for a in places] for b in places])
+    curves = _curves(jumps)
+    alike = curves[:, None] == curves
     main = int(np.argmax((alike @ (lengths * ~wrong)) * ~wrong))
     agree = alike[main]
     # A run that the sweep comes back from is the odd one out, unless it is most of the sweep.
@@ -115,10 +113,23 @@ def _judge(parts: list[slice], jumps: list[Jump], power: RealArray, difference: 
     return np.select([wrong, ~agree], [SPOILT, OTHER_SIDE], SOUND if (agree | wrong).all() else KEPT_SIDE)
 
 
+def _curves(jumps: list[Jump]) -> Indices:
+    """For each part, the first that lies on the same curve.
+
+    Jumps are paired off like brackets, since a large pair would hide a small jump that stays.
+    """
+    curves, standing = [0], list[int]()
+    for place in range(len(jumps)):
+        standing.append(place)
+        groups = (standing[first:] for first in reversed(range(len(standing) - 1)))
+        undone = next((group for group in groups if _undone([jumps[each] for each in group])), [])
+        curves.append(curves[undone[0]] if undone else place + 1)
+        del standing[len(standing) - len(undone) :]
+    return np.array(curves)
+
+
 def _undone(jumps: list[Jump]) -> bool:
-    """Whether the sweep is on the same curve after these jumps as before them."""
-    if len(jumps) < 2:
-        return not jumps
+    """Whether the sweep is on the same curve after these two or more jumps as before them."""
     before, after = np.array([each.before for each in jumps]), np.array([each.after for each in jumps])
     heights = np.linalg.norm(after - before, axis=1)
     mirrored = (np.linalg.norm(after - sign * before.conj(), axis=1) < _UNDONE * heights for sign in (1, -1))

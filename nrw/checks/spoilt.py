@@ -3,8 +3,8 @@
 import numpy as np
 
 from nrw.captures.preparation import Sweep
-from nrw.captures.verdicts import KEPT_SIDE, OTHER_SIDE, SOUND, SPOILT, runs_of
-from nrw.values.arrays import Mask, RealArray
+from nrw.captures.verdicts import KEPT_SIDE, OTHER_SIDE, SOUND, SPOILT
+from nrw.values.arrays import Mask, RealArray, runs_of
 from nrw.values.phrases import listed, phrase
 from nrw.values.result import Finding
 from nrw.values.wording import band_text

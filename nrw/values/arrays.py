@@ -1,4 +1,4 @@
-"""Names for the array types, and a guard against values that are no numbers."""
+"""Names for the array types, a guard against values that are no numbers, and a mask's runs."""
 
 from typing import Any, TypeAlias
 
@@ -17,3 +17,8 @@ def finite(values: ComplexArray, instead: float) -> ComplexArray:
     if np.isfinite(values).all():
         return values
     return np.nan_to_num(values, nan=instead, posinf=instead, neginf=instead)
+
+
+def runs_of(mask: Mask) -> list[slice]:
+    ends = np.flatnonzero(np.diff(np.r_[False, mask, False])).tolist()
+    return [slice(start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True)]

@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 import nrw
 from app.files import read_file
+from nrw.captures.glitches import frozen
 from nrw.captures.verdicts import SPOILT, find_spoilt
+from nrw.waves.scattering import traces_of
 from simulated_instrument.physics import Slab, lorentz
 from tests.scenes import E_BAND, PAD, POLYCARBONATE, PVC, Scene, codes, reflection_only
 from tests.studies.file_spoilt import real_bench_capture, sound_case, unflagged_wrong_points
@@ -116,6 +118,43 @@ def test_a_run_of_noise_is_spoilt():
     assert np.flatnonzero(find_spoilt(times(Scene(BAND).capture(PAD), garbage))).tolist() == list(
         range(60, 110)
     )
+
+
+def spoilt_points(capture):
+    return np.flatnonzero(find_spoilt(capture)).tolist()
+
+
+def test_a_small_fault_is_not_hidden_by_a_large_one_elsewhere():
+    capture = times(times(Scene(BAND).capture(PAD), 0.8, slice(30, 45)), -1, slice(80, 95))
+    assert spoilt_points(capture) == [*range(30, 45), *range(80, 95)]
+
+
+@settings(max_examples=30)
+@given(st.sets(st.integers(1, 48), min_size=2, max_size=20), st.floats(0.5, np.pi))
+def test_stray_points_are_flagged_however_many_there_are(places, turn):
+    points = sorted(4 * each for each in places)
+    assert spoilt_points(times(Scene(BAND).capture(PAD), np.exp(1j * turn), points)) == points
+
+
+def test_stray_points_do_not_move_the_branch():
+    result = nrw.extract(times(Scene(BAND).capture(PAD), -1, slice(5, None, 10)), PAD.thickness)
+    assert codes(result) == {"spoilt"}
+    assert (result.eps_real.median, result.mu_real.median) == pytest.approx((3, 1), rel=5e-3)
+
+
+@pytest.mark.parametrize("run", [slice(0, 40), RUN, slice(150, 201)])
+def test_rows_that_repeat_one_reading_are_spoilt(run):
+    s = (capture := Scene(BAND).capture(PAD)).s.copy()
+    s[run] = s[run.start or run.stop - 1]
+    result = nrw.extract(capture.with_s(s), PAD.thickness, method="nonmagnetic")
+    assert flagged(result) == list(range(201))[run] and codes(result) == {"spoilt"}
+
+
+@pytest.mark.parametrize("digits", [2, 3, 4])
+@pytest.mark.parametrize("sheet", [PAD, Slab(50e-6, 3), Slab(30e-3, 5 - 2j)])
+def test_rows_that_are_alike_for_want_of_digits_are_not_frozen(sheet, digits):
+    capture = Scene.clean(np.linspace(2e9, 90e9, 1601)).capture(sheet)
+    assert not frozen(traces_of(capture.s.round(digits))).any()
 
 
 def test_a_gap_between_two_bands_is_no_jump():
