@@ -1,5 +1,6 @@
 """The points of a capture that a band switch, a dropout or a faulty export has spoilt."""
 
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +24,7 @@ _STEADY_POWER = 0.015  # From one point to the next.
 _WILD_POWER, _WILD_DIFFERENCE, _WILD_TIMES = 2.0, 0.2, 20.0
 
 
+@lru_cache(maxsize=4)  # The search for mistakes prepares the same captures again for each suspect.
 @np.errstate(all="ignore")
 def find_spoilt(capture: TwoPort) -> Indices:
     """A verdict on each point. Points at which the calibration is weak are not judged."""
