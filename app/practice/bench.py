@@ -56,7 +56,7 @@ def paper_scenes(*, with_beam: bool = False) -> dict[str, Scene]:
 class PracticeBench(Player):
     def __init__(self, workflow: Workflow, *, sweep_time: float | None, pace: float, model: str) -> None:
         self._benches = Benches(lambda: workflow.session.sample.plan) if workflow.session.real_bench else None
-        self._further_drift = 0.0
+        self._further_drift = self._pulled = 0.0
         self._curing_since: float | None = None
         self._hands = threading.Lock()
         bench = self._benches or Bench(broad_wall=workflow.snapshot.plan.analysis.fixture.broad_wall)
@@ -65,6 +65,7 @@ class PracticeBench(Player):
         simulator.calibrate_on_every_sweep()
         super().__init__(workflow, simulator, pace)
         workflow.listen(self._keep_time)
+        workflow.listen(self._mend_cable)
         workflow.listen(self._cure)
         workflow.connect()
 
@@ -101,7 +102,9 @@ class PracticeBench(Player):
         self._workflow.refresh()
 
     def disturb(self) -> None:
-        self.bench.drift_by(0.0, _PULLED_CABLE_DECIBELS)
+        with self._hands:
+            self.bench.drift_by(0.0, _PULLED_CABLE_DECIBELS)
+            self._pulled += _PULLED_CABLE_DECIBELS
 
     def move(self) -> bool:
         snapshot = self._workflow.snapshot
@@ -128,6 +131,13 @@ class PracticeBench(Player):
             if self._curing_since and self.placed.holder:
                 now = cured(self.placed, snapshot.plan, time.monotonic() - self._curing_since)
                 self.bench.alter(scene_of(now, snapshot.plan).content)
+
+    def _mend_cable(self) -> None:
+        """Tomorrow's bench is built afresh, and would not suit a calibration that was made with the fault."""
+        with self._hands:
+            if self._pulled and self._workflow.snapshot.current.kind == "thru":
+                self.bench.drift_by(0.0, -self._pulled)
+                self._pulled = 0.0
 
     def _keep_time(self) -> None:
         if self.is_real:

@@ -43,8 +43,8 @@ def standing_of(name: str, kept: Capture | None, checks: tuple[TimedCheck, ...])
         return BenchStanding(name, "renewed", message)
     if kept is None:
         message = phrase(
-            "The saved calibration of the bench “{bench}” is no longer used, because a standard, the sweep "
-            "or the analyser is new. Follow the steps to calibrate.",
+            "The saved calibration of the bench “{bench}” is no longer used, because a new one was begun, or "
+            "the sweep or the analyser has changed. Follow the steps to calibrate.",
             bench=name,
         )
         return BenchStanding(name, "unused", message)

@@ -236,8 +236,7 @@ class Snapshot:
         """How far the bench had drifted at the last check that could tell."""
         for each in reversed(self.checks):
             if drift := each.check.drift:
-                size = f"{drift.degrees:+z.1f}°, {drift.decibels:+z.3f} dB".replace("-", "−")
-                return phrase("{size} at {taken:%H:%M}", size=size, taken=each.taken)
+                return phrase("{size} at {taken:%H:%M}", size=drift.in_short, taken=each.taken)
         return ""
 
     def step(self, key: str) -> Step:

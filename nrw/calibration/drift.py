@@ -56,19 +56,22 @@ class Drift:
         return sum(self.levels) * _DECIBELS
 
     @property
-    def summary(self) -> str:
-        whole = phrase(
-            "{degrees:+z.1f}° and {decibels:+z.3f} dB", degrees=self.degrees, decibels=self.decibels
+    def in_short(self) -> str:
+        return phrase(
+            "{degrees:+z.1f}° of lag and {decibels:+z.3f} dB", degrees=self.degrees, decibels=self.decibels
         )
+
+    @property
+    def summary(self) -> str:
         if not self.each_cable:
-            return whole
+            return self.in_short
         first, second = (
             f"{math.degrees(phase):+z.1f}°, {level * _DECIBELS:+z.3f} dB"
             for phase, level in zip(self.phases, self.levels, strict=True)
         )
         return phrase(
             "{whole} (cable 1 {first}; cable 2 {second}; distance {distance:+z.0f} µm)",
-            whole=whole,
+            whole=self.in_short,
             first=first,
             second=second,
             distance=self.distance * 1000000.0,

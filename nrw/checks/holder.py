@@ -122,7 +122,7 @@ def _most(values: RealArray) -> float:
 
 def _far_beyond(check: CalibrationCheck, drift: Drift) -> Finding:
     seen = phrase(
-        "The bench has drifted by {summary}, which is far more than is usual.", summary=drift.summary
+        "The bench has drifted by {summary}, which is far more than is usual.", summary=drift.in_short
     )
     cables = phrase("Let the analyser warm up, keep the cables still, and calibrate again.")
     if check.transmission_deg <= check.limit_deg:

@@ -100,7 +100,8 @@ def _of_anisotropy(anisotropy: Anisotropy | None) -> Iterator[Finding]:
 def _notes(repeats: Sequence[Repeat], averaged: Sequence[int], scatter: Scatter) -> Iterator[str]:
     if len(averaged) > 1:
         yield phrase(
-            "This is the mean of {count} repeats. The errors that they share, such as those of the "
+            "This is the mean of {count} repeats. It is taken at each frequency, so its median can differ a "
+            "little from the average of their medians. The errors that they share, such as those of the "
             "calibration, are not made smaller by it. The S-parameters, the reflection loss, the gaps and "
             "the stated thickness are those of repeat {number}.",
             count=len(averaged),

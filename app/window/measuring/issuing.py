@@ -118,7 +118,8 @@ class IssueDialog(QDialog):
             return
         self._about.setText(
             phrase(
-                "Report {title} was issued on {date}, and is kept. A change makes a new revision.",
+                "Report {title} was issued on {date}, and is kept. A change, even of the language alone, "
+                "makes a new revision that replaces it.",
                 title=last.issue.title,
                 date=date_text(last.issue.issued),
             )

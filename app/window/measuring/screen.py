@@ -129,7 +129,10 @@ class MeasuringScreen(QWidget):
         if self.practice is not None:
             self.practice.refresh()
         playing = self.practice is not None and self.practice.playing
-        if before.current.can_be_skipped and snapshot.current.kind == "result" and not playing:
+        held_another = before.current.takes_capture and (
+            before.current.kind != "stack" or before.current.is_repeat
+        )
+        if held_another and snapshot.current.kind == "result" and not playing:
             self.result_page.wants_live = False  # The sample has been taken out of the holder.
         elif snapshot.current.kind == "stack":
             self.result_page.wants_live = not self.workflow.session.sample.repeats  # A mean is not live.

@@ -1,9 +1,10 @@
 """The steps with their state. Choosing one goes to it, which is how a capture is retaken."""
 
+import html
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QIcon, QKeyEvent, QPainter, QPixmap
+from PySide6.QtGui import QIcon, QKeyEvent, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from app.language import tr, translated
@@ -50,6 +51,7 @@ class StepList(QListWidget):
             item.setText(
                 translated(phrase("{title} (skipped)", title=title) if state == "skipped" else title)
             )
+            item.setToolTip(f"<p>{html.escape(item.text())}</p>")  # A layer's long name is cut short.
             item.setIcon(self._icon("active" if here and state == "todo" else SIGNS[state]))
             item.setData(Qt.ItemDataRole.AccessibleDescriptionRole, state)
             if here:
@@ -75,6 +77,11 @@ class StepList(QListWidget):
             self._choose(self.currentItem())
         else:
             super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if item := self.currentItem():
+            self.scrollToItem(item)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

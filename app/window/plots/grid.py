@@ -19,6 +19,8 @@ from app.window.plots.trace import Trace, series_colour
 from app.window.widgets.parts import Label, Line, clear, column, row
 from nrw.values.phrases import recalled
 
+_PULL_OF_A_FLAG = 0.006  # Of the width on show.
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -180,12 +182,17 @@ class ChartGrid(QWidget):
         self._cursor = x
         for chart, reading in zip(self.charts, self.readings, strict=True):
             chart.show_cursor(x)
-            text = "" if x is None or not chart.traces else _reading(chart.traces[0], x, self._unit)
+            text = "" if x is None or not chart.traces else _reading(chart, x, self._unit)
             reading.setText(text)
 
 
-def _reading(trace: Trace, x: float, unit: str) -> str:
-    point = int(np.abs(trace.x - x).argmin())
+def _reading(chart: Chart, x: float, unit: str) -> str:
+    trace, (left, right) = chart.traces[0], chart.limits[0]
+    distances = np.abs(trace.x - x)
+    if trace.flags is not None:
+        # A single cross is narrower than a step of the pointer or the arrow keys, so it draws the cursor.
+        distances -= (trace.flags != "") * _PULL_OF_A_FLAG * (right - left)
+    point = int(distances.argmin())
     place = f"{trace.x[point]:.5g} {unit}"
     if trace.flags is not None and trace.flags[point]:
         return f"{place}: " + recalled(trace.flags[point])

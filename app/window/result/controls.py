@@ -85,7 +85,7 @@ class Controls(Adjuster):
         self._applied: Gate | None = None
         self._record: Record | None = None
         self._swept: tuple[float, float] | None = None
-        self.markers = Field(tr("Markers"), _parse_markers, _markers_text, tr("none; as in 77; 76–81"))
+        self.markers = Field(tr("Markers"), _parse_markers, _markers_text, tr("as in 77; 76–81"))
         self.markers.setToolTip(
             tr("Frequencies, or parts of the band, in GHz. Their values come from the fit of the whole band.")
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QFont, QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from app.exports import Record
 from app.exports.conformity import marker_text, reading_remark
@@ -62,11 +62,11 @@ class Readouts(QFrame):
         self._row, self._basis = row(spacing=20), Line(role="small")
         self.subject, self.geometry_found = Line(role="subject"), Line(role="muted")
         self.place = Label(role="symbol")
-        if most is not None:
-            self.geometry_found.hide()
-        layout = column(
-            row(self.subject, self.place, None, self.geometry_found), self._row, self._basis, spacing=1
-        )
+        # Where room is short, what was fitted gives way to what was measured.
+        self.geometry_found.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.geometry_found.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        heading = row(self.subject, self.place, (self.geometry_found, 1) if most is None else None)
+        layout = column(heading, self._row, self._basis, spacing=1)
         layout.setContentsMargins(14, 5, 14, 5)
         self.setLayout(layout)
 

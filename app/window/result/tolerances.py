@@ -18,7 +18,7 @@ class ToleranceForm(Adjuster):
     def __init__(self) -> None:
         super().__init__()
         self.fields: dict[str, Field[Any]] = {
-            "thickness": quantity_field(phrase("Each thickness"), "µm"),
+            "thickness": quantity_field(phrase("Thickness, unless given"), "µm"),
             "placement": quantity_field(phrase("Placement"), "µm"),
             "gap": quantity_field(phrase("Air gap, unless fitted"), "µm"),
             "noise": optional(phrase("Noise, rms"), parse_number, "{:g}".format, phrase("from data")),

@@ -17,7 +17,7 @@ from nrw.model.cables import NO_EMPTY
 from nrw.values.phrases import phrase, recalled, sentences
 
 _BASIS = phrase("Before any capture, at k = {k}, with the beam and the drift taken out.", k=COVERAGE)
-_ONE_ANTENNA = phrase("Before any capture, at k = {k}. One antenna cannot measure the drift.", k=COVERAGE)
+_ONE_ANTENNA = phrase("Before any capture, at k = {k}. It allows for typical drift of the cable.", k=COVERAGE)
 
 
 class Forecast(QFrame):

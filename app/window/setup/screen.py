@@ -50,7 +50,7 @@ class SetupScreen(QWidget):
         self.analyser, self.sweep, self.calibration = AnalyserForm(), SweepForm(), CalibrationForm()
         self.forecast, self.mount = Forecast(), MountForm()
         self.example = Choice(phrase("Example"), {name: each.title for name, each in EXAMPLES.items()})
-        self._examples = panel(form((phrase("Example"), self.example)))
+        self._examples = panel(column(Label(phrase("Example"), "muted"), self.example, spacing=2))
         self.stack = StackEditor(
             lambda name: PlannedRow(LayerPlan(name, _NEW_THICKNESS), errands),
             phrase("ε and μ (a guess, unless known)"),

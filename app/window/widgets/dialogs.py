@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
-from app.language import translated
+from app.language import tr, translated
 from app.window.widgets.notice import Notice
 from app.window.widgets.parts import Item, Label, button, column, row
 from nrw import InputError
@@ -84,5 +84,8 @@ def _file_dialog(
     dialog = QFileDialog(owner.window(), translated(title), str(start or ""))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.resize(860, 520)
+    # Where the system has no dialog of its own, Qt's lacks the Japanese for these.
+    dialog.setLabelText(QFileDialog.DialogLabel.LookIn, tr("Look in:"))
+    dialog.setLabelText(QFileDialog.DialogLabel.FileType, tr("Files of type:"))
     dialog.fileSelected.connect(lambda name: then(Path(name)))
     return dialog

@@ -40,6 +40,11 @@ def test_an_absorber_on_the_real_bench_gives_its_reflection_loss_and_asks_for_an
     truth = plane_wave(curve.x * 1e9, Stack([Slab(0.9e-3, 9 - 1.2j, 1.5 - 0.6j)], metal=True), None)
     np.testing.assert_allclose(10 ** (curve.y / 20), np.abs(truth[:, 0, 0]), atol=0.01)
 
+    user.press("Ctrl+K")
+    user.practise("reflect")
+    user.reach("result")
+    assert user.screen.result_page.captured.isChecked()  # The bare plate is no result of the sample.
+
 
 def test_a_sheet_is_measured_from_the_files_that_are_saved_into_a_folder(user, tmp_path, monkeypatch):
     monkeypatch.setattr("app.workflow.new_files.QUIET_SECONDS", 0.05)

@@ -69,6 +69,9 @@ def test_a_resonance_is_flagged_and_the_axis_does_not_follow_it(user, sheet):
     assert high - low < 0.5
     chart.cursor_moved.emit(88.0)
     assert "half-wave resonance" in user.view.curves.readings[0].text()
+    (curve, *_) = chart.traces
+    chart.cursor_moved.emit(curve.x[curve.flags != ""][0] - 0.15)  # A few pixels beside the first cross.
+    assert "half-wave resonance" in user.view.curves.readings[0].text()
 
 
 def test_zoom_and_cursor_work_by_keys_and_are_shared_by_all_plots(user, sheet):

@@ -203,6 +203,12 @@ def test_a_new_user_tries_the_daily_check_loses_the_calibration_and_saves_a_new_
 
     user.press("Ctrl+W")
     user.press("D")
+    name_it(user, "Next day")
+    user.practise("check")
+    user.sees("“Practice bench” still holds")
+
+    user.press("Ctrl+W")
+    user.press("D")
     user.choose(user.dialog().recipe, "None: one sheet")
     user.click(user.dialog().yes)
     user.sees("Thickness: give a value")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import nrw
+from nrw.checks.narrowing import narrowing_of
 from nrw.conformity.smoothing import _covariance
 from nrw.uncertainty.budget import Pointwise
 from simulated_instrument import Film, Slab
@@ -113,6 +114,13 @@ def test_a_narrowed_band_says_its_cost_and_counts_to_its_stated_end():
     assert "from {} to {}.".format(*widths) in narrow.notes[0] and "marker" in narrow.notes[0]
     assert nrw.value_at(narrow, 76e9, 81e9).points == narrow.frequency.size
     assert not any("marker" in note for note in pad().notes)
+
+
+def test_a_narrowed_band_that_costs_only_the_loss_says_so():
+    whole = pad()
+    loss = replace(whole.eps_imag, u_median=5 * whole.eps_imag.u_median)
+    cost = narrowing_of(replace(whole, quantities={**whole.quantities, "eps_imag": loss}), whole)
+    assert cost.is_costly and "widens the uncertainty of ε″" in cost.note
 
 
 def test_a_film_a_fitted_thickness_and_an_absorber_are_judged():
