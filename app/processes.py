@@ -4,6 +4,7 @@
 so a short command pays for no process. Workers only compute: they hold no capture and write no file.
 """
 
+import ctypes
 import importlib
 import io
 import multiprocessing
@@ -17,7 +18,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import is_dataclass
 from multiprocessing import resource_tracker
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from app.language import current_language, speaking
 from nrw.values.phrases import phrase
@@ -28,7 +29,8 @@ T = TypeVar("T")
 _PROTOCOL = 5  # The first that keeps a read-only array read-only.
 _TRIES = 2
 _RUNNING = b"running"  # A worker's first message.
-_NICENESS = 5  # Where cores are few, the window and the analyser come first.
+_NICENESS, _BELOW_NORMAL_ON_WINDOWS = 15, 0x4000
+_LARGE = 100_000  # Bytes.
 # Threads of the linear algebra would only take cores from each other. And a file that a user keeps in the
 # current folder must not be imported in place of one of Python's.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
@@ -41,6 +43,8 @@ class WorkerLostError(RuntimeError):
 
 def aside(function: Callable[P, T], /, *arguments: P.args, **named: P.kwargs) -> T:
     """Call it, and wait without holding Python's lock. It must not change its arguments.
+
+    Large arrays arrive read-only, in both directions.
 
     Sweeps and settings are compared by identity, so each dataclass of the arguments that the answer holds
     comes back as the very same object.
@@ -61,6 +65,36 @@ def workers(count: int, *, loading: Sequence[str] = ()) -> Iterator[None]:
     finally:
         _Pool.running = None
         pool.close()
+
+
+class _Parcel(NamedTuple):
+    """A pickle with its large arrays beside it. Copying them in and out would hold Python's lock."""
+
+    data: bytes
+    arrays: list[Any]
+
+    @classmethod
+    def of(cls, writer: type[pickle.Pickler], *values: object) -> "_Parcel":
+        data, arrays = io.BytesIO(), []
+
+        def stays_inside(array: pickle.PickleBuffer) -> bool:
+            if is_large := array.raw().nbytes > _LARGE:
+                arrays.append(array.raw())
+            return not is_large
+
+        pickler = writer(data, _PROTOCOL, buffer_callback=stays_inside)
+        for each in values:
+            pickler.dump(each)
+        return cls(data.getvalue(), arrays)
+
+    @classmethod
+    def take(cls, pipe: Any, count: bytes) -> "_Parcel":
+        """`count` is its first message."""
+        return cls(pipe.recv_bytes(), [pipe.recv_bytes() for _ in range(int(count))])
+
+    def send(self, pipe: Any) -> None:
+        for each in (b"%d" % len(self.arrays), self.data, *self.arrays):
+            pipe.send_bytes(each)
 
 
 class _Pool:
@@ -99,7 +133,7 @@ class _Worker:
         """The last process that gave a sign of life."""
         self._started = self._start()
 
-    def answer(self, job: bytes) -> bytes | None:
+    def answer(self, job: _Parcel) -> _Parcel | None:
         """None where no process can be made to run, as when a computer's policy forbids it."""
         for _ in range(_TRIES):
             if not (started := self._started or self._start()):
@@ -110,8 +144,8 @@ class _Worker:
                 if self._running is not process:
                     _awaited(process, pipe)
                     self._running = process
-                pipe.send_bytes(job)
-                return _awaited(process, pipe)
+                job.send(pipe)
+                return _Parcel.take(pipe, _awaited(process, pipe))
             except (EOFError, OSError):
                 self._stop()
             except BaseException:
@@ -184,8 +218,7 @@ def _interrupts_held() -> Iterator[None]:
 def _serve(pipe: Any, loading: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    if sys.platform != "win32":
-        os.nice(_NICENESS)
+    _give_way()
     with suppress(EOFError, OSError):
         pipe.send_bytes(_RUNNING)
         for name in loading:
@@ -193,7 +226,16 @@ def _serve(pipe: Any, loading: Sequence[str]) -> None:
                 with suppress(Exception):  # The job that needs it will tell of the fault.
                     importlib.import_module(name)
         while True:
-            pipe.send_bytes(_answer_to(pipe.recv_bytes()))
+            _answer_to(_Parcel.take(pipe, pipe.recv_bytes())).send(pipe)
+
+
+def _give_way() -> None:
+    """Where cores are few, the window and the analyser come first."""
+    if sys.platform == "win32":
+        kernel = ctypes.windll.kernel32
+        kernel.SetPriorityClass(ctypes.c_void_p(kernel.GetCurrentProcess()), _BELOW_NORMAL_ON_WINDOWS)
+    else:
+        os.nice(_NICENESS)
 
 
 def _end_with_parent() -> None:
@@ -203,9 +245,9 @@ def _end_with_parent() -> None:
         os._exit(0)
 
 
-def _answer_to(job: bytes) -> bytes:
+def _answer_to(job: _Parcel) -> _Parcel:
     try:
-        reader = pickle.Unpickler(io.BytesIO(job))
+        reader = pickle.Unpickler(io.BytesIO(job.data), buffers=job.arrays)
         (language, function, arguments, named), borrowed = reader.load(), reader.load()
         with speaking(language):
             return _packed_answer((True, function(*arguments, **named)), borrowed)
@@ -214,7 +256,7 @@ def _answer_to(job: bytes) -> bytes:
         return _packed_answer((False, error), [])
 
 
-def _packed_job(job: object) -> tuple[bytes, list[object]]:
+def _packed_job(job: object) -> tuple[_Parcel, list[object]]:
     """Also the dataclasses in it. Their list goes along, so that both sides know each by its place."""
     lent: list[object] = []
 
@@ -224,30 +266,24 @@ def _packed_job(job: object) -> tuple[bytes, list[object]]:
                 lent.append(value)
             return NotImplemented
 
-    data = io.BytesIO()
-    writer = Lending(data, _PROTOCOL)
-    writer.dump(job)
-    writer.dump(lent)
-    return data.getvalue(), lent
+    return _Parcel.of(Lending, job, lent), lent
 
 
-def _packed_answer(answer: object, borrowed: list[object]) -> bytes:
+def _packed_answer(answer: object, borrowed: list[object]) -> _Parcel:
     places = {id(each): place for place, each in enumerate(borrowed)}
 
     class Returning(pickle.Pickler):
         def persistent_id(self, value: object) -> int | None:
             return places.get(id(value))
 
-    data = io.BytesIO()
-    Returning(data, _PROTOCOL).dump(answer)
-    return data.getvalue()
+    return _Parcel.of(Returning, answer)
 
 
 class _Returned(pickle.Unpickler):
     """It reads only what our own worker wrote to a private pipe."""
 
-    def __init__(self, answer: bytes, lent: list[object]) -> None:
-        super().__init__(io.BytesIO(answer))
+    def __init__(self, answer: _Parcel, lent: list[object]) -> None:
+        super().__init__(io.BytesIO(answer.data), buffers=answer.arrays)
         self._lent = lent
 
     def persistent_load(self, place: Any) -> object:

@@ -50,6 +50,13 @@ def test_an_answer_is_that_of_this_process_and_holds_the_same_settings(worker):
     assert not follow(stack, result).provisional
 
 
+def test_large_arrays_go_there_and_back_whole_whatever_their_order(worker):
+    rows = np.random.default_rng(0).normal(size=(300, 200)) * 1j
+    arrays = [rows, rows.T, rows[::2], rows[:3]]
+    for back, sent in zip(aside(list, arrays), arrays, strict=True):
+        np.testing.assert_array_equal(back, sent)
+
+
 def test_a_job_is_done_in_the_language_of_its_caller(worker):
     with speaking("ja"):
         assert aside(current_language) == "ja"
