@@ -71,10 +71,11 @@ class LogTab(QWidget):
         for each in self.facts:
             each.setAlignment(Qt.AlignmentFlag.AlignTop)
         caution = Label(LOG_CAUTION, "small", wrap=True)
-        self.plots.setMinimumHeight(140)
         self.plots.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         facts = row(*((each, 1) for each in self.facts))
-        below = scrolling(column((self.plots, 1), facts, caution, spacing=4))
+        # A least height of the plots themselves would not count, and the text would be laid over them.
+        (plots := row(self.plots)).addStrut(140)
+        below = scrolling(column((plots, 1), facts, caution, spacing=4))
         self.setLayout(column(self.state, (below, 1), spacing=4, margin=4))
 
     def start_or_stop(self) -> None:

@@ -53,7 +53,7 @@ class BenchDrawing(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.scene = Scene()
-        self.setMinimumSize(300, 130)
+        self.setMinimumSize(300, 90)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName(tr("Drawing of the bench"))
 

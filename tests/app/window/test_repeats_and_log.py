@@ -3,6 +3,7 @@
 import pytest
 
 from app.practice.bench import start_practice
+from tests.app.window.user import pause
 from tests.app.workflow.rig import sheet_plan
 
 
@@ -31,6 +32,9 @@ def test_repeating_leaving_out_rotating_and_logging(user, tmp_path):
     user.type(user.dialog().interval, "1")
     user.answer("Start")
     user.sees("Change of ε′")
+    user.window.setFixedHeight(520)  # As short as several notices leave it.
+    pause(100)
+    assert page.log.plots.geometry().bottom() < page.log.facts[0].y()
     user.press("F6")
     user.sees("The log is not running")
     assert page.log.plots.charts[0].traces[0].y[0] == pytest.approx(3.09, rel=0.05)
