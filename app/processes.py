@@ -6,31 +6,27 @@ so a short command pays for no process. Workers only compute: they hold no captu
 
 import ctypes
 import importlib
-import io
 import multiprocessing
 import os
-import pickle
 import signal
 import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import is_dataclass
 from multiprocessing import resource_tracker
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from app.language import current_language, speaking
+from app.parcels import Parcel, opened_answer, opened_job, packed_answer, packed_job
 from nrw.values.phrases import phrase
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_PROTOCOL = 5  # The first that keeps a read-only array read-only.
 _TRIES = 2
 _RUNNING = b"running"  # A worker's first message.
 _NICENESS, _BELOW_NORMAL_ON_WINDOWS = 15, 0x4000
-_LARGE = 100_000  # Bytes.
 # Threads of the linear algebra would only take cores from each other. And a file that a user keeps in the
 # current folder must not be imported in place of one of Python's.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
@@ -67,36 +63,6 @@ def workers(count: int, *, loading: Sequence[str] = ()) -> Iterator[None]:
         pool.close()
 
 
-class _Parcel(NamedTuple):
-    """A pickle with its large arrays beside it. Copying them in and out would hold Python's lock."""
-
-    data: bytes
-    arrays: list[Any]
-
-    @classmethod
-    def of(cls, writer: type[pickle.Pickler], *values: object) -> "_Parcel":
-        data, arrays = io.BytesIO(), []
-
-        def stays_inside(array: pickle.PickleBuffer) -> bool:
-            if is_large := array.raw().nbytes > _LARGE:
-                arrays.append(array.raw())
-            return not is_large
-
-        pickler = writer(data, _PROTOCOL, buffer_callback=stays_inside)
-        for each in values:
-            pickler.dump(each)
-        return cls(data.getvalue(), arrays)
-
-    @classmethod
-    def take(cls, pipe: Any, count: bytes) -> "_Parcel":
-        """`count` is its first message."""
-        return cls(pipe.recv_bytes(), [pipe.recv_bytes() for _ in range(int(count))])
-
-    def send(self, pipe: Any) -> None:
-        for each in (b"%d" % len(self.arrays), self.data, *self.arrays):
-            pipe.send_bytes(each)
-
-
 class _Pool:
     running: "_Pool | None" = None
 
@@ -105,7 +71,7 @@ class _Pool:
         self._idle, self._guard, self._free = self._all[::-1], threading.Lock(), threading.Semaphore(count)
 
     def call(self, function: Callable[..., T], arguments: tuple[Any, ...], named: dict[str, Any]) -> T:
-        job, lent = _packed_job((current_language(), function, arguments, named))
+        job, lent = packed_job((current_language(), function, arguments, named))
         with self._free:
             with self._guard:
                 worker = self._idle.pop()  # The last that was used, whose caches are warm.
@@ -116,7 +82,7 @@ class _Pool:
                     self._idle.append(worker)
         if answer is None:
             return function(*arguments, **named)
-        succeeded, value = _Returned(answer, lent).load()
+        succeeded, value = opened_answer(answer, lent)
         if not succeeded:
             raise value
         return value
@@ -133,7 +99,7 @@ class _Worker:
         """The last process that gave a sign of life."""
         self._started = self._start()
 
-    def answer(self, job: _Parcel) -> _Parcel | None:
+    def answer(self, job: Parcel) -> Parcel | None:
         """None where no process can be made to run, as when a computer's policy forbids it."""
         for _ in range(_TRIES):
             if not (started := self._started or self._start()):
@@ -145,7 +111,7 @@ class _Worker:
                     _awaited(process, pipe)
                     self._running = process
                 job.send(pipe)
-                return _Parcel.take(pipe, _awaited(process, pipe))
+                return Parcel.take(pipe, _awaited(process, pipe))
             except (EOFError, OSError):
                 self._stop()
             except BaseException:
@@ -226,7 +192,7 @@ def _serve(pipe: Any, loading: Sequence[str]) -> None:
                 with suppress(Exception):  # The job that needs it will tell of the fault.
                     importlib.import_module(name)
         while True:
-            _answer_to(_Parcel.take(pipe, pipe.recv_bytes())).send(pipe)
+            _answer_to(Parcel.take(pipe, pipe.recv_bytes())).send(pipe)
 
 
 def _give_way() -> None:
@@ -245,46 +211,11 @@ def _end_with_parent() -> None:
         os._exit(0)
 
 
-def _answer_to(job: _Parcel) -> _Parcel:
+def _answer_to(job: Parcel) -> Parcel:
     try:
-        reader = pickle.Unpickler(io.BytesIO(job.data), buffers=job.arrays)
-        (language, function, arguments, named), borrowed = reader.load(), reader.load()
+        (language, function, arguments, named), borrowed = opened_job(job)
         with speaking(language):
-            return _packed_answer((True, function(*arguments, **named)), borrowed)
+            return packed_answer((True, function(*arguments, **named)), borrowed)
     except Exception as error:
         error.add_note(f"In the worker process:\n{traceback.format_exc()}")
-        return _packed_answer((False, error), [])
-
-
-def _packed_job(job: object) -> tuple[_Parcel, list[object]]:
-    """Also the dataclasses in it. Their list goes along, so that both sides know each by its place."""
-    lent: list[object] = []
-
-    class Lending(pickle.Pickler):
-        def reducer_override(self, value: object) -> Any:
-            if is_dataclass(value) and not isinstance(value, type):
-                lent.append(value)
-            return NotImplemented
-
-    return _Parcel.of(Lending, job, lent), lent
-
-
-def _packed_answer(answer: object, borrowed: list[object]) -> _Parcel:
-    places = {id(each): place for place, each in enumerate(borrowed)}
-
-    class Returning(pickle.Pickler):
-        def persistent_id(self, value: object) -> int | None:
-            return places.get(id(value))
-
-    return _Parcel.of(Returning, answer)
-
-
-class _Returned(pickle.Unpickler):
-    """It reads only what our own worker wrote to a private pipe."""
-
-    def __init__(self, answer: _Parcel, lent: list[object]) -> None:
-        super().__init__(io.BytesIO(answer.data), buffers=answer.arrays)
-        self._lent = lent
-
-    def persistent_load(self, place: Any) -> object:
-        return self._lent[place]
+        return packed_answer((False, error), [])
