@@ -24,6 +24,7 @@ HARMLESS, _HARMLESS_SHARE = 7e-3, 0.03
 _LEAST_SCATTER = 0.3  # Of the floor, squared. A steady ripple is smaller than the floor that it gives.
 _ABRUPT = 0.5  # The least share of a jump that must lie between two neighbouring points.
 _POLE_WIDTHS = (0.1, 0.2, 0.35, 0.6, 1.0, 2.0, 4.0)  # Half widths, in steps.
+_BEYOND_RIPPLE = 3.0  # Times the usual change from one point to the next.
 _QUARTILE = 0.536  # Of the size of complex noise whose rms is 1.
 _LONGEST_STEP = 4.0  # Against the usual step nearby. Nothing can be followed across a wider gap.
 
@@ -74,7 +75,13 @@ def find_jumps(frequency: RealArray, traces: ComplexArray, faint: Mask) -> list[
                     found.setdefault(start + place, Jump(start + place, before * turn, after * turn))
             reach = half if edges else half // 3
             strength[max(point - reach, 0) : point + reach + 1] = 0
-    return [found[point] for point in sorted(found)]
+    return [found[point] for point in sorted(found) if 1 < point < size - 1 or _stands_out(slow, point)]
+
+
+def _stands_out(slow: ComplexArray, point: int) -> bool:
+    """A point at an end has neighbours on one side only, and strong echoes can make it seem to jump."""
+    changes = np.abs(np.diff(slow))
+    return bool((changes[:, point - 1] > _BEYOND_RIPPLE * np.median(changes, axis=1)).any())
 
 
 def carrier_of(frequency: RealArray, traces: ComplexArray) -> ComplexArray:

@@ -51,7 +51,7 @@ def test_a_line_as_narrow_as_the_step_is_no_fault(steps, between):
 
 
 def test_the_real_bench_gains_no_flag():
-    assert not any(find_spoilt(real_bench_capture(seed)).any() for seed in range(4))
+    assert not any(find_spoilt(real_bench_capture(seed)).any() for seed in (0, 1, 2, 3, 1031))
 
 
 def test_no_measured_sample_gains_a_flag(shared_data):
@@ -134,6 +134,11 @@ def test_a_small_fault_is_not_hidden_by_a_large_one_elsewhere():
 def test_stray_points_are_flagged_however_many_there_are(places, turn):
     points = sorted(4 * each for each in places)
     assert spoilt_points(times(Scene(BAND).capture(PAD), np.exp(1j * turn), points)) == points
+
+
+@pytest.mark.parametrize("point", [0, 200])
+def test_a_stray_point_at_an_end_is_flagged(point):
+    assert spoilt_points(times(Scene(BAND).capture(PAD), -1, [point])) == [point]
 
 
 def test_stray_points_do_not_move_the_branch():
