@@ -62,7 +62,9 @@ def fit_of(whole: Objective, settings: Settings, previous: Fit | None) -> Fit:
 def _best(objective: Objective, settings: Settings, asked: Indices, previous: Fit | None) -> Trial:
     rule, last = BranchRule.of(settings), previous.trial if previous else None
     if last and last.objective.is_like(objective):
-        trial = resumed(objective, last, settings.method, rule)
+        # The points are condensed about the start. If that is another sample's, its miss passes for ripple.
+        near = resumed(objective, last, settings.method, rule)
+        trial = near and resumed(objective, near, settings.method, rule)
         if trial and trial.misfit <= _STILL_FITS[0] * last.misfit + _STILL_FITS[1]:
             return trial
     return simplest_fit(objective, settings.method, rule, asked)

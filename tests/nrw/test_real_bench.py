@@ -263,3 +263,14 @@ def test_a_magnetic_sheet_is_not_taken_for_a_plain_one_of_another_thickness(band
     result = nrw.extract(lab.capture(sheet), sheet.thickness, fit="offset", empty=lab.empty())
     assert result.thickness == pytest.approx(sheet.thickness, abs=20e-6)
     assert abs(result.mu_real.median - mu) < 3 * result.mu_real.u_median < 0.05
+
+
+@pytest.mark.parametrize("eps", [3.02, 3.1, 3.3, 3.5])
+def test_a_live_fit_that_starts_from_another_sample_is_as_sure_as_a_fresh_one(eps):
+    lab = Lab(E_BAND[::4], 5)
+    captures = [lab.capture(Slab(PAD.thickness, each * (1 - 0.03j))) for each in (3.0, eps)]
+    before, after = (without_drift(each, [lab.empty()]) for each in captures)
+    first = nrw.extract(before, PAD.thickness, waist=lab.waist)
+    live, fresh = analyse(after, first.settings, first), analyse(after, first.settings)
+    np.testing.assert_allclose(live.eps_real.uncertainty, fresh.eps_real.uncertainty, rtol=0.1)
+    assert (live.flags == fresh.flags).all()
