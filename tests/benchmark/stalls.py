@@ -7,7 +7,7 @@ from collections import Counter
 from traceback import walk_stack
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QCoreApplication, Qt, QTimer
 
 from tests.benchmark.rows import own_name
 
@@ -35,7 +35,7 @@ class Pulse:
     def __init__(self):
         self._last, self._worked, self._stacks = time.perf_counter(), time.thread_time(), []
         self._longest = Stall(0.0, 0.0, [])
-        self._timer = QTimer(interval=5, timerType=Qt.PreciseTimer)
+        self._timer = QTimer(QCoreApplication.instance(), interval=5, timerType=Qt.PreciseTimer)
         self._timer.timeout.connect(self._beat)
         self._timer.start()
         threading.Thread(target=self._watch, args=(threading.get_ident(),), daemon=True).start()

@@ -60,7 +60,7 @@ def test_the_plain_result_is_shown_but_cannot_flatten_the_corrected_one():
 
 def test_a_japanese_title_is_drawn_with_the_font_that_comes_along():
     with warnings.catch_warnings():
-        warnings.simplefilter("error")  # matplotlib warns of each glyph that it lacks.
+        warnings.filterwarnings("error", "Glyph")  # matplotlib warns of each glyph that it lacks.
         drawing = svg_file(replace(records.film(), sample="薄膜 😀")).decode()
     assert drawing.count('<path id="IPAexGothic') == 2
 
