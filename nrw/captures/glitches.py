@@ -1,10 +1,9 @@
 """Faults that a search for jumps would miss: stray points that crowd each other, and values that freeze."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from nrw.captures.jumps import HARMLESS, carrier_of
-from nrw.values.arrays import ComplexArray, Mask, RealArray, runs_of
+from nrw.values.arrays import ComplexArray, Mask, RealArray, running_median, runs_of
 
 _LONGEST_SPIKE = 3
 _BESIDE = 4  # Sound points to each side, which show what the curve does there.
@@ -40,9 +39,7 @@ def without_spikes(frequency: RealArray, traces: ComplexArray) -> tuple[ComplexA
 
 
 def _far_from_their_neighbours(slow: ComplexArray) -> Mask:
-    padded = np.pad(slow, ((0, 0), (_LONGEST_SPIKE, _LONGEST_SPIKE)), "reflect")
-    windows = sliding_window_view(padded, 2 * _LONGEST_SPIKE + 1, axis=1)
-    usual = np.median(windows.real, axis=2) + 1j * np.median(windows.imag, axis=2)
+    usual = running_median(slow, _LONGEST_SPIKE)
     step = np.median(np.abs(np.diff(slow)), axis=1, keepdims=True)
     return np.asarray((np.abs(slow - usual) > np.maximum(_LEAST_SPIKE, _STANDS_OUT * step)).any(axis=0))
 

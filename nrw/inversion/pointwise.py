@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from nrw.inversion.branch import TURN, BranchRule, Choice, choose_branch, electrical_length, principal_length
 from nrw.inversion.closed_form import from_both_ways, from_one_way
@@ -12,7 +11,7 @@ from nrw.inversion.embedded import MOST_ITERATIONS, Embedded, Solution, settle
 from nrw.inversion.on_metal import solve_on_metal
 from nrw.inversion.projection import pseudo_inverse
 from nrw.inversion.several import solve_together
-from nrw.values.arrays import ComplexArray
+from nrw.values.arrays import ComplexArray, running_median
 from nrw.values.settings import Method
 from nrw.waves.scattering import S11, S12, S21, S22, Scattering, transmissions
 from nrw.waves.slab import Wave
@@ -128,10 +127,7 @@ def _impedance_and_beta(task: Embedded, *, nonmagnetic: bool) -> tuple[ComplexAr
 
 def _trend(material: ComplexArray) -> ComplexArray:
     """A running median over an eighth of the band."""
-    reach = min(material.shape[1] // 16 + 1, 32)
-    padded = np.pad(np.nan_to_num(material), ((0, 0), (reach, reach)), "reflect")
-    windows = sliding_window_view(padded, 2 * reach + 1, axis=1)
-    return np.median(windows.real, axis=2) + 1j * np.median(windows.imag, axis=2)
+    return running_median(np.nan_to_num(material), min(material.shape[1] // 16 + 1, 32))
 
 
 def _settle_on_trend(task: Embedded, start: ComplexArray, choice: Choice | None) -> Solution:
