@@ -28,9 +28,9 @@ from app.window.plots.stock import ChartStock
 from app.window.predict.screen import PredictScreen
 from app.window.setup.screen import Order, SetupScreen
 from app.window.start import StartScreen
-from app.window.widgets.dialogs import Question
+from app.window.widgets.dialogs import ask_before_leaving
 from app.window.widgets.notice import Notice, Sign
-from app.window.widgets.parts import Label, button, clear, column
+from app.window.widgets.parts import button, clear, column
 from app.workflow.layers import default_plan
 from app.workflow.snapshot import Snapshot
 from app.workflow.workflow import Workflow
@@ -313,17 +313,9 @@ class MainWindow(QWidget):
         words = phrase(
             "The disk has refused part of this measurement. Stay, and choose “Save elsewhere…” to keep it."
         )
-        warning = Label(words, wrap=True)
-        question = Question(
-            self,
-            phrase("Not everything is saved"),
-            warning,
-            yes=phrase("Leave anyway"),
-            act=leave_anyway,
-            no=phrase("Stay"),
+        ask_before_leaving(
+            self, phrase("Not everything is saved"), words, phrase("Leave anyway"), leave_anyway
         )
-        question.open()
-        question.prefer_no()
         return False
 
     def _put_away(self) -> None:

@@ -15,7 +15,7 @@ from app.language import tr, translated
 from app.window.errands import Errands
 from app.window.plots.grid import ChartGrid, Frame, Key
 from app.window.plots.trace import Trace
-from app.window.widgets.dialogs import Question, ask_where_to_save
+from app.window.widgets.dialogs import Question, ask_before_leaving, ask_where_to_save
 from app.window.widgets.fields import Field, form
 from app.window.widgets.notice import Notice
 from app.window.widgets.parts import Label, button, column, row, scrolling
@@ -149,14 +149,5 @@ def ask_before_ending_log(owner: QWidget, workflow: Workflow, leave: Callable[[]
         workflow.stop_log()
         leave()
 
-    words = Label(phrase("If you leave this measurement, its log ends. The rows so far are kept."), wrap=True)
-    question = Question(
-        owner,
-        phrase("The log is running"),
-        words,
-        yes=phrase("Stop the log"),
-        act=stop_and_leave,
-        no=phrase("Stay"),
-    )
-    question.open()
-    question.prefer_no()
+    words = phrase("If you leave this measurement, its log ends. The rows so far are kept.")
+    ask_before_leaving(owner, phrase("The log is running"), words, phrase("Stop the log"), stop_and_leave)

@@ -65,7 +65,10 @@ class Readouts(QFrame):
         # Where room is short, what was fitted gives way to what was measured.
         self.geometry_found.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.geometry_found.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        heading = row(self.subject, self.place, (self.geometry_found, 1) if most is None else None)
+        heading = row(self.subject, self.place, (self.geometry_found, 1))
+        if most is not None:
+            self.geometry_found.hide()
+            heading.addStretch()
         layout = column(heading, self._row, self._basis, spacing=1)
         layout.setContentsMargins(14, 5, 14, 5)
         self.setLayout(layout)

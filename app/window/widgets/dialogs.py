@@ -49,6 +49,13 @@ class Question(QDialog):
             self.accept()
 
 
+def ask_before_leaving(owner: QWidget, title: str, words: str, yes: str, leave: Callable[[], object]) -> None:
+    """Enter stays."""
+    question = Question(owner, title, Label(words, wrap=True), yes=yes, act=leave, no=phrase("Stay"))
+    question.open()
+    question.prefer_no()
+
+
 def ask_for_file(
     owner: QWidget, title: str, then: Callable[[Path], object], start: Path | None = None
 ) -> None:
