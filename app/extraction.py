@@ -1,7 +1,7 @@
 """From saved files and the user's choices to a record: the one way for `extract` and for the window."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,7 +11,6 @@ from app.files.fitness import at_wave_impedance, require_calibrated, with_repeat
 from app.files.geometry import (
     Geometry,
     geometry_of,
-    layer_at_planes,
     millimetres,
     require_beam,
     require_same_slant,
@@ -19,11 +18,20 @@ from app.files.geometry import (
 )
 from app.files.hints import Hints
 from app.files.layers import LayerSource
+from app.files.other_layers import (
+    OtherLayer,
+    as_layer,
+    as_specimen,
+    beside_stack,
+    less_drift,
+    referred,
+    settings_alone,
+)
 from app.files.reading import Reading, read_capture
 from app.files.standards import Solved, Standards, solve
 from app.processes import aside
-from nrw import InputError, Layer, Specimen, TwoPort
-from nrw.calibration.drift import Drift, beside, only_within, without_drift
+from nrw import InputError, TwoPort
+from nrw.calibration.drift import Drift, only_within, without_drift
 from nrw.checks.holder import check_calibration
 from nrw.pipeline import analyse, sketch
 from nrw.values.fixture import Fixture
@@ -32,13 +40,6 @@ from nrw.values.result import Finding
 from nrw.values.settings import Settings, usual_method
 
 __all__ = ["Choices", "Extraction", "Hints", "LayerSource", "Standards"]
-
-
-@dataclass(frozen=True, eq=False)
-class _Neighbour:
-    source: LayerSource
-    thickness: float
-    reading: Reading | None = None
 
 
 class Extraction:
@@ -71,14 +72,14 @@ class Extraction:
         empties, refusals = self._checked(geometry.fixture)
         sweeps = [sweep for sweep, _ in empties]
         neighbours, specimens = (
-            [_less_drift(each, stack, sweeps, geometry.fixture) for each in group]
+            [less_drift(each, stack, sweeps, geometry.fixture) for each in group]
             for group in (self._neighbours, self._specimens)
         )
-        neighbours = [_referred(each, _alone(each, geometry, choices)) for each in neighbours]
+        neighbours = [referred(each, settings_alone(each, geometry, choices)) for each in neighbours]
         settings = self._settings(stack, geometry, neighbours, specimens)
         stack = at_wave_impedance(stack, settings)
-        specimens = [_referred(each, replace(settings, thickness=each.thickness)) for each in specimens]
-        settings = replace(settings, also=tuple(_further(each, geometry) for each in specimens))
+        specimens = [referred(each, replace(settings, thickness=each.thickness)) for each in specimens]
+        settings = replace(settings, also=tuple(as_specimen(each, geometry) for each in specimens))
         readings = [stack, *(each.reading for each in neighbours + specimens if each.reading)]
         for reading in readings[1:]:
             if (reading.angle, reading.polarisation) != (
@@ -142,7 +143,7 @@ class Extraction:
 
     def _require_alike(self, stack: Reading) -> None:
         for empty in self._empties:
-            if stack.capture.history.other_day or _beside(stack, empty) is not empty.capture:
+            if stack.capture.history.other_day or beside_stack(stack, empty) is not empty.capture:
                 raise InputError(
                     phrase(
                         "{name} has other frequencies or another calibration than {stack}, so it cannot "
@@ -176,7 +177,7 @@ class Extraction:
             return replace(reading, notes=(*reading.notes, note))
         return replace(reading, capture=solved.calibration.correct(reading.capture), reference=None)
 
-    def _neighbour(self, source: LayerSource) -> _Neighbour:
+    def _neighbour(self, source: LayerSource) -> OtherLayer:
         reading = self._corrected(source.path, both_ports=True) if source.path else None
         if reading and source.history and reading.capture.history.error_terms is None:
             reading = replace(reading, capture=replace(reading.capture, history=source.history))
@@ -207,9 +208,9 @@ class Extraction:
                 planes=reading.planes,
             )
             reading = replace(reading, notes=(*reading.notes, note))
-        return _Neighbour(source, thickness, reading)
+        return OtherLayer(source, thickness, reading)
 
-    def _specimen(self, source: LayerSource) -> _Neighbour:
+    def _specimen(self, source: LayerSource) -> OtherLayer:
         if source.path is None:
             raise InputError(phrase("--also takes a thickness and a file, as in 1.1mm:thick.s2p, and no ε."))
         reading = self._corrected(source.path)
@@ -221,17 +222,17 @@ class Extraction:
                     "{path} does not state a thickness. Put it first, as in 1.1mm:{path}.", path=source.path
                 )
             )
-        return _Neighbour(source, thickness, reading)
+        return OtherLayer(source, thickness, reading)
 
     def _settings(
         self,
         stack: Reading,
         geometry: Geometry,
-        neighbours: Sequence[_Neighbour],
-        specimens: Sequence[_Neighbour],
+        neighbours: Sequence[OtherLayer],
+        specimens: Sequence[OtherLayer],
     ) -> Settings:
         choices = self._choices
-        layers = tuple(_layer(each, geometry) for each in neighbours)
+        layers = tuple(as_layer(each, geometry) for each in neighbours)
         wants_gate = self._solved and self._solved.calibration.wants_gate
         return Settings(
             thickness=geometry.thickness,
@@ -251,7 +252,7 @@ class Extraction:
             tolerances=choices.tolerances,
             waist="none" if stack.solver and choices.waist is None else choices.waist,
             metal=geometry.metal,
-            also=tuple(_further(each, geometry) for each in specimens),
+            also=tuple(as_specimen(each, geometry) for each in specimens),
             angle=geometry.angle,
             polarisation=geometry.polarisation,
             eps=choices.eps,
@@ -278,76 +279,4 @@ def _with_a_layer_under_test(choices: Choices) -> Choices:
         front=layers[:at],
         back=layers[at + 1 :],
         fit=(*choices.fit, "thickness"),
-    )
-
-
-def _beside(stack: Reading, other: Reading) -> TwoPort:
-    on_the_bench = {None, "bench", "metal"}  # The plane on the metal is the bench's own, seen another way.
-    planes = {stack.planes, other.planes}
-    return beside(stack.capture, other.capture, alike=len(planes - {None}) < 2 or planes <= on_the_bench)
-
-
-def _less_drift(
-    neighbour: _Neighbour, stack: Reading, empties: Sequence[TwoPort], fixture: Fixture
-) -> _Neighbour:
-    if (reading := neighbour.reading) is None:
-        return neighbour
-    capture = _beside(stack, reading)
-    if empties and capture.history.other_day:
-        note = phrase(
-            "{name} was not measured as the stack was, so the empty holder is not applied to it.",
-            name=capture.name,
-        )
-        reading = replace(reading, notes=(*reading.notes, note))
-    return replace(
-        neighbour, reading=replace(reading, capture=without_drift(capture, empties, fixture=fixture))
-    )
-
-
-def _alone(neighbour: _Neighbour, geometry: Geometry, choices: Choices) -> Settings:
-    """The settings of a front or back layer's own capture."""
-    stated = neighbour.reading.planes if neighbour.reading else None
-    planes = stated or geometry.planes
-    return Settings(
-        thickness=neighbour.thickness,
-        fixture=geometry.fixture,
-        planes=None if planes == "metal" else planes,
-        band=choices.band,
-        angle=geometry.angle,
-        polarisation=geometry.polarisation,
-    )
-
-
-def _referred(neighbour: _Neighbour, settings: Settings) -> _Neighbour:
-    return replace(neighbour, reading=neighbour.reading and at_wave_impedance(neighbour.reading, settings))
-
-
-def _layer(neighbour: _Neighbour, geometry: Geometry) -> Layer:
-    source, thickness, reading = neighbour.source, neighbour.thickness, neighbour.reading
-    if not reading:
-        return Layer.known(
-            source.eps, thickness, mu=source.mu, name=source.name, u_thickness=source.u_thickness
-        )
-    capture = layer_at_planes(reading, thickness, geometry.fixture, geometry.planes)
-    return Layer.measured(capture, thickness, name=source.name, u_thickness=source.u_thickness)
-
-
-def _further(specimen: _Neighbour, geometry: Geometry) -> Specimen:
-    source, reading = specimen.source, specimen.reading
-    assert reading is not None
-    expected = (
-        geometry.fixture.usual_planes if geometry.planes == "metal" and not reading.metal else geometry.planes
-    )
-    if reading.planes not in (None, expected):
-        raise InputError(
-            phrase(
-                "{name} states planes '{planes}', but the sample's are '{used}'. Measure every thickness in "
-                "the same way.",
-                name=reading.capture.name,
-                planes=reading.planes,
-                used=geometry.planes,
-            )
-        )
-    return Specimen(
-        reading.capture, specimen.thickness, reading.metal or None, source.name, source.u_thickness
     )
